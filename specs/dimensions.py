@@ -1,0 +1,114 @@
+"""How a spec declares its dimensions and measures."""
+
+from datetime import datetime
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import Field, field_validator, model_validator
+
+from . import limits
+from .base import Fault, Model, Name, Text
+from .errors import quote, suggest
+
+Period = Literal["year", "quarter", "month", "week", "day", "hour", "minute"]
+Cycle = Literal["month_of_year", "day_of_year", "day_of_month", "day_of_week", "hour_of_day"]
+
+
+class ColumnSpec(Model):
+    column: Name | None = None
+    """The source's column. Defaults to the key."""
+    title: Text | None = None
+    """The name shown on axes. Defaults to the key."""
+
+
+class MeasureSpec(ColumnSpec):
+    """A number column to aggregate."""
+
+
+class NumberSpec(ColumnSpec):
+    """A number column, cut into bins of equal width."""
+
+    type: Literal["number"]
+    domain: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
+    """The first and last edge. Inferred when absent: round, and not stretched by outliers."""
+    bins: Annotated[int, Field(ge=1, le=limits.BINS)] | None = None
+    """The number of bins: exact with a `domain`, and otherwise at most this many."""
+
+    @model_validator(mode="after")
+    def _check_domain(self) -> Self:
+        if self.domain:
+            low, high = self.domain
+            if low >= high:
+                raise Fault(f"{low:g} is not below {high:g}. Write [low, high].", "domain")
+            if (high - low) / (self.bins or 64) < max(abs(low), abs(high)) * 2**-51:
+                raise Fault("the bins are too narrow to tell apart. Use fewer.", "domain")
+        return self
+
+
+class CategorySpec(ColumnSpec):
+    """A column of labels: the most frequent get a bin each, and the rest share `(other)`."""
+
+    type: Literal["category"]
+    limit: Annotated[int, Field(ge=1, le=limits.BINS)] = 100
+    """How many values get a bin of their own."""
+    values: Annotated[list[str], Field(min_length=1, max_length=limits.BINS)] | None = None
+    """Exactly these values get bins, in this order, instead of the most frequent."""
+    order: Literal["count", "label"] | list[str] | None = None
+    """Most frequent first, by label, or these values first. Numbers default to `label`, and
+    anything else to `count`."""
+    labels: dict[str, Text] = {}
+    """What to show in place of a value."""
+
+    @field_validator("values", "order")
+    @classmethod
+    def _check_distinct(cls, values: object) -> object:
+        seen = {"(other)"}
+        for index, value in enumerate(values if isinstance(values, list) else ()):
+            if value in seen:
+                raise Fault(f"{quote(value)} already has a slot. Remove it.", index)
+            seen.add(value)
+        return values
+
+
+class TimeSpec(ColumnSpec):
+    """A date or time column, binned by the calendar."""
+
+    type: Literal["time"]
+    unit: Literal[Period, Cycle] | None = None
+    """The period of a bin, or a cyclic unit. When absent, a period that suits the data's span."""
+    timezone: str | None = None
+    """The IANA zone for times that have a zone; defaults to the column's own. A time without a
+    zone is binned as written."""
+    domain: Annotated[list[str], Field(min_length=2, max_length=2)] | None = None
+    """Where the axis starts and ends, in ISO 8601. Follows the data when absent."""
+    format: str | None = None
+    """A strptime pattern for text, or `epoch_s`, `epoch_ms`, `epoch_us` or `epoch_ns` for
+    numbers. Usual spellings need none."""
+
+    @field_validator("timezone")
+    @classmethod
+    def _check_zone(cls, zone: str | None) -> str | None:
+        try:
+            return zone and ZoneInfo(zone).key
+        except (KeyError, ValueError, OSError):
+            hint = suggest(str(zone), sorted(available_timezones()))
+            raise Fault(f"unknown time zone {quote(zone)}. {hint}") from None
+
+    @model_validator(mode="after")
+    def _check_domain(self) -> Self:
+        if not self.domain:
+            return self
+        if self.unit and "_of_" in self.unit:
+            raise Fault(f"{self.unit} covers its whole cycle. Remove the domain.", "domain")
+        try:
+            start, end = map(datetime.fromisoformat, self.domain)
+        except ValueError:
+            raise Fault('write two dates, such as "2024-01-31".', "domain") from None
+        if start.tzinfo or end.tzinfo:
+            raise Fault("write times on the wall clock, without a zone.", "domain")
+        if start >= end:
+            raise Fault("the start is not before the end. Swap them.", "domain")
+        return self
+
+
+DimensionSpec = Annotated[NumberSpec | CategorySpec | TimeSpec, Field(discriminator="type")]

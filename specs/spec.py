@@ -1,0 +1,131 @@
+"""The whole spec, checked and with its defaults filled in."""
+
+from typing import Annotated, Any, Self, get_args
+
+from pydantic import Discriminator, Field, PrivateAttr, Tag, field_validator, model_validator
+
+from . import limits
+from .base import Fault, Model, Name, Text
+from .dimensions import DimensionSpec, MeasureSpec
+from .errors import quote, suggest
+from .source import Source
+from .views import Chart, ChartSpec, Declared, JobViewSpec, ViewSpec
+
+_CHART_TYPES: tuple[str, ...] = get_args(get_args(ChartSpec.model_fields["type"].annotation)[0])
+
+
+def _view_tag(view: Any) -> str:
+    kind = view.get("type") if isinstance(view, dict) else getattr(view, "type", None)
+    return "chart" if kind is None or kind in _CHART_TYPES else str(kind)
+
+
+AnyView = Annotated[
+    Annotated[ChartSpec, Tag("chart")] | Annotated[JobViewSpec, Tag("job")],
+    Discriminator(_view_tag),
+]
+_OTHER_TYPES = [get_args(member)[1].tag for member in get_args(get_args(AnyView)[0])[1:]]
+
+
+class Budget(Model):
+    """How much to precompute, in megabytes before compression. The rest is streamed."""
+
+    total_mb: Annotated[float, Field(ge=0)] = 512
+    """The size of all tiles together."""
+    tile_mb: Annotated[float, Field(ge=0)] = 64
+    """The size of one tile."""
+
+
+class Publishing(Model):
+    """What happens when a build is done."""
+
+    keep: Annotated[int, Field(ge=1, le=1000)] = 3
+    """How many builds to keep, the current one included."""
+    max_drop: Annotated[float, Field(ge=0, le=1)] | None = None
+    """Refuse to publish when the row count falls by more than this share, such as 0.1."""
+
+
+class Spec(Model):
+    """A tilecube dashboard: a table, how to bin it, and the views to draw."""
+
+    json_schema: str | None = Field(None, alias="$schema")
+    """Where an editor finds this schema."""
+    title: Text = "tilecube"
+    """The page's heading."""
+    description: Text | None = None
+    """A sentence or two below the heading."""
+    credit: Text | None = None
+    """Whose data this is, for the foot of the page."""
+    noun: Name = "rows"
+    """What to call the rows, such as "flights"."""
+    source: Source = Source()
+    dimensions: Annotated[dict[Name, DimensionSpec], Field(max_length=limits.FIELDS)] = {}
+    """What rows are binned by."""
+    measures: Annotated[dict[Name, MeasureSpec], Field(max_length=limits.FIELDS)] = {}
+    """What is summed and averaged."""
+    views: Annotated[list[AnyView], Field(max_length=limits.VIEWS)] = []
+    """The charts, in reading order. Defaults to one for each dimension."""
+    tablets: bool = True
+    """False stores tiles alone: smaller, but nothing can be streamed."""
+    extra_columns: Annotated[list[Name], Field(max_length=limits.FIELDS)] = []
+    """Columns kept in the tablets for your own jobs. They never leave the server."""
+    budget: Budget = Budget()
+    publish: Publishing = Publishing()
+
+    _name: str = PrivateAttr("spec")
+    _folder: str = PrivateAttr(".")
+
+    @property
+    def name(self) -> str:
+        """What messages call this spec."""
+        return self._name
+
+    @property
+    def folder(self) -> str:
+        """Where its relative paths start."""
+        return self._folder
+
+    @property
+    def declared(self) -> Declared:
+        return Declared(self.dimensions, self.measures)
+
+    def charts(self) -> list[Chart]:
+        return [chart for view in self.views for chart in view.charts(self.declared)]
+
+    @field_validator("views", mode="before")
+    @classmethod
+    def _check_view_types(cls, views: Any) -> Any:
+        for index, view in enumerate(views if isinstance(views, list) else ()):
+            if (tag := _view_tag(view)) not in ("chart", *_OTHER_TYPES):
+                hint = suggest(tag, [*_CHART_TYPES, *_OTHER_TYPES])
+                raise Fault(f"unknown type of view {quote(tag)}. {hint}", index, "type")
+        return views
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if not self.dimensions:
+            example = '{"delay": {"type": "number"}}'
+            raise Fault(f"declare at least one, such as {example}.", "dimensions")
+        if self.extra_columns and not self.tablets:
+            raise Fault('they are kept in tablets. Remove "tablets": false.', "extra_columns")
+        views = self.views or [ChartSpec(x=name) for name in self.dimensions]
+        # The model is frozen to its users, and this is the last step of making it.
+        object.__setattr__(self, "views", _completed(views, self.declared))
+        return self
+
+
+def _completed(views: list[Any], declared: Declared) -> list[ViewSpec]:
+    done: list[ViewSpec] = []
+    taken = {view.id for view in views}
+    for index, view in enumerate(views):
+        try:
+            defaults = view.defaults(declared)
+        except Fault as fault:
+            raise Fault(str(fault), "views", index, *fault.path) from None
+        if view.id and any(view.id == earlier.id for earlier in done):
+            raise Fault(f"{quote(view.id)} names two views. Rename one.", "views", index, "id")
+        if view.id is None:
+            defaults["id"] += f"-{index + 1}" if defaults["id"] in taken else ""
+            taken.add(defaults["id"])
+        unset = {key: value for key, value in defaults.items() if getattr(view, key) is None}
+        done.append(view.model_copy(update=unset))
+    return done

@@ -1,0 +1,142 @@
+"""How a spec declares its views."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, NamedTuple
+
+from pydantic import Field
+
+from .aggregates import Aggregate, parse_aggregate
+from .base import Fault, Model, Name, Text
+from .dimensions import DimensionSpec, MeasureSpec
+from .errors import InputError, quote, suggest
+
+
+@dataclass(frozen=True)
+class Declared:
+    """The names that a view may use."""
+
+    dimensions: Mapping[str, DimensionSpec]
+    measures: Mapping[str, MeasureSpec]
+
+    def dimension(self, name: str, *path: str | int) -> DimensionSpec:
+        if name not in self.dimensions:
+            raise Fault(f"no dimension {quote(name)}. {suggest(name, self.dimensions)}", *path)
+        return self.dimensions[name]
+
+    def aggregate(self, text: str, *path: str | int) -> Aggregate:
+        try:
+            return parse_aggregate(text, self.measures)
+        except InputError as error:
+            raise Fault(str(error), *path) from None
+
+    def title(self, name: str) -> str:
+        return (self.dimensions.get(name) or self.measures[name]).title or name
+
+
+class Chart(NamedTuple):
+    """One chart of a view, as the tile plan sees it."""
+
+    id: str
+    dimensions: tuple[str, ...]
+    planes: tuple[str, ...]
+    brush: bool
+
+
+class ViewSpec(Model):
+    id: Annotated[str, Field(min_length=1, max_length=500)] | None = None
+    """The view's name in the page API. Defaults to its dimensions' names."""
+    title: Text | None = None
+    """The heading above the view."""
+    width: Annotated[int, Field(ge=1, le=4)] | None = None
+    """How many of the page's four columns the view spans."""
+
+    def defaults(self, declared: Declared) -> dict[str, Any]:
+        """Check the view's names, and give values for `id`, `title` and whatever else is unset."""
+        raise NotImplementedError
+
+    def charts(self, declared: Declared) -> Iterator[Chart]:
+        """The charts that need tiles."""
+        return iter(())
+
+
+class ColorSpec(Model):
+    """Counts are coloured by floor + (1 - floor) * ((x - low) / (high - low)) ^ exponent."""
+
+    floor: Annotated[float, Field(ge=0, le=1)] | None = None
+    """The intensity of the smallest count. Defaults to 0.15."""
+    exponent: Annotated[float, Field(gt=0, le=10)] | None = None
+    """Below 1, small counts get more of the ramp. Defaults to 1/3."""
+    range: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
+    """The low and high ends of the ramp. Follows the data when absent."""
+
+
+class ChartSpec(ViewSpec):
+    """A chart of one or two dimensions."""
+
+    type: Literal["histogram", "bar", "line", "area", "scatter", "heatmap"] | None = None
+    """The kind of chart. Follows from the dimensions' types when absent."""
+    x: Name
+    """The first dimension."""
+    y: Name | None = None
+    """The second dimension, for a scatterplot or heatmap."""
+    value: str = "count"
+    """`count`, `sum(m)`, `mean(m)`, `min(m)` or `max(m)`."""
+    brush: bool = True
+    """False for a view that follows brushes and starts none, which needs fewer tiles."""
+    color: ColorSpec | None = None
+    """The colour scale of a scatterplot or heatmap."""
+    percentiles: Annotated[list[Annotated[float, Field(gt=0, lt=100)]], Field(max_length=5)] = []
+    """Percentiles of `y` to draw as lines along `x`, such as [50, 90, 99]."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.x,) if self.y is None else (self.x, self.y)
+
+    def defaults(self, declared: Declared) -> dict[str, Any]:
+        x = declared.dimension(self.x, "x")
+        y = None if self.y is None else declared.dimension(self.y, "y")
+        if self.x == self.y:
+            raise Fault("x and y are the same dimension. Remove y.", "y")
+        aggregate = declared.aggregate(self.value, "value")
+        kinds = _kinds(x, y)
+        if self.type not in (None, *kinds):
+            raise Fault(f"these dimensions cannot make a {self.type}. {suggest('', kinds)}", "type")
+        if self.percentiles and (y is None or y.type != "number"):
+            raise Fault("percentiles need a number dimension as y.", "percentiles")
+        if self.color and self.color.range and self.color.range[0] >= self.color.range[1]:
+            raise Fault("write [low, high].", "color", "range")
+        title = " and ".join(map(declared.title, self.names))
+        if aggregate.of:
+            word = {"sum": "Total", "mean": "Mean", "min": "Lowest", "max": "Highest"}
+            title = f"{word[aggregate.kind]} {declared.title(aggregate.of)} by {title}"
+        return {"id": "-".join(self.names), "title": title, "type": kinds[0]}
+
+    def charts(self, declared: Declared) -> Iterator[Chart]:
+        yield Chart(self.id or "", self.names, declared.aggregate(self.value).planes, self.brush)
+
+
+def _kinds(x: DimensionSpec, y: DimensionSpec | None) -> list[str]:
+    """The kinds of chart that suit these dimensions, the default first."""
+    if y is not None:
+        return ["scatter", "heatmap"] if x.type == y.type == "number" else ["heatmap"]
+    if x.type == "category":
+        return ["bar"]
+    if x.type == "number":
+        return ["histogram", "line", "area"]
+    if x.unit in (None, "day_of_year") or "_of_" not in x.unit:
+        return ["area", "line", "histogram"] if x.unit != "day_of_year" else ["area", "line", "bar"]
+    return ["bar", "line", "area"]
+
+
+class JobViewSpec(ViewSpec):
+    """The picture made by a job that is registered on the server."""
+
+    type: Literal["job"]
+    job: Name
+    """The job's registered name."""
+    options: dict[str, Any] = {}
+    """Arguments for the job."""
+
+    def defaults(self, declared: Declared) -> dict[str, Any]:
+        return {"id": self.job, "title": self.job}

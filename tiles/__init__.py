@@ -1,0 +1,1 @@
+"""The cube format: dimensions, the tile plan, PNG packing, tablets, manifests and the store."""

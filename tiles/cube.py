@@ -1,0 +1,118 @@
+"""One build of a cube, open for reading."""
+
+import json
+import os
+from collections.abc import Iterable, Sequence
+from functools import cached_property, lru_cache
+from typing import Any, Self
+
+from pydantic import ValidationError
+
+from ..specs.errors import InputError
+from . import png
+from .manifest import Ledger, Manifest, Pointer, StoredPlane, StoredTablet, StoredTile
+from .record import FORMAT
+from .store import Store
+from .tablet import Tablet
+from .tile import Filters, Plane, Tile, with_companions
+
+POINTER = "cube.json"
+_MOST_MAPPED = 30_000
+"""Linux allows a process about 65,000 mappings."""
+
+
+def read_pointer(store: Store) -> Pointer | None:
+    raw = store.read(POINTER)
+    if raw is None:
+        return None
+    try:
+        version = json.loads(raw)["format"]
+        if version <= FORMAT:
+            return Pointer.model_validate_json(raw)
+    except (ValueError, KeyError, TypeError, ValidationError):
+        raise InputError(f"{store.name}: its {POINTER} is not a cube's pointer.") from None
+    raise InputError(
+        f"{store.name} has cube format {version}, and this tilecube reads up to format {FORMAT}. "
+        "Upgrade tilecube."
+    )
+
+
+def require_pointer(store: Store) -> Pointer:
+    pointer = read_pointer(store)
+    if pointer is None:
+        raise InputError(f"{store.name} is not a cube. Make one with: tilecube build SPEC -o CUBE")
+    return pointer
+
+
+def write_plane(store: Store, plane: Plane) -> StoredPlane:
+    kind, words = png.pack(plane)
+    paths = [[store.put("tiles", page, ".png") for page in pages] for pages in words]
+    return StoredPlane.model_validate({"type": kind, "words": paths})
+
+
+class Cube:
+    def __init__(self, store: Store, build: str) -> None:
+        self.store = store
+        self.build = build
+        """The path of the manifest."""
+        self.manifest = Manifest.model_validate_json(store.get(build))
+        self.tablet = lru_cache(_MOST_MAPPED)(lambda stored: Tablet.open(store, stored))
+
+    @classmethod
+    def open(cls, location: "str | os.PathLike[str] | Self") -> Self:
+        """The current build."""
+        if not isinstance(location, str | os.PathLike):
+            return location
+        store = Store(location)
+        return cls(store, require_pointer(store).manifest)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _reopen, (self.store.location, self.build)
+
+    @cached_property
+    def ledger(self) -> Ledger:
+        return Ledger.model_validate_json(self.store.get(self.manifest.ledger))
+
+    @cached_property
+    def tablets(self) -> list[StoredTablet]:
+        return self.ledger.tablets
+
+    def files(self) -> set[str]:
+        """Every file of the build."""
+        tablets = {tablet.path for tablet in self.tablets}
+        return {self.build, self.manifest.ledger, *self.manifest.files(), *tablets}
+
+    def covering(self, dimensions: Iterable[str], planes: Iterable[str]) -> StoredTile | None:
+        """The smallest stored tile that has these."""
+        dimensions, planes = set(dimensions), set(planes)
+        stored = self.manifest.totals + self.manifest.tiles
+        fitting = [tile for tile in stored if tile.layout.covers(dimensions, planes)]
+        return min(fitting, key=lambda tile: tile.layout.cells, default=None)
+
+    def load(self, stored: StoredTile, planes: Iterable[str]) -> Tile:
+        def read(plane: StoredPlane) -> Plane:
+            pages = [[self.store.get(page) for page in word] for word in plane.words]
+            return png.unpack(plane.type, pages, stored.shape)
+
+        tile = Tile(stored.dimensions, {n: read(stored.planes[n]) for n in with_companions(planes)})
+        tile.expect(self.manifest.rows)
+        return tile
+
+    def tile(
+        self, dimensions: Sequence[str], planes: Sequence[str] = (), where: Filters | None = None
+    ) -> Tile | None:
+        """The answer from stored tiles, or None where none covers it."""
+        stored = self.covering([*dimensions, *(where or {})], planes)
+        return stored and self.load(stored, planes).roll_up(dimensions, where)
+
+    def counts(self, dimension: str) -> Plane:
+        """The rows in each slot of a dimension."""
+        tile = self.tile([dimension])
+        assert tile, "the plan covers every dimension"
+        return tile.planes["count"]
+
+
+@lru_cache(maxsize=4)
+def _reopen(location: str, build: str) -> Cube:
+    """A cube sent to another process keeps its tablets mapped there from one task to the next."""
+    return Cube(Store(location), build)

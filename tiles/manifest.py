@@ -1,0 +1,98 @@
+"""The JSON files of a cube. docs/format.md describes them."""
+
+from collections.abc import Iterator
+from typing import Any, Literal
+
+from .dimensions import Dimension
+from .plan import Layout
+from .record import FORMAT, Record
+
+
+class Pointer(Record):
+    format: int = FORMAT
+    manifest: str
+    earlier: list[str] = []
+    withdrawn: list[str] = []
+    """Builds that were rolled back. They stay until the next build, for pages that are open."""
+
+    @property
+    def kept(self) -> list[str]:
+        return [self.manifest, *self.earlier, *self.withdrawn]
+
+
+class StoredPlane(Record):
+    type: Literal["u32", "u64", "f64"]
+    words: list[list[str]]
+
+
+class StoredTile(Record):
+    dimensions: tuple[str, ...]
+    shape: tuple[int, ...]
+    planes: dict[str, StoredPlane]
+
+    @property
+    def layout(self) -> Layout:
+        return Layout(self.dimensions, self.shape, tuple(self.planes))
+
+    def files(self) -> Iterator[str]:
+        return (page for plane in self.planes.values() for word in plane.words for page in word)
+
+
+class Measure(Record):
+    title: str
+
+
+class Manifest(Record):
+    """What a viewer may know of a build."""
+
+    format: int = FORMAT
+    title: str
+    description: str | None = None
+    credit: str | None = None
+    noun: str = "rows"
+    built: str
+    rows: int
+    dimensions: dict[str, Dimension]
+    measures: dict[str, Measure]
+    views: list[dict[str, Any]]
+    tiles: list[StoredTile]
+    totals: list[StoredTile] = []
+    tablets: bool
+    ledger: str
+
+    def files(self) -> set[str]:
+        """The files that may be served with it."""
+        return {file for tile in self.tiles + self.totals for file in tile.files()}
+
+
+class StoredTablet(Record):
+    path: str
+    rows: int
+
+
+class StoredPart(Record):
+    """What came of one source file."""
+
+    fingerprint: str | None = None
+    rows: int = 0
+    tablets: list[StoredTablet] = []
+    spans: dict[str, tuple[int, int]] = {}
+    """The first and last period of each time dimension."""
+
+
+class Ledger(Record):
+    """What only the build and the server may know of a build."""
+
+    spec: str
+    """A hash of the whole spec."""
+    reading: str
+    """A hash of all that decides what tablets hold."""
+    binning: dict[str, str]
+    """A hash of each dimension's declaration."""
+    settled: dict[str, Any] = {}
+    """What was detected about the source's files."""
+    parts: dict[str, StoredPart]
+
+    @property
+    def tablets(self) -> list[StoredTablet]:
+        return [tablet for part in self.parts.values() for tablet in part.tablets]

@@ -1,0 +1,146 @@
+"""Choose the tiles that link a spec's charts, within its budget."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import NamedTuple
+
+from ..specs import limits
+from ..specs.errors import InputError, quote
+from ..specs.spec import Budget
+from ..specs.views import Chart
+from .tile import cell_bytes, with_companions
+
+_OVERHEAD = 32_000
+"""What one more tile costs beyond its cells, in bytes: files, requests and a pass over rows."""
+
+
+class Layout(NamedTuple):
+    """A tile without its numbers."""
+
+    dimensions: tuple[str, ...]
+    shape: tuple[int, ...]
+    planes: tuple[str, ...]
+
+    @property
+    def cells(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def bytes(self) -> int:
+        return self.cells * cell_bytes(self.planes)
+
+    def covers(self, dimensions: Iterable[str], planes: Iterable[str]) -> bool:
+        return set(dimensions) <= set(self.dimensions) and set(planes) <= set(self.planes)
+
+
+class Link(NamedTuple):
+    """A brush on one chart filtering another, and the tile that would take."""
+
+    brushed: str
+    follower: str
+    layout: Layout
+
+
+@dataclass(frozen=True)
+class Plan:
+    tiles: list[Layout]
+    totals: list[Layout]
+    """Each chart with no brush: rolled up from the tiles, so that the first paint is small."""
+    streamed: list[Link]
+
+
+def plan_tiles(charts: Sequence[Chart], sizes: Mapping[str, int], budget: Budget) -> Plan:
+    chosen = _Choice(sizes)
+    alone = [chosen.layout(chart.dimensions, chart.planes) for chart in charts]
+    for chart, layout in zip(charts, alone, strict=True):
+        if layout.cells > limits.CELLS:
+            raise InputError(
+                f"view {quote(chart.id)} has {layout.cells:,} cells, and the limit is "
+                f"{limits.CELLS:,}. Use fewer bins or a longer time unit."
+            )
+    alone += [chosen.layout([name], ["count"]) for name in sizes]
+    for layout in alone:
+        chosen.add(layout)
+    links = [
+        Link(a.id, b.id, chosen.layout(a.dimensions + b.dimensions, b.planes))
+        for a in charts
+        for b in charts
+        if a.brush and a is not b
+    ]
+    for link in sorted(links, key=lambda link: link.layout.bytes):
+        chosen.add(link.layout, budget)
+    chosen.merge(budget)
+    tiles = sorted(chosen.tiles.values())
+    totals = [layout for layout in dict.fromkeys(alone) if layout not in tiles]
+    streamed = [link for link in links if not chosen.covers(link.layout)]
+    return Plan(tiles, totals, streamed)
+
+
+class _Choice:
+    """The tiles so far, by their dimensions."""
+
+    def __init__(self, sizes: Mapping[str, int]) -> None:
+        self.sizes = sizes
+        self.position = {name: index for index, name in enumerate(sizes)}
+        self.tiles: dict[tuple[str, ...], Layout] = {}
+        self.offered: dict[tuple[str, ...], set[tuple[str, ...]]] = {}
+        """For each set of dimensions, the sets of planes that some tile has for it."""
+        self.bytes = 0
+
+    def layout(self, dimensions: Iterable[str], planes: Iterable[str]) -> Layout:
+        names = tuple(sorted(set(dimensions), key=self.position.__getitem__))
+        shape = tuple(self.sizes[name] for name in names)
+        return Layout(names, shape, with_companions(sorted(planes)))
+
+    def covers(self, layout: Layout) -> bool:
+        return any(set(layout.planes) <= set(p) for p in self.offered.get(layout.dimensions, ()))
+
+    def add(self, layout: Layout, budget: Budget | None = None) -> None:
+        if not self.covers(layout):
+            self._replace(*self._absorbing(layout), budget)
+
+    def merge(self, budget: Budget) -> None:
+        """Replace small tiles by one over all their dimensions, wherever that costs less."""
+        while True:
+            unions = {a + b for a, b in combinations(self.tiles, 2) if len({*a, *b}) <= 4}
+            candidates = {self.layout(names, ()) for names in (*unions, *self.tiles)}
+            before = len(self.tiles)
+            for layout in sorted(candidates, key=lambda layout: (-self._saving(layout), layout)):
+                if self._saving(layout) > 0:
+                    self._replace(*self._absorbing(layout), budget)
+            if len(self.tiles) == before:
+                return
+
+    def _saving(self, layout: Layout) -> int:
+        merged, absorbed = self._absorbing(layout)
+        return sum(tile.bytes + _OVERHEAD for tile in absorbed) - merged.bytes - _OVERHEAD
+
+    def _absorbing(self, layout: Layout) -> tuple[Layout, list[Layout]]:
+        """The layout with the planes of the tiles that it should replace, and those tiles."""
+        absorbed: list[Layout] = []
+        for tile in filter(None, map(self.tiles.get, _subsets(layout.dimensions))):
+            grown = self.layout(layout.dimensions, layout.planes + tile.planes)
+            if grown.bytes - layout.bytes <= tile.bytes + _OVERHEAD:
+                layout = grown
+                absorbed.append(tile)
+        return layout, absorbed
+
+    def _replace(self, layout: Layout, absorbed: list[Layout], budget: Budget | None) -> None:
+        total = self.bytes + layout.bytes - sum(tile.bytes for tile in absorbed)
+        if budget and (
+            layout.cells > limits.CELLS
+            or layout.bytes > budget.tile_mb * 1e6
+            or total > budget.total_mb * 1e6
+        ):
+            return
+        for tile in absorbed:
+            del self.tiles[tile.dimensions]
+        self.tiles[layout.dimensions], self.bytes = layout, total
+        for names in _subsets(layout.dimensions):
+            self.offered.setdefault(names, set()).add(layout.planes)
+
+
+def _subsets(names: tuple[str, ...]) -> Iterable[tuple[str, ...]]:
+    return (subset for size in range(len(names), 0, -1) for subset in combinations(names, size))

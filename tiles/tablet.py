@@ -1,0 +1,73 @@
+"""Tablets: shuffled rows as narrow columns, in an uncompressed Arrow file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, Self
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from .dimensions import Codes
+from .manifest import StoredTablet
+from .store import Store
+
+ROWS = 2**20
+_SEED = 2013
+
+
+@dataclass(frozen=True)
+class Tablet:
+    rows: int
+    codes: Mapping[str, Codes]
+    bases: Mapping[str, int] = field(default_factory=dict)
+    """What a dimension adds to its codes, where they are relative."""
+    values: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    """Each measure as floats, with NaN for missing."""
+    columns: Mapping[str, pa.Array] = field(default_factory=dict)
+
+    @classmethod
+    def open(cls, store: Store, stored: StoredTablet) -> Self:
+        try:
+            batch = pa.ipc.open_file(store.map(stored.path)).get_batch(0)
+        except FileNotFoundError:
+            raise store.damaged(stored.path, "is missing") from None
+        except (pa.ArrowException, OSError):
+            raise store.damaged(stored.path, "cannot be read") from None
+        if batch.num_rows != stored.rows:
+            raise store.damaged(stored.path, "has the wrong number of rows")
+        codes, bases, values, columns = {}, {}, {}, {}
+        for about, array in zip(batch.schema, batch.columns, strict=True):
+            role, name = about.name.split(":", 1)
+            if role == "dimension":
+                codes[name], bases[name] = array.to_numpy(), int(about.metadata[b"base"])
+            elif role == "measure":
+                values[name] = array.to_numpy()
+            else:
+                columns[name] = array
+        return cls(stored.rows, codes, bases, values, columns)
+
+    def write(self, store: Store) -> StoredTablet:
+        """Store the rows in a shuffled order, so that any run of them is a fair sample."""
+        order = _shuffle(self.rows)
+        arrays = {
+            **{f"dimension:{name}": codes for name, codes in self.codes.items()},
+            **{f"measure:{name}": values for name, values in self.values.items()},
+            **{f"column:{name}": column for name, column in self.columns.items()},
+        }
+        shuffled = [pa.array(array).take(order) for array in arrays.values()]
+        bases = {f"dimension:{name}": {"base": str(self.bases.get(name, 0))} for name in self.codes}
+        schema = pa.schema(
+            pa.field(name, array.type, metadata=bases.get(name))
+            for name, array in zip(arrays, shuffled, strict=True)
+        )
+        sink = pa.BufferOutputStream()
+        with pa.ipc.new_file(sink, schema) as writer:
+            writer.write_batch(pa.record_batch(shuffled, schema))
+        return StoredTablet(path=store.put("tablets", sink.getvalue(), ".arrow"), rows=self.rows)
+
+
+@lru_cache(maxsize=4)
+def _shuffle(rows: int) -> pa.Array:
+    return pa.array(np.random.default_rng(_SEED).permutation(rows).astype(np.uint32))

@@ -1,0 +1,60 @@
+"""Check that a cube is what its build wrote."""
+
+import os
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .cube import Cube, require_pointer
+from .store import DamagedCube, Store
+from .tablet import Tablet
+
+
+class Verdict(NamedTuple):
+    rows: int
+    files: int
+    problems: list[str]
+
+
+def verify(location: str | os.PathLike[str]) -> Verdict:
+    """Hash the files of every kept build, and compare the current one's tiles and tablets."""
+    store = Store(location)
+    pointer = require_pointer(store)
+    files: set[str] = set()
+    problems: list[str] = []
+    for build in pointer.kept:
+        try:
+            files |= Cube(store, build).files()
+        except DamagedCube as error:
+            problems.append(str(error))
+    for path in sorted(files):
+        try:
+            store.get(path)
+        except DamagedCube as error:
+            problems.append(str(error))
+    if problems:
+        return Verdict(0, len(files), problems)
+    cube = Cube(store, pointer.manifest)
+    return Verdict(cube.manifest.rows, len(files), list(_wrong_totals(cube)))
+
+
+def _wrong_totals(cube: Cube) -> Iterator[str]:
+    manifest = cube.manifest
+    expected = {name: cube.counts(name) for name in manifest.dimensions}
+    for stored in manifest.tiles + manifest.totals:
+        tile, label = cube.load(stored, ()), f"the tile over {', '.join(stored.dimensions)}"
+        if (rows := int(tile.planes["count"].sum(dtype=np.uint64))) != manifest.rows:
+            yield f"{label} holds {rows:,} rows, not {manifest.rows:,}."
+        for name in stored.dimensions:
+            if not np.array_equal(tile.roll_up([name]).planes["count"], expected[name]):
+                yield f"{label} disagrees with the others about {name}."
+    if manifest.tablets:
+        found = {name: np.zeros(len(counts), np.int64) for name, counts in expected.items()}
+        for tablet in (Tablet.open(cube.store, stored) for stored in cube.tablets):
+            for name, dimension in manifest.dimensions.items():
+                slots = dimension.slots(tablet.codes[name], tablet.bases[name])
+                found[name] += np.bincount(slots, minlength=dimension.size)
+        for name, counts in expected.items():
+            if not np.array_equal(found[name], counts):
+                yield f"the tablets disagree with the tiles about {name}."

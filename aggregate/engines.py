@@ -1,0 +1,21 @@
+"""Choose an engine by name."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from ..specs.errors import InputError, quote, suggest
+from .engine import Engine, local_engine
+
+
+@contextmanager
+def open_engine(
+    engine: str | Engine, master: str | None = None, conf: Mapping[str, str] | None = None
+) -> Iterator[Engine]:
+    if isinstance(engine, Engine):
+        yield engine
+    elif engine != "local":
+        raise InputError(f"unknown engine {quote(engine)}. {suggest(engine, ['local'])}")
+    elif master or conf:
+        raise InputError("--master and --conf are for Spark. Add --engine spark.")
+    else:
+        yield local_engine()

@@ -1,0 +1,117 @@
+"""The hot loops. Each releases the GIL, so threads use every core.
+
+Indexes are unsigned throughout: that spares a test for negative ones, and lets loops vectorise.
+"""
+
+from typing import Any
+
+import numpy as np
+from numba import njit
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Four = tuple[Array, Array, Array, Array]
+
+kernel = njit(nogil=True, cache=True, error_model="numpy")
+
+_BLOCK = 2048
+"""Rows whose cells are worked out before any is counted: few enough for the first-level cache."""
+
+
+def frozen(array: Array) -> Array:
+    """A read-only view. Numba would compile each kernel again for writable arrays."""
+    if array.flags.writeable:
+        array = array.view()
+        array.flags.writeable = False
+    return array
+
+
+@kernel
+def _locate(cells: Array, slots: Four, strides: Array, start: int, stop: int, size: int) -> None:
+    a, b = slots[0][start:stop], slots[1][start:stop]
+    c, d = slots[2][start:stop], slots[3][start:stop]
+    p, q, r, s = strides[0], strides[1], strides[2], strides[3]
+    top = np.uint32(0)
+    for i in range(len(a)):
+        cell = np.uint32(a[i] * p + b[i] * q + c[i] * r + d[i] * s)
+        cells[i] = cell
+        top = max(top, cell)
+    if top >= size:
+        raise IndexError("a tablet holds a code that its dimension does not have")
+
+
+@kernel
+def count(counts: Array, slots: Four, strides: Array) -> None:
+    rows, cells = len(slots[0]), np.empty(_BLOCK, np.uint32)
+    for start in range(0, rows, _BLOCK):
+        stop = min(start + _BLOCK, rows)
+        _locate(cells, slots, strides, start, stop, len(counts))
+        for i in range(stop - start):
+            counts[cells[i]] += 1
+
+
+@kernel
+def measure(n: Array, planes: Four, slots: Four, strides: Array, values: Array) -> None:
+    """Fold values into `n` and the planes sum, min, max and m2. An empty plane is left out."""
+    total, low, high, m2 = planes
+    rows, cells = len(values), np.empty(_BLOCK, np.uint32)
+    for start in range(0, rows, _BLOCK):
+        stop = min(start + _BLOCK, rows)
+        _locate(cells, slots, strides, start, stop, len(n))
+        block = values[start:stop]
+        for i in range(len(block)):
+            x, cell = np.float64(block[i]), cells[i]
+            if x != x:
+                continue
+            seen = n[cell]
+            n[cell] = seen + 1
+            if len(m2) and seen:
+                # Welford's update: a sum of squares would cancel for values far from zero.
+                k = np.float64(seen)
+                gap = x * k - total[cell]
+                m2[cell] += gap * gap / (k * (k + 1))
+            if len(total):
+                total[cell] += x
+            if len(low):
+                low[cell] = min(low[cell], x)
+            if len(high):
+                high[cell] = max(high[cell], x)
+
+
+@kernel
+def keep_range(mask: Array, slots: Array, first: Any, last: Any) -> None:
+    for i in range(len(slots)):
+        mask[i] &= (slots[i] >= first) & (slots[i] <= last)
+
+
+@kernel
+def keep_listed(mask: Array, slots: Array, listed: Array) -> None:
+    last = np.uint64(len(listed) - 1)
+    for i in range(len(slots)):
+        mask[i] &= listed[min(np.uint64(slots[i]), last)]
+
+
+@kernel
+def positions(mask: Array, out: Array) -> int:
+    """Write where a mask of 0 and 1 bytes, a multiple of 64 long, is set. Gives how many."""
+    words, found = mask.view(np.uint64), np.uint64(0)
+    for group in range(len(words) // 8):
+        bits = np.uint64(0)
+        for k in range(8):
+            # The product gathers the low bit of each of eight bytes into its top byte.
+            packed = words[np.uint64(group * 8 + k)] * np.uint64(0x0102040810204080)
+            bits |= (packed >> np.uint64(56)) << np.uint64(8 * k)
+        while bits:
+            out[found] = group * 64 + trailing_zeros(bits)  # pyright: ignore[reportCallIssue]
+            found += np.uint64(1)
+            bits &= bits - np.uint64(1)
+    return int(found)
+
+
+@kernel
+def gather(array: Array, at: Array) -> Array:
+    out = np.empty(len(at), array.dtype)
+    for i in range(len(at)):
+        out[i] = array[at[i]]
+    return out

@@ -1,0 +1,87 @@
+"""An example of a job whose result is an image: a density plot of parallel coordinates."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from ..specs.errors import InputError, quote, suggest
+from ..tiles.dimensions import Dimension
+from .job import Job
+from .kernels import Array
+from .registry import register
+from .rows import Rows
+
+_WIDTH, _HEIGHT, _SIDE, _TOP = 1600, 480, 130, 56
+_MOST_BINS = 400
+_INK, _GREY = (217, 95, 2), (128, 128, 128)
+
+
+@register("parallel_coordinates")
+class ParallelCoordinates(Job[list[Array]]):
+    """Rows with the same two bins on neighbouring axes draw the same line, so count the pairs."""
+
+    def __init__(self, dimensions: Mapping[str, Dimension], axes: list[str]) -> None:
+        for name in axes:
+            if name not in dimensions:
+                raise InputError(f"no dimension {quote(name)}. {suggest(name, dimensions)}")
+        if not 2 <= len(axes) <= 16 or any(len(dimensions[name]) > _MOST_BINS for name in axes):
+            raise InputError(f"give 2 to 16 axes, each of at most {_MOST_BINS} bins.")
+        self.axes = [(name, dimensions[name]) for name in axes]
+
+    def empty(self) -> list[Array]:
+        return [np.zeros((a.size, b.size), np.int64) for (_, a), (_, b) in pairwise(self.axes)]
+
+    def fold(self, state: list[Array], rows: Rows) -> list[Array]:
+        for counts, ((left, _), (right, _)) in zip(state, pairwise(self.axes), strict=True):
+            pairs = rows.slots(left).astype(np.intp) * counts.shape[1] + rows.slots(right)
+            counts += np.bincount(pairs, minlength=counts.size).reshape(counts.shape)
+        return state
+
+    def merge(self, state: list[Array], other: list[Array]) -> list[Array]:
+        return [a + b for a, b in zip(state, other, strict=True)]
+
+    def invert(self, state: list[Array], other: list[Array]) -> list[Array]:
+        return [a - b for a, b in zip(state, other, strict=True)]
+
+    def result(self, state: list[Array], scale: float) -> Image.Image:
+        gap = (_WIDTH - 2 * _SIDE) // len(state)
+        density = np.hstack([_lines(counts, gap) for counts in state])
+        strength = np.where(density > 0, 0.05 + 0.95 * np.sqrt(density / max(density.max(), 1)), 0)
+        alpha = Image.new("L", (_WIDTH, _HEIGHT + _TOP + 16))
+        alpha.paste(Image.fromarray((strength[::-1] * 255).astype(np.uint8)), (_SIDE, _TOP))
+        image = Image.new("RGBA", alpha.size, _INK)
+        image.putalpha(alpha)
+        for index, (_, dimension) in enumerate(self.axes):
+            _draw_axis(ImageDraw.Draw(image), _SIDE + index * gap, dimension)
+        return image
+
+
+def _lines(counts: Array, width: int) -> Array:
+    """How many lines cross each pixel between two axes. Each is a band as thick as its bins."""
+    left, right = np.nonzero(counts)
+    steps = np.zeros((_HEIGHT + 2, width))
+    for x, along in enumerate(np.linspace(0, 1, width)):
+        low, high = (
+            (
+                (left + side) / counts.shape[0] * (1 - along)
+                + (right + side) / counts.shape[1] * along
+            )
+            * _HEIGHT
+            for side in (0, 1)
+        )
+        low, high = low.astype(int), np.maximum(high.astype(int), low.astype(int) + 1)
+        for edge, sign in ((low, 1), (high, -1)):
+            steps[:, x] += sign * np.bincount(edge, counts[left, right], _HEIGHT + 2)
+    return steps.cumsum(axis=0)[:_HEIGHT]
+
+
+def _draw_axis(pen: ImageDraw.ImageDraw, x: int, dimension: Dimension) -> None:
+    pen.line([(x, _TOP), (x, _TOP + _HEIGHT)], _GREY, 2)
+    pen.text((x, _TOP - 16), dimension.title, _GREY, ImageFont.load_default(22), "ms")
+    slots = range(dimension.first, dimension.first + len(dimension), -(-len(dimension) // 8) or 1)
+    for slot in (0, *slots[1:]):
+        y = _TOP + _HEIGHT * (1 - (slot + 0.5) / dimension.size)
+        label = str(dimension.key(slot)) if slot else "missing"
+        pen.text((x - 8, y), label, _GREY, ImageFont.load_default(20), "rm")

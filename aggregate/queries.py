@@ -1,0 +1,149 @@
+"""Answer grouped queries from a cube's tiles, or by scanning its tablets."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+
+import pyarrow as pa
+
+from ..specs import limits
+from ..specs.aggregates import parse_aggregate
+from ..specs.errors import InputError, quote, suggest
+from ..tiles.cube import Cube
+from ..tiles.dimensions import NumberDimension
+from ..tiles.plan import Layout
+from ..tiles.tile import Tile, with_companions
+from .cells import Cells
+from .engine import Engine
+from .estimates import Estimate, estimate, percentile, planes_for
+from .filters import Where, named_dimension, parse_filters
+from .scan import Scan
+from .tile_job import TileJob, TileQuery
+
+CubeLike = str | os.PathLike[str] | Cube
+Names = str | Sequence[str]
+
+_SOURCES = ("auto", "tiles", "scan")
+
+
+class TooLarge(InputError):
+    """A request is past a stated limit."""
+
+
+def query(
+    cube: CubeLike,
+    by: Names = (),
+    value: Names = "count",
+    where: Where | None = None,
+    *,
+    source: str = "auto",
+) -> pa.Table:
+    """The exact aggregates of each non-empty cell.
+
+    `by` names dimensions, and `value` aggregates such as "mean(late)". `where` is a list of
+    filters such as "hour=6..12", or a selection such as {"hour": [6, 12], "carrier": ["UA"]}.
+    `source` is "tiles", "scan", or "auto" for tiles where one covers the query.
+    """
+    return Query(cube, by, value, where, source).answer().table()
+
+
+def stream(
+    cube: CubeLike,
+    by: Names = (),
+    value: Names = "count",
+    where: Where | None = None,
+    *,
+    source: str = "auto",
+    seed: int = 0,
+) -> Iterator[Cells]:
+    """As `query`, in snapshots that converge. The last is exact. `seed` chooses the samples."""
+    return Query(cube, by, value, where, source).snapshots(seed)
+
+
+def checked_layout(cube: Cube, dimensions: Sequence[str], planes: Iterable[str]) -> Layout:
+    shape = tuple(named_dimension(cube, name).size for name in dimensions)
+    layout = Layout(tuple(dimensions), shape, with_companions(planes))
+    if len(set(dimensions)) < len(dimensions):
+        raise InputError(f"a dimension is named twice in {quote(dimensions)}. Remove one.")
+    if len(dimensions) > limits.TILE_DIMENSIONS:
+        raise TooLarge(f"a result has at most {limits.TILE_DIMENSIONS} dimensions. Use fewer.")
+    if layout.cells > limits.CELLS:
+        raise TooLarge(
+            f"the result would have {layout.cells:,} cells, and the limit is {limits.CELLS:,}. "
+            "Use fewer dimensions."
+        )
+    return layout
+
+
+class Query:
+    def __init__(
+        self,
+        cube: CubeLike,
+        by: Names,
+        value: Names,
+        where: Where | None,
+        source: str = "auto",
+        engine: Engine | None = None,
+    ) -> None:
+        if source not in _SOURCES:
+            raise InputError(f"unknown source {quote(source)}. {suggest(source, _SOURCES)}")
+        self.cube, self.source, self.engine = Cube.open(cube), source, engine
+        dimensions, measures = self.cube.manifest.dimensions, self.cube.manifest.measures
+        if isinstance(by, str):
+            by = [by] if by in dimensions else [name.strip() for name in by.split(",") if name]
+        self.by = tuple(by)
+        self.where = parse_filters(self.cube, where)
+        self.numbers = {n: d for n, d in dimensions.items() if isinstance(d, NumberDimension)}
+        texts = [value] if isinstance(value, str) else value or ["count"]
+        self.aggregates = [parse_aggregate(text, measures, self.numbers) for text in texts]
+
+    def answer(self) -> Cells:
+        total, layouts = self.cube.manifest.rows, self._layouts(sampled=False)
+        tiles = self._stored(layouts) or self._scan(layouts, 0).advance(total).state
+        return self._cells(tiles, total)
+
+    def snapshots(self, seed: int = 0) -> Iterator[Cells]:
+        """A stream samples unless told to use tiles, or the cube has nothing else."""
+        if self.source == "tiles" or not self.cube.manifest.tablets:
+            return iter([self.answer()])
+        scan = self._scan(self._layouts(sampled=True), seed)
+        return (self._cells(sample.state, sample.rows) for sample in scan)
+
+    def _layouts(self, sampled: bool) -> list[Layout]:
+        """The grouped tile, then one for each dimension whose percentiles are wanted."""
+        planes = [plane for wanted in self.aggregates for plane in planes_for(wanted, sampled)]
+        ranked = dict.fromkeys(wanted.of for wanted in self.aggregates if wanted.share is not None)
+        return [checked_layout(self.cube, self.by, planes)] + [
+            checked_layout(self.cube, (*self.by, name), ()) for name in ranked
+        ]
+
+    def _stored(self, layouts: list[Layout]) -> list[Tile] | None:
+        tiles = []
+        for names, _, planes in layouts if self.source != "scan" else ():
+            if tile := self.cube.tile(names, planes, self.where):
+                tiles.append(tile)
+            elif self.source == "tiles":
+                needed = ", ".join(dict.fromkeys([*names, *self.where])) or "the whole table"
+                raise InputError(
+                    f"no tile covers {', '.join(map(str, self.aggregates))} over {needed}. "
+                    "Use --from auto to scan, or add a view that needs it."
+                )
+            else:
+                return None
+        return tiles
+
+    def _scan(self, layouts: list[Layout], seed: int) -> Scan[list[Tile]]:
+        job = TileJob([TileQuery(layout) for layout in layouts])
+        return Scan(self.cube, job, self.where, engine=self.engine, seed=seed)
+
+    def _cells(self, tiles: list[Tile], rows: int) -> Cells:
+        total, ranked = self.cube.manifest.rows, {t.dimensions[-1]: t for t in tiles[1:]}
+        estimates: dict[str, Estimate] = {}
+        for wanted in self.aggregates:
+            if wanted.share is None:
+                found = estimate(tiles[0], wanted, rows, total)
+            else:
+                counts, unseen = ranked[wanted.of].planes["count"], 1 - rows / total
+                found = percentile(counts, self.numbers[wanted.of], wanted.share, unseen)
+            estimates[str(wanted)] = found
+        dimensions = {name: self.cube.manifest.dimensions[name] for name in self.by}
+        return Cells(dimensions, tiles[0].planes["count"], estimates, rows / total)

@@ -1,0 +1,117 @@
+"""A batch of rows, as a job sees it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from ..specs.errors import InputError, quote, suggest
+from ..tiles.dimensions import Codes, Dimension
+from ..tiles.tablet import Tablet
+from ..tiles.tile import Filters, slot_mask
+from . import kernels
+from .kernels import Array, frozen
+
+
+class Run(NamedTuple):
+    """Neighbouring rows of one tablet."""
+
+    tablet: Tablet
+    start: int
+    stop: int
+
+
+class Rows:
+    """Columns are read when first asked for, once, and must not be changed."""
+
+    def __init__(self, runs: Sequence[Run], dimensions: Mapping[str, Dimension]) -> None:
+        self._runs = runs
+        self._dimensions = dimensions
+        self._length = sum(stop - start for _, start, stop in runs)
+        self._known: dict[object, Any] = {}
+
+    @classmethod
+    def of(cls, tablet: Tablet, dimensions: Mapping[str, Dimension]) -> "Rows":
+        return Rows([Run(tablet, 0, tablet.rows)], dimensions)
+
+    def __len__(self) -> int:
+        return self._length
+
+    def slots(self, dimension: str) -> Codes:
+        """Each row's slot in a dimension."""
+        return self._once(("slots", dimension), lambda: frozen(self._slots(dimension)))
+
+    def values(self, measure: str) -> Array:
+        """Each row's value of a measure, as floats with NaN for missing."""
+        return self._once(("values", measure), lambda: frozen(self._values(measure)))
+
+    def column(self, name: str) -> pa.Array:
+        """One of the spec's `extra_columns`."""
+        return self._once(("column", name), lambda: self._column(name))
+
+    def where(self, filters: Filters) -> "Rows":
+        """The rows that pass. Jobs with equal filters share the work."""
+        if not filters:
+            return self
+        # The positions are kept, not the rows: a cycle would hold their memory until a collection.
+        key = frozenset(filters.items())
+        at, known = self._once(key, lambda: (self._passing(filters), {}))
+        return _Kept(self, at, known)
+
+    def _once(self, key: object, make: Callable[[], Any]) -> Any:
+        if key not in self._known:
+            self._known[key] = make()
+        return self._known[key]
+
+    def _slots(self, name: str) -> Array:
+        slots = _named(self._dimensions, name, "dimension").slots
+        return _joined([slots(t.codes[name][a:b], t.bases.get(name, 0)) for t, a, b in self._runs])
+
+    def _values(self, name: str) -> Array:
+        return _joined([_named(t.values, name, "measure")[a:b] for t, a, b in self._runs])
+
+    def _column(self, name: str) -> pa.Array:
+        pieces = [_named(t.columns, name, "extra column")[a:b] for t, a, b in self._runs]
+        tables = [pa.table([piece], ["values"]) for piece in pieces]
+        return pa.concat_tables(tables, promote_options="permissive")[0].combine_chunks()
+
+    def _passing(self, filters: Filters) -> Array:
+        mask = np.ones(-(-len(self) // 64) * 64, np.uint8)
+        mask[len(self) :] = 0
+        for name, ranges in filters.items():
+            slots = self.slots(name)
+            top = 256**slots.itemsize - 1
+            if len(ranges) == 1 and ranges[0][0] <= top:
+                (start, stop), narrow = ranges[0], slots.dtype.type
+                kernels.keep_range(mask, slots, narrow(start), narrow(min(stop - 1, top)))
+            else:
+                listed = slot_mask(ranges, self._dimensions[name].size)
+                kernels.keep_listed(mask, slots, listed.view(np.uint8))
+        at = np.empty(len(self), np.uint32)
+        return at[: kernels.positions(mask, at)]
+
+
+class _Kept(Rows):
+    def __init__(self, whole: Rows, at: Array, known: dict[object, Any]) -> None:
+        super().__init__((), whole._dimensions)
+        self._whole, self._at, self._length, self._known = whole, at, len(at), known
+
+    def _slots(self, name: str) -> Array:
+        return kernels.gather(self._whole.slots(name), self._at)
+
+    def _values(self, name: str) -> Array:
+        return kernels.gather(self._whole.values(name), self._at)
+
+    def _column(self, name: str) -> pa.Array:
+        return self._whole.column(name).take(self._at)
+
+
+def _joined(pieces: list[Array]) -> Array:
+    return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+
+
+def _named(things: Mapping[str, Any], name: str, noun: str) -> Any:
+    if name not in things:
+        raise InputError(f"no {noun} {quote(name)}. {suggest(name, things)}")
+    return things[name]

@@ -1,0 +1,63 @@
+"""Write a build's tiles and ledger, and describe them in a manifest."""
+
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
+from functools import partial
+
+from ..aggregate.engine import Engine
+from ..specs.spec import Spec
+from ..tiles.cube import write_plane
+from ..tiles.dimensions import Dimension
+from ..tiles.manifest import Ledger, Manifest, Measure, StoredTile
+from ..tiles.plan import Layout, Plan
+from ..tiles.store import Store
+from ..tiles.tile import Tile
+
+
+def derive(layout: Layout, tiles: Sequence[Tile]) -> Tile:
+    """A small tile, rolled up from the smallest of the larger ones that cover it."""
+    covering = [
+        tile
+        for tile in tiles
+        if set(layout.dimensions) <= set(tile.dimensions) and set(layout.planes) <= set(tile.planes)
+    ]
+    tile = min(covering, key=lambda tile: tile.planes["count"].size)
+    planes = {name: tile.planes[name] for name in layout.planes}
+    return Tile(tile.dimensions, planes, tile.rows).roll_up(layout.dimensions)
+
+
+def assemble(
+    spec: Spec,
+    dimensions: Mapping[str, Dimension],
+    plan: Plan,
+    tiles: list[Tile],
+    ledger: Ledger,
+    store: Store,
+    engine: Engine,
+) -> Manifest:
+    everything = tiles + [derive(layout, tiles) for layout in plan.totals]
+    planes = [plane for tile in everything for plane in tile.planes.values()]
+    written = iter(engine.map(partial(write_plane, store), planes))
+    stored = [
+        StoredTile(
+            dimensions=tile.dimensions,
+            shape=tile.shape,
+            planes={name: next(written) for name in tile.planes},
+        )
+        for tile in everything
+    ]
+    return Manifest(
+        title=spec.title,
+        description=spec.description,
+        credit=spec.credit,
+        noun=spec.noun,
+        built=datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
+        rows=sum(part.rows for part in ledger.parts.values()),
+        dimensions=dict(dimensions),
+        measures={name: Measure(title=spec.declared.title(name)) for name in spec.measures},
+        views=[view.model_dump(mode="json", exclude_none=True) for view in spec.views],
+        tiles=stored[: len(tiles)],
+        totals=stored[len(tiles) :],
+        tablets=spec.tablets,
+        ledger=store.put("ledgers", ledger.dump(), ".json"),
+    )

@@ -1,0 +1,96 @@
+"""Turn a batch's columns into the codes and values that tablets hold."""
+
+import math
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute
+from numpy.typing import NDArray
+
+from ..aggregate.kernels import Array, frozen, kernel
+from ..tiles.dimensions import MISSING, CategoryDimension, Codes, CycleDimension, NumberDimension
+from ..tiles.periods import Integers, place_in_cycle
+
+pc: Any = pyarrow.compute  # Its functions are made at import, so a type checker sees none.
+
+_TICKS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+
+
+def floats(array: pa.Array) -> Array:
+    """The numbers as float32 where they came so, else as float64, with NaN for missing."""
+    narrow = array.type in (pa.float16(), pa.float32())
+    array = array.cast(pa.float32() if narrow else pa.float64(), safe=False)
+    return array.to_numpy(zero_copy_only=False)
+
+
+def wall_clock(array: pa.Array, zone: str | None) -> tuple[Integers, NDArray[np.bool_]]:
+    """The seconds since 1970 on the wall clock of the times that are present, and which are."""
+    present = array.is_valid().to_numpy(zero_copy_only=False)
+    seconds = array.drop_null().cast(pa.int64()).to_numpy() // _TICKS[array.type.unit]
+    if array.type.tz and (zone := zone or array.type.tz) != "UTC":
+        local = pc.local_timestamp(pa.array(seconds, pa.timestamp("s", zone)))
+        seconds = local.cast(pa.int64()).to_numpy()
+    return seconds, present
+
+
+def bin_numbers(array: pa.Array, dimension: NumberDimension) -> Codes:
+    if pa.types.is_integer(array.type) and max(map(abs, dimension.edges)) >= 2**53:
+        return _bin_large_integers(array, dimension)
+    # Edges are rounded as the column's values were, so that a float32 0.7 is not below 0.7.
+    precision = array.type.to_pandas_dtype() if pa.types.is_floating(array.type) else np.float64
+    largest = np.finfo(precision).max
+    edges = np.array(dimension.edges)
+    with np.errstate(over="ignore"):
+        edges = np.where(abs(edges) > largest, edges, edges.astype(precision))
+    edges[-1] = np.nextafter(edges[-1], np.inf)  # The last bin includes its upper edge.
+    codes = np.empty(len(array), np.min_scalar_type(dimension.size - 1))
+    scale = len(dimension) / (dimension.edges[-1] - dimension.edges[0])
+    _bin(frozen(floats(array)), np.r_[np.nan, np.nan, edges, np.nan], scale, codes)
+    return codes
+
+
+@kernel
+def _bin(values: Array, starts: Array, scale: float, codes: Array) -> None:
+    """`starts[s]` is where slot s starts. The NaNs around the edges end both loops."""
+    low, above, one = starts[2], np.float64(len(starts) - 2), np.uint64(1)
+    for i in range(len(values)):
+        x = np.float64(values[i])
+        guess = (x - low) * scale + 2
+        slot = np.uint64(np.int64(min(guess, above) if guess > 1 else 1.0))
+        # Compare with the edge itself: (0.3 - 0) / 0.1 is 2.999…, which would truncate one bin low.
+        while x >= starts[slot + one]:
+            slot += one
+        while x < starts[slot]:
+            slot -= one
+        codes[i] = slot if x == x else MISSING
+
+
+def _bin_large_integers(array: pa.Array, dimension: NumberDimension) -> Codes:
+    """Floats cannot tell these apart, so compare them as integers."""
+    values = array.fill_null(0).to_numpy()
+    edges = [Decimal(repr(edge)) for edge in dimension.edges]
+    starts = [*map(math.ceil, edges[:-1]), math.floor(edges[-1]) + 1]
+    span = np.iinfo(values.dtype)
+    reachable = np.array([max(s, span.min) for s in starts if s <= span.max], values.dtype)
+    slots = 1 + np.searchsorted(reachable, values, "right")
+    return dimension.narrow(slots * array.is_valid().to_numpy(zero_copy_only=False))
+
+
+def bin_labels(array: pa.Array, dimension: CategoryDimension, coded: pa.Array) -> Codes:
+    if isinstance(array, pa.DictionaryArray):
+        codes = np.append(bin_labels(array.dictionary, dimension, coded), MISSING)
+        indices = array.indices.cast(pa.int32()).fill_null(len(array.dictionary))
+        return dimension.narrow(codes).take(indices.to_numpy())
+    # Not found is -1, one before the first bin: the slot of (other).
+    found = pc.index_in(array, coded.cast(array.type)).fill_null(-1).to_numpy()
+    present = array.is_valid().to_numpy(zero_copy_only=False)
+    return dimension.narrow((found + dimension.first) * present)
+
+
+def bin_cycle(array: pa.Array, dimension: CycleDimension, zone: str | None) -> Codes:
+    seconds, present = wall_clock(array, zone)
+    codes = dimension.narrow(np.zeros(len(array), np.uint8))
+    codes[present] = place_in_cycle(seconds, dimension.unit) + dimension.first
+    return codes

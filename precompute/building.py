@@ -1,0 +1,131 @@
+"""Build a cube and publish it, or say what a build would make."""
+
+import logging
+import os
+import time
+from collections.abc import Mapping
+from typing import Any
+
+from ..aggregate.engine import Engine
+from ..aggregate.engines import open_engine
+from ..specs.errors import InputError
+from ..specs.load import SpecLike, load_spec
+from ..tiles.cube import Cube, read_pointer
+from ..tiles.lock import locked
+from ..tiles.plan import Plan
+from ..tiles.publish import publish, sweep
+from ..tiles.store import DamagedCube, Store
+from .changes import compare
+from .columns import all_fields
+from .progress import Progress
+from .refresh import Refresh, Refreshed, plan_for
+from .report import Report, spare_counts
+from .sources import open_source
+from .survey import settle_dimensions
+
+log = logging.getLogger("tilecube")
+
+
+def build(
+    spec: SpecLike,
+    out: str | os.PathLike[str],
+    data: Any = None,
+    *,
+    engine: str | Engine = "local",
+    master: str | None = None,
+    conf: Mapping[str, str] | None = None,
+    full: bool = False,
+    strict: bool = False,
+    max_drop: float | None = None,
+    progress: Progress | None = None,
+) -> Report:
+    """Build the cube at `out`, or refresh it by reading only the files that changed.
+
+    `spec` is the path of a JSON spec, or a dict. `data` replaces its source: a path, an Arrow
+    table or stream, or a pandas, Polars or Spark frame. `engine` is "local" or "spark", with
+    `master` and `conf` for Spark. `full` reads everything and infers the bins afresh. `strict`
+    fails on the first unreadable value. `max_drop` replaces the spec's `publish.max_drop`.
+
+    Raises `InputError` for a mistake in the spec or the data. Whatever happens, readers see either
+    the previous build or the whole new one.
+    """
+    began, spec, store = time.monotonic(), load_spec(spec), Store(out)
+    read_pointer(store)
+    with (
+        open_engine(engine, master, conf) as runner,
+        open_source(spec.source, spec.folder, data, strict=strict) as table,
+        locked(store) as check_lock,
+    ):
+        before = _current(store, full)
+        changes = compare(spec, table.parts, None if full else before)
+        if before and changes.nothing:
+            return _report(before, began, len(table.parts))
+        done = Refresh(spec, table, store, runner, None if full else before, progress).run(changes)
+        _guard(before, done.manifest.rows, spec.publish.max_drop if max_drop is None else max_drop)
+        check_lock()
+        cube = publish(store, done.manifest, spec.publish.keep)
+        sweep(store)
+        for warning in done.warnings:
+            log.warning("%s", warning)
+        gone = changes.removed.keys() - {part.name for part in table.parts}
+        return _report(cube, began, len(table.parts), done, len(gone), table.notes)
+
+
+def plan(spec: SpecLike, data: Any = None, *, progress: Progress | None = None) -> Plan:
+    """Check a spec against its source, and choose its tiles. Rows are read only to infer bins."""
+    spec = load_spec(spec)
+    with open_engine("local") as engine, open_source(spec.source, spec.folder, data) as table:
+        table.splits(table.parts, all_fields(spec))
+        return plan_for(spec, settle_dimensions(spec, table, table.parts, engine, progress))
+
+
+def _current(store: Store, full: bool) -> Cube | None:
+    pointer = read_pointer(store)
+    try:
+        return pointer and Cube(store, pointer.manifest)
+    except DamagedCube:
+        if full:
+            return None
+        raise
+
+
+def _guard(before: Cube | None, rows: int, max_drop: float | None) -> None:
+    if before is None or max_drop is None:
+        return
+    was = before.manifest.rows
+    if (drop := (was - rows) / was) > max_drop:
+        raise InputError(
+            f"not published: the row count would drop from {was:,} to {rows:,} ({drop:.1%}), and "
+            f"max_drop is {max_drop:g}. Check the source, or build with --max-drop 1."
+        )
+
+
+def _report(
+    cube: Cube,
+    began: float,
+    files: int,
+    done: Refreshed | None = None,
+    removed: int = 0,
+    notes: list[str] | None = None,
+) -> Report:
+    manifest, sizes = cube.manifest, cube.store.list("tiles") | cube.store.list("tablets")
+    files_read = done.files_read if done else 0
+    return Report(
+        changed=done is not None,
+        build=cube.build,
+        rows=manifest.rows,
+        rows_read=done.rows_read if done else 0,
+        files_read=files_read,
+        files_reused=files - files_read,
+        files_removed=removed,
+        tiles=len(manifest.tiles),
+        bytes=sum(sizes.get(path, 0) for path in cube.files()),
+        dimensions={
+            name: spare_counts(dimension, cube.counts(name))
+            for name, dimension in manifest.dimensions.items()
+        },
+        streamed=[(link.brushed, link.follower) for link in done.plan.streamed] if done else [],
+        notes=notes or [],
+        warnings=done.warnings if done else [],
+        seconds=round(time.monotonic() - began, 3),
+    )

@@ -1,0 +1,56 @@
+"""The source columns that a spec needs, and hashes of how it reads them."""
+
+import json
+
+from ..specs.dimensions import DimensionSpec, TimeSpec
+from ..specs.load import json_path
+from ..specs.spec import Spec
+from ..tiles.store import digest
+from .sources import Field
+
+_ONLY_SHOWN = {"title", "labels"}
+
+
+def dimension_field(spec: Spec, name: str) -> Field:
+    declared = spec.dimensions[name]
+    place = _place(spec, "dimensions", name, declared.column)
+    pattern = declared.format if isinstance(declared, TimeSpec) else None
+    return Field(declared.column or name, declared.type, place, pattern)
+
+
+def all_fields(spec: Spec) -> list[Field]:
+    """The dimensions, then the measures, then the extra columns."""
+    fields = [dimension_field(spec, name) for name in spec.dimensions]
+    for name, measure in spec.measures.items():
+        place = _place(spec, "measures", name, measure.column)
+        fields.append(Field(measure.column or name, "number", place))
+    for index, column in enumerate(spec.extra_columns):
+        fields.append(Field(column, "raw", f"{spec.name}: extra_columns[{index}]"))
+    return fields
+
+
+def _place(spec: Spec, section: str, name: str, column: str | None) -> str:
+    return f"{spec.name}: {json_path([section, name, *(['column'] if column else [])])}"
+
+
+def zone_of(declared: DimensionSpec) -> str | None:
+    return declared.timezone if isinstance(declared, TimeSpec) else None
+
+
+def hash_of(value: object) -> str:
+    return digest(json.dumps(value, sort_keys=True).encode())
+
+
+def binning_hashes(spec: Spec) -> dict[str, str]:
+    """For each dimension, a hash that stays the same for as long as its bins can."""
+    return {
+        name: hash_of(declared.model_dump(exclude=_ONLY_SHOWN, exclude_defaults=True))
+        for name, declared in spec.dimensions.items()
+    }
+
+
+def reading_hash(spec: Spec) -> str:
+    """A hash that stays the same for as long as an unchanged file gives the same tablets."""
+    source = spec.source.model_dump(mode="json", exclude={"path"}, exclude_defaults=True)
+    measures = {name: measure.column or name for name, measure in spec.measures.items()}
+    return hash_of([source, binning_hashes(spec), measures, spec.extra_columns, spec.tablets])

@@ -1,0 +1,119 @@
+"""The main pass: bin each split into tablets, and fold them into tiles."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import pyarrow as pa
+from pydantic import ValidationError
+
+from ..aggregate.engine import Counter
+from ..aggregate.job import Fold
+from ..aggregate.rows import Rows
+from ..aggregate.tile_job import TileJob
+from ..specs.spec import Spec
+from ..tiles.dimensions import Dimension
+from ..tiles.manifest import StoredPart, StoredTablet
+from ..tiles.record import Record
+from ..tiles.store import DamagedCube, Store
+from ..tiles.tablet import Tablet
+from ..tiles.tile import Tile
+from .columns import hash_of
+from .sources import Problems, Split
+from .tablet_maker import TabletMaker
+
+
+class Receipt(Record):
+    """What came of one split. It is stored until the build is published, in case that fails."""
+
+    rows: int
+    tablets: list[StoredTablet]
+    spans: dict[str, tuple[int, int]]
+    infinite: dict[str, int]
+    fractional: list[str]
+    resumed: bool = False
+
+
+@dataclass
+class Ingested:
+    tiles: list[Tile]
+    receipts: dict[tuple[str, str], Receipt] = field(default_factory=dict)
+    """By part and key of the split."""
+    problems: Problems = field(default_factory=Problems)
+
+
+@dataclass
+class Ingest(Fold[Ingested, Split]):
+    spec: Spec
+    dimensions: Mapping[str, Dimension]
+    job: TileJob
+    store: Store
+    stamps: Mapping[str, str]
+    """For each part that can be resumed, a hash of all that decides its tablets."""
+    counter: Counter
+
+    def empty(self) -> Ingested:
+        return Ingested(self.job.empty())
+
+    def fold(self, state: Ingested, split: Split) -> Ingested:
+        stamp = self.stamps.get(split.part)
+        path = stamp and f"receipts/{hash_of([stamp, split.key])}.json"
+        receipt = self._resume(path, state) if path else None
+        if receipt is None:
+            problems = Problems()
+            receipt = self._read(split.read(problems), state)
+            state.problems = state.problems.merge(problems)
+            # A split with unreadable values is read again, so that they are reported again.
+            if path and not problems.warnings():
+                self.store.write(path, receipt.dump())
+        state.receipts[split.part, split.key] = receipt
+        return state
+
+    def merge(self, state: Ingested, other: Ingested) -> Ingested:
+        state.receipts.update(other.receipts)
+        tiles = self.job.merge(state.tiles, other.tiles)
+        return Ingested(tiles, state.receipts, state.problems.merge(other.problems))
+
+    def _read(self, batches: Iterator[list[pa.Array]], state: Ingested) -> Receipt:
+        maker, rows, stored = TabletMaker(self.spec, self.dimensions), 0, []
+        for tablet in maker.tablets(batches):
+            self._add(tablet, state)
+            rows += tablet.rows
+            if self.spec.tablets:
+                stored.append(tablet.write(self.store))
+        return Receipt(
+            rows=rows,
+            tablets=stored,
+            spans=maker.spans,
+            infinite=maker.infinite,
+            fractional=sorted(maker.fractional),
+        )
+
+    def _resume(self, path: str, state: Ingested) -> Receipt | None:
+        """Fold the tablets that an interrupted build finished, if all are whole."""
+        try:
+            receipt = Receipt.model_validate_json(self.store.read(path) or b"")
+            for stored in receipt.tablets:
+                self.store.get(stored.path)
+        except (ValidationError, DamagedCube):
+            return None
+        for stored in receipt.tablets:
+            self._add(Tablet.open(self.store, stored), state)
+        return receipt.model_copy(update={"resumed": True})
+
+    def _add(self, tablet: Tablet, state: Ingested) -> None:
+        state.tiles = self.job.fold(state.tiles, Rows.of(tablet, self.dimensions))
+        self.counter.add(tablet.rows)
+
+
+def stored_part(fingerprint: str | None, receipts: Sequence[Receipt]) -> StoredPart:
+    def span(name: str) -> tuple[int, int]:
+        ends = [end for receipt in receipts for end in receipt.spans.get(name, ())]
+        return min(ends), max(ends)
+
+    names: Iterable[str] = sorted({name for receipt in receipts for name in receipt.spans})
+    return StoredPart(
+        fingerprint=fingerprint,
+        rows=sum(receipt.rows for receipt in receipts),
+        tablets=[tablet for receipt in receipts for tablet in receipt.tablets],
+        spans={name: span(name) for name in names},
+    )

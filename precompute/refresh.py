@@ -1,0 +1,148 @@
+"""Bring a cube up to date with its source. A first build is a refresh with nothing to keep."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from pydantic import ValidationError
+
+from ..aggregate.engine import Engine
+from ..aggregate.tile_job import TileJob, TileQuery
+from ..specs.errors import InputError, quote
+from ..specs.spec import Spec
+from ..tiles.cube import Cube
+from ..tiles.dimensions import Dimension
+from ..tiles.manifest import Ledger, Manifest
+from ..tiles.plan import Layout, Plan, plan_tiles
+from ..tiles.record import Record
+from ..tiles.store import Store
+from .assembly import assemble, derive
+from .carry import carry_over
+from .changes import Changes, spec_hash
+from .columns import all_fields, binning_hashes, hash_of, reading_hash
+from .ingest import Ingest, Ingested, Receipt, stored_part
+from .progress import Progress, counting
+from .report import drift_warnings, spare_counts
+from .sources import Table
+from .survey import settle_dimensions
+
+
+class _Surveyed(Record):
+    dimensions: dict[str, Dimension]
+
+
+@dataclass(frozen=True)
+class Refreshed:
+    manifest: Manifest
+    plan: Plan
+    rows_read: int
+    files_read: int
+    warnings: list[str]
+
+
+def plan_for(spec: Spec, dimensions: Mapping[str, Dimension]) -> Plan:
+    sizes = {name: dimension.size for name, dimension in dimensions.items()}
+    try:
+        return plan_tiles(spec.charts(), sizes, spec.budget)
+    except InputError as error:
+        raise InputError(f"{spec.name}: {error}") from None
+
+
+@dataclass(frozen=True)
+class Refresh:
+    spec: Spec
+    table: Table
+    store: Store
+    engine: Engine
+    before: Cube | None
+    progress: Progress | None
+
+    def run(self, changes: Changes) -> Refreshed:
+        """Write all the files of the new build but its manifest."""
+        spec, before = self.spec, self.before if changes.kept else None
+        settled = before.ledger.settled if before else None
+        splits = self.table.splits(changes.to_read, all_fields(spec), settled)
+        dimensions = self._dimensions(changes)
+        plan = plan_for(spec, dimensions)
+        job = TileJob([TileQuery(layout) for layout in plan.tiles])
+        carried = before and carry_over(
+            before, changes, plan.tiles, dimensions, self.engine, self.progress
+        )
+        if before and not carried:
+            return self.run(Changes(self.table.parts, dimensions=changes.dimensions))
+
+        counter = counting(self.engine, self.progress, "Binning rows", splits)
+        stamps = self._stamps(changes, dimensions)
+        new = self.engine.run(Ingest(spec, dimensions, job, self.store, stamps, counter), splits)
+        receipts: dict[str, list[Receipt]] = defaultdict(list)
+        for (part, _), receipt in sorted(new.receipts.items()):
+            receipts[part].append(receipt)
+        added = {p.name: stored_part(p.fingerprint, receipts[p.name]) for p in changes.to_read}
+        new_rows = sum(part.rows for part in added.values())
+        new.problems.check(new_rows, spec.source)
+        if not new_rows and not any(part.rows for part in changes.kept.values()):
+            raise InputError(f"{spec.name}: the source has no rows, so there is nothing to draw.")
+
+        warnings = list(self._warnings(new, new_rows, changes, dimensions))
+        for name in {name for receipt in new.receipts.values() for name in receipt.fractional}:
+            dimensions[name] = dimensions[name].model_copy(update={"whole": False})
+        ledger = Ledger(
+            spec=spec_hash(spec),
+            reading=reading_hash(spec),
+            binning=binning_hashes(spec),
+            settled=self.table.settled,
+            parts=dict(sorted((changes.kept | added).items())),
+        )
+        tiles = job.merge(new.tiles, carried) if carried else new.tiles
+        manifest = assemble(spec, dimensions, plan, tiles, ledger, self.store, self.engine)
+        resumed = [found for found in receipts.values() if found and all(r.resumed for r in found)]
+        rows_read = sum(receipt.rows for receipt in new.receipts.values() if not receipt.resumed)
+        return Refreshed(manifest, plan, rows_read, len(added) - len(resumed), warnings)
+
+    def _dimensions(self, changes: Changes) -> dict[str, Dimension]:
+        """Survey the new parts, unless an interrupted build already has."""
+        files = [(part.name, part.fingerprint) for part in self.table.parts]
+        about = [spec_hash(self.spec), self.before and self.before.build, files, list(changes.kept)]
+        path = f"receipts/{hash_of(about)}.json"
+        try:
+            return _Surveyed.model_validate_json(self.store.read(path) or b"").dimensions
+        except ValidationError:
+            pass
+        dimensions = settle_dimensions(
+            self.spec,
+            self.table,
+            changes.to_read,
+            self.engine,
+            self.progress,
+            changes.dimensions,
+            list(changes.kept.values()),
+        )
+        if all(fingerprint for _, fingerprint in files):
+            self.store.write(path, _Surveyed(dimensions=dimensions).dump())
+        return dimensions
+
+    def _stamps(self, changes: Changes, dimensions: Mapping[str, Dimension]) -> dict[str, str]:
+        # A time axis may move without changing any code.
+        free = {"title", "labels", "start", "bins"}
+        codes = {name: dimension.model_dump(exclude=free) for name, dimension in dimensions.items()}
+        how = hash_of([reading_hash(self.spec), codes, self.table.settled])
+        return {
+            part.name: hash_of([how, part.name, part.fingerprint])
+            for part in changes.to_read
+            if part.fingerprint and self.spec.tablets
+        }
+
+    def _warnings(
+        self, new: Ingested, rows: int, changes: Changes, dimensions: Mapping[str, Dimension]
+    ) -> Iterator[str]:
+        yield from new.problems.warnings()
+        infinite = sum((Counter(r.infinite) for r in new.receipts.values()), Counter[str]())
+        for name, count in infinite.items():
+            yield f"measure {quote(name)}: {count:,} infinite values are counted as missing."
+        if self.before is None:
+            return
+        for name, old in changes.dimensions.items():
+            counts = derive(Layout((name,), (), ("count",)), new.tiles).planes["count"]
+            then = spare_counts(old, self.before.counts(name))
+            now = spare_counts(dimensions[name], counts)
+            yield from drift_warnings(name, then, self.before.manifest.rows, now, rows)

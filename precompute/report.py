@@ -1,0 +1,53 @@
+"""What a build tells its caller."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from ..specs.errors import quote
+from ..tiles.dimensions import OTHER, Dimension
+from ..tiles.tile import Plane
+
+_DRIFT = 0.05
+
+
+@dataclass(frozen=True)
+class Report:
+    changed: bool
+    """False when neither the spec nor any file had changed, so nothing was published."""
+    build: str
+    """The path of the current manifest in the cube."""
+    rows: int
+    rows_read: int
+    files_read: int
+    files_reused: int
+    files_removed: int
+    tiles: int
+    bytes: int
+    """The size of the build's tiles and tablets."""
+    seconds: float
+    dimensions: dict[str, dict[str, int]]
+    """For each dimension, the rows that are `missing`, `below`, `above` or in `other`."""
+    streamed: list[tuple[str, str]] = field(default_factory=list)
+    """Pairs of a brushed and a following chart that the budget left out."""
+    notes: list[str] = field(default_factory=list)
+    """What was detected about the source."""
+    warnings: list[str] = field(default_factory=list)
+
+
+def spare_counts(dimension: Dimension, counts: Plane) -> dict[str, int]:
+    names = {None: "missing", "below": "below", "above": "above", OTHER: "other"}
+    spares = dimension.spares
+    return {name: int(counts[spares[key]]) if key in spares else 0 for key, name in names.items()}
+
+
+def drift_warnings(
+    name: str, then: Mapping[str, int], rows_then: int, now: Mapping[str, int], rows_now: int
+) -> Iterator[str]:
+    """Warn where new rows fall outside the kept bins much more often than the earlier ones did."""
+    stray_then, stray_now = (c["below"] + c["above"] + c["other"] for c in (then, now))
+    if rows_now and stray_now / rows_now > stray_then / rows_then + _DRIFT:
+        place = f"in {OTHER}" if now["other"] else "outside its domain"
+        yield (
+            f"dimension {quote(name)} is drifting: {stray_now:,} of {rows_now:,} new rows "
+            f"({stray_now / rows_now:.0%}) are {place}. Build with --full to infer its bins afresh."
+        )

@@ -1,0 +1,84 @@
+"""The pass over the rows that settles the bins which a spec leaves open."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from ..aggregate.engine import Counter, Engine
+from ..aggregate.job import Fold
+from ..specs.errors import InputError
+from ..specs.load import json_path
+from ..specs.spec import Spec
+from ..tiles.dimensions import Dimension
+from ..tiles.manifest import StoredPart
+from .binning import floats, wall_clock
+from .columns import dimension_field, zone_of
+from .inference import Sketch, infer, sketch_for
+from .progress import Progress, counting
+from .sketches import Spread, Tally
+from .sources import Part, Problems, Split, Table
+
+
+@dataclass
+class Survey(Fold[dict[str, Sketch], Split]):
+    blank: dict[str, Sketch]
+    zones: dict[str, str | None]
+    counter: Counter
+
+    def empty(self) -> dict[str, Sketch]:
+        return copy.deepcopy(self.blank)
+
+    def fold(self, state: dict[str, Sketch], split: Split) -> dict[str, Sketch]:
+        # Unreadable values are reported by the pass that bins them.
+        for arrays in split.read(Problems()):
+            for (name, sketch), array in zip(state.items(), arrays, strict=True):
+                if isinstance(sketch, Tally):
+                    sketch.add(array)
+                elif pa.types.is_timestamp(array.type):
+                    sketch.add(wall_clock(array, self.zones[name])[0].astype(np.float64))
+                else:
+                    sketch.add(floats(array))
+            self.counter.add(len(arrays[0]))
+        return state
+
+    def merge(self, state: dict[str, Sketch], other: dict[str, Sketch]) -> dict[str, Sketch]:
+        for sketch, more in zip(state.values(), other.values(), strict=True):
+            if (isinstance(sketch, Tally) and isinstance(more, Tally)) or (
+                isinstance(sketch, Spread) and isinstance(more, Spread)
+            ):
+                sketch.merge(more)
+        return state
+
+
+def settle_dimensions(
+    spec: Spec,
+    table: Table,
+    parts: Sequence[Part],
+    engine: Engine,
+    progress: Progress | None = None,
+    before: Mapping[str, Dimension] | None = None,
+    kept: Sequence[StoredPart] = (),
+) -> dict[str, Dimension]:
+    """The spec's dimensions, for these parts together with the `kept` ones of an earlier build."""
+    before = before or {}
+    wanted = {name: sketch_for(about, before.get(name)) for name, about in spec.dimensions.items()}
+    sketches = {name: sketch for name, sketch in wanted.items() if sketch is not None}
+    if sketches and parts:
+        fields = [dimension_field(spec, name) for name in sketches]
+        splits = table.splits(parts, fields, table.settled)
+        zones = {name: zone_of(spec.dimensions[name]) for name in sketches}
+        counter = counting(engine, progress, "Inferring bins", splits)
+        sketches = engine.run(Survey(sketches, zones, counter), splits)
+    dimensions: dict[str, Dimension] = {}
+    for name, about in spec.dimensions.items():
+        ends = [end for part in kept for end in part.spans.get(name, ())]
+        span = (min(ends), max(ends)) if ends else None
+        try:
+            title = spec.declared.title(name)
+            dimensions[name] = infer(about, title, sketches.get(name), before.get(name), span)
+        except InputError as error:
+            raise InputError(f"{spec.name}: {json_path(['dimensions', name])}: {error}") from None
+    return dimensions

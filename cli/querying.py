@@ -1,0 +1,67 @@
+"""Answers in the terminal."""
+
+import json
+from typing import Any
+
+import click
+
+from . import options
+from .terminal import print_table
+
+
+@click.command()
+@click.argument("cube")
+@click.option("--by", default="", metavar="D,D", help="The dimensions to group by.")
+@click.option(
+    "--value",
+    multiple=True,
+    metavar="AGG",
+    help="count (the default); sum, mean, min, max or std of a measure, such as 'mean(late)'; "
+    "or a percentile of a number dimension, such as 'median(delay)' or 'p90(delay)'.",
+)
+@click.option("--where", multiple=True, metavar="F", help="A filter: D=VALUE or D=FROM..TO.")
+@click.option(
+    "--from",
+    "source",
+    type=click.Choice(["auto", "tiles", "scan"]),
+    default="auto",
+    show_default=True,
+    help="Where the answer comes from. auto scans what no tile covers.",
+)
+@click.option("--stream", is_flag=True, help="Print a line of JSON for each snapshot of a scan.")
+@click.option("--seed", type=click.IntRange(0), default=0, help="Chooses a stream's samples.")
+@options.as_json
+def query(stream: bool, seed: int, as_json: bool, **arguments: Any) -> None:
+    """Answer a grouped query from a cube."""
+    from ..aggregate.queries import Query
+
+    asked = Query(**arguments)
+    if stream:
+        for cells in asked.snapshots(seed):
+            records = cells.records(intervals=True)
+            click.echo(
+                json.dumps({"progress": cells.progress, "exact": cells.exact, "cells": records})
+            )
+        return
+    records = asked.answer().records()
+    if as_json:
+        click.echo(json.dumps(records))
+    elif records:
+        keys = len(asked.by)
+        rows = [[_shown(v, i < keys) for i, v in enumerate(r.values())] for r in records]
+        print_table(list(records[0]), rows, keys)
+    else:
+        click.echo("No rows match.")
+
+
+def _shown(value: Any, is_key: bool) -> str:
+    if value is None:
+        return "(missing)" if is_key else "-"
+    return (
+        str(value)
+        if is_key or isinstance(value, str)
+        else format(value, ",.12g" if isinstance(value, float) else ",")
+    )
+
+
+COMMANDS = [query]

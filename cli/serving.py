@@ -1,0 +1,135 @@
+"""Commands that serve cubes."""
+
+import contextlib
+import os
+import signal
+import threading
+import webbrowser
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlencode
+
+import click
+
+from . import options
+from .building import build_with_progress, summary
+from .terminal import say
+
+_PORT = 8750
+
+server_options = options.together(
+    click.option(
+        "--host", default="127.0.0.1", show_default=True, help="The address to listen on."
+    ),
+    click.option(
+        "--port", type=click.IntRange(0, 65535), help=f"Defaults to {_PORT}, or else a free one."
+    ),
+    click.option("--no-open", is_flag=True, help="Do not open a browser."),
+    click.option("--prefix", default="", metavar="PATH", help="Serve under this path."),
+    click.option(
+        "--token",
+        envvar="TILECUBE_TOKEN",
+        show_envvar=True,
+        help="Require this access token. Needed on any address but loopback.",
+    ),
+    click.option("--no-token", is_flag=True, help="Serve another address without a token."),
+    click.option(
+        "--allow-host",
+        multiple=True,
+        metavar="NAME",
+        help="A host name to answer besides loopback, such as a reverse proxy's.",
+    ),
+    click.option(
+        "--max-queries",
+        type=click.IntRange(1, 900),
+        default=32,
+        show_default=True,
+        help="How many queries may stream at once.",
+    ),
+)
+
+
+@click.command()
+@click.argument("name", type=click.Choice(["flights", "splom"]), default="flights")
+@click.option("--rows", type=click.IntRange(1), help="The size of splom. Ten million by default.")
+@server_options
+def demo(name: str, rows: int | None, **server: Any) -> None:
+    """Build and serve an example."""
+    from ..precompute.examples import example
+
+    spec, data = example(name, rows)
+    out = cache_folder() / f"demo-{name}"
+    for line in summary(build_with_progress(spec=spec, out=out, data=data)):
+        say(line)
+    run_server([out], **server)
+
+
+@click.command()
+@click.argument("cubes", nargs=-1, required=True, metavar="CUBE...")
+@server_options
+@options.engine
+@click.option("--jobs", multiple=True, metavar="MODULE", help="A module or .py file of your jobs.")
+def serve(
+    cubes: tuple[str, ...],
+    engine: str,
+    master: str | None,
+    conf: dict[str, str],
+    jobs: tuple[str, ...],
+    **server: Any,
+) -> None:
+    """Serve cubes. With one, / shows it; with several, / lists them."""
+    from ..aggregate.engines import open_engine
+    from ..aggregate.registry import load_jobs
+
+    for module in jobs:
+        load_jobs(module)
+    with open_engine(engine, master, conf) as runner:
+        run_server(cubes, engine=runner, **server)
+
+
+def cache_folder() -> Path:
+    home = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+    return Path(os.environ.get("TILECUBE_CACHE") or Path(home, "tilecube"))
+
+
+def run_server(
+    cubes: Sequence[str | Path],
+    host: str,
+    port: int | None,
+    no_open: bool,
+    no_token: bool,
+    allow_host: tuple[str, ...],
+    **settings: Any,
+) -> None:
+    from ..aggregate.warm import warm_up
+    from ..specs.errors import InputError
+    from ..viewer import create_app
+    from ..viewer.access import is_loopback
+    from ..viewer.server import Server
+
+    token, local = settings["token"], is_loopback(host)
+    if not (local or token or no_token):
+        raise InputError(
+            f"anyone who can reach {host} could read the cube. Give --token or TILECUBE_TOKEN, "
+            "or --no-token if that is intended."
+        )
+    app = create_app(cubes, hosts=allow_host if local or allow_host else None, **settings)
+    try:
+        server = Server(app, host, _PORT if port is None else port, settings["max_queries"])
+    except InputError:
+        if port is not None:
+            raise
+        server = Server(app, host, 0, settings["max_queries"])
+    url = f"{server.url}{settings['prefix'].strip('/')}".rstrip("/") + "/"
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with contextlib.suppress(KeyboardInterrupt), server:
+        click.echo(f"Serving {url}")
+        say(f"{'Open it with ?token=TOKEN. ' if token else ''}Press Ctrl+C to stop.")
+        threading.Thread(target=warm_up, args=(cubes, settings.get("engine")), daemon=True).start()
+        if not no_open:
+            webbrowser.open(f"{url}?{urlencode({'token': token})}" if token else url)
+        server.wait()
+
+
+COMMANDS = [demo, serve]

@@ -1,0 +1,69 @@
+"""Who may talk to the server, and what its pages may load."""
+
+import hashlib
+import hmac
+import ipaddress
+from collections.abc import Collection
+from urllib.parse import urlencode, urlsplit
+
+from flask import Flask, Response, abort, redirect, request
+from werkzeug.wrappers import Response as AnyResponse
+
+POLICY = (
+    "default-src 'self'; img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; "
+    "form-action 'self'"
+)
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost" or host.endswith(".localhost")
+
+
+def guard(app: Flask, token: str | None, hosts: Collection[str] | None) -> None:
+    @app.before_request
+    def check_host() -> None:
+        # Otherwise a web page could reach a local server, by pointing its own name at loopback.
+        try:
+            host = urlsplit(f"//{request.host}").hostname or ""
+        except ValueError:
+            host = ""
+        if hosts is not None and not is_loopback(host) and host not in map(str.lower, hosts):
+            abort(403, "this host name is not allowed. Start the server with --allow-host NAME.")
+
+    @app.before_request
+    def check_token() -> AnyResponse | None:
+        return None if not token or request.endpoint == "health" else _admit(token)
+
+    @app.after_request
+    def restrict(response: Response) -> Response:
+        response.headers.setdefault("Content-Security-Policy", POLICY)
+        response.headers["X-Content-Type-Options"] = "nosniff"
+        response.headers["Referrer-Policy"] = "strict-origin"
+        if token:
+            response.cache_control.private = True
+        return response
+
+
+def _admit(token: str) -> AnyResponse | None:
+    def matches(given: str | None) -> bool:
+        return hmac.compare_digest((given or "").encode(), token.encode())
+
+    # Browsers share cookies between ports, so each token has a cookie of its own.
+    cookie = f"tilecube-{hashlib.sha256(token.encode()).hexdigest()[:4]}"
+    if (
+        request.method == "GET"
+        and request.path.endswith("/")
+        and matches(request.args.get("token"))
+    ):
+        # Trade the token for a cookie, so that it leaves the address bar and copied links.
+        rest = urlencode([pair for pair in request.args.items(multi=True) if pair[0] != "token"])
+        response = redirect(f"./?{rest}" if rest else "./")
+        response.set_cookie(cookie, token, httponly=True, samesite="Lax", secure=request.is_secure)
+        return response
+    bearer = request.headers.get("Authorization", "").removeprefix("Bearer ")
+    if not any(map(matches, (request.cookies.get(cookie), bearer, request.args.get("token")))):
+        abort(401, "this server needs its access token. Open the page with ?token=TOKEN.")
+    return None

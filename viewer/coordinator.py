@@ -1,0 +1,125 @@
+"""Run the scans that pages ask for: each once, and only for as long as someone listens."""
+
+import logging
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Iterator
+
+from ..aggregate.waves import Stopped
+from ..specs import limits
+from ..specs.errors import TilecubeError
+from .frames import frame
+
+Producer = Callable[[threading.Event], Iterator[bytes]]
+"""Makes a scan's frames, until the event is set."""
+
+_LOOK_SECONDS = 0.05
+
+log = logging.getLogger("tilecube")
+
+
+class Busy(TilecubeError):
+    """Too many queries are running."""
+
+
+class _Shared:
+    """A running scan. It holds only its newest frame, so a slow listener skips the others."""
+
+    def __init__(self) -> None:
+        self.stop = threading.Event()
+        self.listeners = 0
+        self.newest: bytes | None = None
+        self.ended = False
+
+
+class Coordinator:
+    def __init__(self, most: int = limits.RUNNING_QUERIES, cache_bytes: int = 2**28) -> None:
+        self.most = most
+        self._cache_bytes, self._cached_bytes = cache_bytes, 0
+        self._finished: OrderedDict[str, bytes] = OrderedDict()
+        self._running: dict[str, _Shared] = {}
+        self._listeners = 0
+        self._changed = threading.Condition()
+
+    def listen(
+        self, key: str, produce: Producer, gone: Callable[[], bool]
+    ) -> tuple[Iterator[bytes], Callable[[], None]]:
+        """The frames for a request, and what to call on leaving. Equal keys share one scan."""
+        with self._changed:
+            if key in self._finished:
+                self._finished.move_to_end(key)
+                return iter([self._finished[key]]), lambda: None
+            if self._listeners >= self.most:
+                raise Busy(f"{self.most} queries are running already. Try again in a moment.")
+            shared = self._running.get(key)
+            if shared is None:
+                shared = self._running[key] = _Shared()
+                threading.Thread(target=self._run, args=(key, shared, produce), daemon=True).start()
+            shared.listeners += 1
+            self._listeners += 1
+        once = threading.Lock()
+
+        def leave() -> None:
+            if once.acquire(blocking=False):
+                self._leave(key, shared)
+
+        return self._frames(shared, gone, leave), leave
+
+    def _frames(
+        self, shared: _Shared, gone: Callable[[], bool], leave: Callable[[], None]
+    ) -> Iterator[bytes]:
+        sent, ended = None, False
+        try:
+            while not ended and not gone():
+                with self._changed:
+                    if shared.newest is sent and not shared.ended:
+                        self._changed.wait(_LOOK_SECONDS)
+                    newest, ended = shared.newest, shared.ended
+                if newest is not None and newest is not sent:
+                    yield (sent := newest)
+        finally:
+            leave()
+
+    def _leave(self, key: str, shared: _Shared) -> None:
+        with self._changed:
+            self._listeners -= 1
+            shared.listeners -= 1
+            if not shared.listeners:
+                shared.stop.set()
+                self._forget(key, shared)
+
+    def _forget(self, key: str, shared: _Shared) -> None:
+        if self._running.get(key) is shared:
+            del self._running[key]
+
+    def _run(self, key: str, shared: _Shared, produce: Producer) -> None:
+        failure = None
+        try:
+            for newest in produce(shared.stop):
+                with self._changed:
+                    shared.newest = newest
+                    self._changed.notify_all()
+        except Stopped:
+            return
+        except TilecubeError as error:
+            log.error("%s", failure := error)
+        except Exception:
+            log.exception(failure := "the scan failed. The server's log has the cause.")
+        with self._changed:
+            if failure:
+                shared.newest = frame({"error": str(failure)})
+            elif shared.newest:
+                self._remember(key, shared.newest)
+            shared.ended = True
+            self._forget(key, shared)
+            self._changed.notify_all()
+
+    def _remember(self, key: str, exact: bytes) -> None:
+        def weight(content: bytes) -> int:
+            return len(content) + 1000  # The entry itself takes room too.
+
+        if key not in self._finished and weight(exact) <= self._cache_bytes // 4:
+            self._finished[key] = exact
+            self._cached_bytes += weight(exact)
+            while self._cached_bytes > self._cache_bytes:
+                self._cached_bytes -= weight(self._finished.popitem(last=False)[1])

@@ -1,0 +1,68 @@
+"""The application on waitress."""
+
+import contextlib
+import socket
+import threading
+from typing import Any, Self
+
+import waitress.server
+from waitress import wasyncore
+
+from ..specs import limits
+from ..specs.errors import InputError
+
+
+class Server:
+    """Listens from the start. Answers on a thread of its own within `with`."""
+
+    def __init__(
+        self,
+        app: Any,
+        host: str = "127.0.0.1",
+        port: int = 0,
+        queries: int = limits.RUNNING_QUERIES,
+    ) -> None:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        try:
+            listening = socket.create_server((host, port), family=family, backlog=1024)
+        except OSError as error:
+            reason = (error.strerror or "").partition(" (")[0]
+            raise InputError(
+                f"cannot listen on {host} port {port}: {reason}. Choose another --host or --port."
+            ) from None
+        shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(
+            host, f"[{host}]" if ":" in host else host
+        )
+        self.url = f"http://{shown}:{listening.getsockname()[1]}/"
+        self._sockets: dict[int, Any] = {}
+        self._waitress: Any = waitress.server.create_server(
+            app,
+            self._sockets,
+            sockets=[listening],
+            ident="tilecube",
+            # Each stream holds a thread, and the rest keep serving tiles.
+            threads=queries + 8,
+            connection_limit=1000,
+            asyncore_use_poll=True,
+            # Reading ahead is how waitress notices that a client has left.
+            channel_request_lookahead=1,
+            # A small buffer makes a slow client skip snapshots instead of queueing them.
+            outbuf_high_watermark=2**16,
+            max_request_body_size=limits.REQUEST_BYTES * 4,
+        )
+        self._thread = threading.Thread(target=self._waitress.run, daemon=True)
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        # The sockets belong to the server's thread, so it is the one to close them.
+        with contextlib.suppress(OSError):
+            self._waitress.trigger.pull_trigger(lambda: wasyncore.close_all(self._sockets))
+        self._thread.join(5)
+        self._waitress.task_dispatcher.shutdown(timeout=1)
+
+    def wait(self) -> None:
+        """Until interrupted."""
+        self._thread.join()

@@ -1,0 +1,48 @@
+import { transfer } from "./http";
+
+export interface FrameHeader {
+  error?: string;
+  rows: number;
+  total: number;
+  exact: boolean;
+  deflated?: boolean;
+  results: {
+    shape: number[];
+    planes: Record<string, { type: "u8" | "u16" | "u32" | "u64" | "f64"; offset: number }>;
+  }[];
+}
+
+export interface Frame {
+  header: FrameHeader;
+  payload: Uint8Array;
+}
+
+/** Joins a stream's chunks into frames, wherever they were cut. */
+export async function* readFrames(body: ReadableStream<Uint8Array>): AsyncGenerator<Frame> {
+  const reader = body.getReader();
+  let chunk: Uint8Array = new Uint8Array(0);
+
+  async function take(length: number): Promise<Uint8Array | undefined> {
+    const bytes = new Uint8Array(length);
+    for (let filled = 0; filled < length; ) {
+      if (chunk.length === 0) {
+        const { value } = await transfer(reader.read());
+        if (!value) return undefined;
+        chunk = value;
+      }
+      const part = chunk.subarray(0, length - filled);
+      bytes.set(part, filled);
+      filled += part.length;
+      chunk = chunk.subarray(part.length);
+    }
+    return bytes;
+  }
+
+  for (let prefix = await take(8); prefix; prefix = await take(8)) {
+    const lengths = new DataView(prefix.buffer);
+    const header = await take(lengths.getUint32(0, true));
+    const payload = header && (await take(lengths.getUint32(4, true)));
+    if (!payload) return;
+    yield { header: JSON.parse(new TextDecoder().decode(header)), payload };
+  }
+}

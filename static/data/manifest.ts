@@ -1,0 +1,92 @@
+import { download } from "./http";
+import type { TimeUnit } from "./periods";
+
+const FORMAT = 1;
+
+export interface Pointer {
+  format: number;
+  manifest: string;
+  live?: boolean;
+}
+
+export type CycleUnit =
+  "month_of_year" | "day_of_year" | "day_of_month" | "day_of_week" | "hour_of_day";
+
+export type DimensionSpec = { title: string } & (
+  | { type: "number"; edges: number[]; whole?: boolean }
+  | { type: "category"; values: string[]; labels?: Record<string, string> }
+  | { type: "time"; unit: TimeUnit; start: number; bins: number }
+  | { type: "cycle"; unit: CycleUnit; start: number; bins: number }
+);
+
+export interface ColorSpec {
+  floor?: number;
+  exponent?: number;
+  range?: [number, number];
+}
+
+/** What every view has, whatever its type. */
+export interface ViewSpec {
+  id: string;
+  type: string;
+  title: string;
+  width?: number;
+}
+
+export interface ChartSpec extends ViewSpec {
+  x: string;
+  y?: string;
+  value?: string;
+  brush?: boolean;
+  color?: ColorSpec;
+  percentiles?: number[];
+}
+
+export interface StoredPlane {
+  type: "u32" | "u64" | "f64";
+  words: string[][];
+}
+
+export interface StoredTile {
+  dimensions: string[];
+  shape: number[];
+  planes: Record<string, StoredPlane>;
+}
+
+export interface Manifest {
+  format: number;
+  title?: string;
+  description?: string;
+  credit?: string;
+  noun?: string;
+  built?: string;
+  rows: number;
+  dimensions: Record<string, DimensionSpec>;
+  measures?: Record<string, { title: string }>;
+  views: ViewSpec[];
+  tiles: StoredTile[];
+  tablets?: boolean;
+}
+
+async function read<T extends { format: number }>(
+  base: URL,
+  path: string,
+  cache?: RequestCache,
+): Promise<T> {
+  const text = new TextDecoder().decode(await download(new URL(path, base), path, cache));
+  let parsed: T;
+  try {
+    parsed = JSON.parse(text);
+  } catch {
+    throw new Error(`${path} is not valid JSON. Build the cube again.`);
+  }
+  if (parsed.format > FORMAT) {
+    throw new Error(
+      `This cube has format ${parsed.format}, and this viewer reads up to format ${FORMAT}. Upgrade tilecube.`,
+    );
+  }
+  return parsed;
+}
+
+export const readPointer = (base: URL) => read<Pointer>(base, "cube.json", "no-store");
+export const readManifest = (base: URL, pointer: Pointer) => read<Manifest>(base, pointer.manifest);

@@ -1,0 +1,71 @@
+import { decode } from "fast-png";
+import { LRUCache } from "lru-cache";
+import { download } from "./http";
+import type { StoredPlane, StoredTile } from "./manifest";
+import { cellsIn, type Plane, type Tile } from "./tile";
+
+const CACHE_BYTES = 256 << 20;
+
+/** Pages are cached for ever, so a retry has to tell the browser to drop its bad copy. */
+const suspect = new Set<string>();
+
+async function readPage(url: URL): Promise<Uint8Array> {
+  const bytes = await download(url, "a tile", suspect.delete(url.href) ? "reload" : undefined);
+  try {
+    const { data, channels, depth } = decode(bytes, { checkCrc: true });
+    if (channels === 4 && depth === 8) return data as Uint8Array;
+  } catch {
+    // Reported below, in words that name the file.
+  }
+  throw new Error(`The tile ${url.pathname.split("/").at(-1)} is damaged.`);
+}
+
+async function readWord(base: string, paths: string[], cells: number): Promise<Uint32Array> {
+  const urls = paths.map((path) => new URL(path, base));
+  try {
+    const bytes = new Uint8Array(cells * 4);
+    let filled = 0;
+    for (const page of await Promise.all(urls.map(readPage))) {
+      const part = page.subarray(0, bytes.length - filled);
+      bytes.set(part, filled);
+      filled += part.length;
+    }
+    if (filled < bytes.length) throw new Error(`The tile ${paths[0]} is too short.`);
+    return new Uint32Array(bytes.buffer);
+  } catch (error) {
+    for (const url of urls) suspect.add(url.href);
+    throw error;
+  }
+}
+
+async function readPlane(base: string, plane: StoredPlane, cells: number): Promise<Plane> {
+  const [low, high] = await Promise.all(plane.words.map((paths) => readWord(base, paths, cells)));
+  if (plane.type === "u32") return low;
+  const values = new Float64Array(cells);
+  if (plane.type === "u64") return values.map((_, cell) => low[cell] + high[cell] * 2 ** 32);
+  const words = new Uint32Array(values.buffer);
+  for (let cell = 0; cell < cells; cell++) {
+    words[2 * cell] = low[cell];
+    words[2 * cell + 1] = high[cell];
+  }
+  return values;
+}
+
+const planes = new LRUCache<string, Plane, () => Promise<Plane>>({
+  maxSize: CACHE_BYTES,
+  sizeCalculation: (plane) => Math.min(plane.byteLength, CACHE_BYTES),
+  ignoreFetchAbort: true,
+  fetchMethod: (_key, _stale, { context }) => context(),
+});
+
+/** Some planes of a stored tile. Each is downloaded and decoded once, while the cache has room. */
+export async function readTile(base: string, stored: StoredTile, names: string[]): Promise<Tile> {
+  const { dimensions, shape } = stored;
+  const cells = cellsIn(shape);
+  const entries = names.map(async (name) => {
+    const plane = stored.planes[name];
+    const context = () => readPlane(base, plane, cells);
+    return [name, await planes.forceFetch(JSON.stringify([plane, cells]), { context })] as const;
+  });
+  return { dimensions, shape, planes: Object.fromEntries(await Promise.all(entries)) };
+}

@@ -1,0 +1,37 @@
+import { Emitter } from "./emitter";
+import type { Question } from "./question";
+import type { Table } from "./table";
+
+/** A question on its way to an exact table. Charts that ask the same question share one. */
+export class Query {
+  state: "running" | "exact" | "stopped" | "failed" = "running";
+  /** The latest snapshot. */
+  table?: Table;
+  error?: Error;
+  /** How many feeds want the answer. At zero the query is abandoned for good. */
+  holders = 0;
+  /** Whether a request for it is under way, rather than waiting in a lane. */
+  sent = false;
+  readonly changed = new Emitter();
+
+  constructor(
+    readonly key: string,
+    readonly question: Question,
+    readonly streamed: boolean,
+  ) {}
+
+  get wanted(): boolean {
+    return this.holders > 0 && this.state === "running";
+  }
+
+  deliver(table: Table): void {
+    this.table = table;
+    this.enter(table.sample ? "running" : "exact");
+  }
+
+  enter(state: Query["state"], error?: Error): void {
+    this.state = state;
+    this.error = error;
+    this.changed.emit();
+  }
+}

@@ -1,0 +1,53 @@
+import type { Frame } from "./frames";
+import { Unreachable } from "./http";
+import type { StoredTile } from "./manifest";
+import type { Question } from "./question";
+import type { Table } from "./table";
+
+export type Order =
+  | { base: string; stored: StoredTile; question: Question }
+  /** A gap among the questions skips a result that nobody waits for. */
+  | { frame: Frame; questions: (Question | undefined)[] };
+
+type Tables = (Table | undefined)[];
+
+export type Reply = { id: number } & (
+  | { tables: Tables }
+  | { error: { name: string; message: string } }
+);
+
+/** The page's end of the worker. */
+export class Tabulator {
+  private worker?: Worker;
+  private serial = 0;
+  private readonly waiting = new Map<number, [(tables: Tables) => void, (error: Error) => void]>();
+
+  constructor(private readonly script: URL) {
+    this.worker = this.start();
+  }
+
+  run(order: Order): Promise<Tables> {
+    const id = this.serial++;
+    this.worker ??= this.start();
+    this.worker.postMessage({ id, order }, "frame" in order ? [order.frame.payload.buffer] : []);
+    return new Promise((resolve, reject) => this.waiting.set(id, [resolve, reject]));
+  }
+
+  private start(): Worker {
+    const worker = new Worker(this.script);
+    worker.onmessage = ({ data: reply }: MessageEvent<Reply>) => {
+      const [resolve, reject] = this.waiting.get(reply.id) ?? [];
+      this.waiting.delete(reply.id);
+      if ("tables" in reply) resolve?.(reply.tables);
+      else if (reply.error.name === "Unreachable") reject?.(new Unreachable());
+      else reject?.(new Error(reply.error.message));
+    };
+    worker.onerror = () => {
+      worker.terminate();
+      this.worker = undefined;
+      for (const [, reject] of this.waiting.values()) reject(new Error("The decoder stopped."));
+      this.waiting.clear();
+    };
+    return worker;
+  }
+}

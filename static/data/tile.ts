@@ -1,0 +1,62 @@
+import { contains, type Filters } from "./ranges";
+
+export type Plane = Uint8Array | Uint16Array | Uint32Array | Float64Array;
+
+/** A dense array over up to four dimensions; the last varies fastest. */
+export interface Tile {
+  dimensions: readonly string[];
+  shape: readonly number[];
+  planes: Record<string, Plane>;
+}
+
+export const cellsIn = (shape: readonly number[]) => shape.reduce((a, b) => a * b, 1);
+
+/** For each slot of each of the tile's dimensions, its step in the result, or -1 if filtered out. */
+function steps(tile: Tile, kept: readonly string[], shape: number[], where: Filters): Int32Array[] {
+  const all = tile.dimensions.map((name, d) => {
+    const position = kept.indexOf(name);
+    const stride = position < 0 ? 0 : cellsIn(shape.slice(position + 1));
+    const ranges = where.get(name);
+    return Int32Array.from({ length: tile.shape[d] }, (_, slot) =>
+      !ranges || contains(ranges, slot) ? slot * stride : -1,
+    );
+  });
+  while (all.length < 4) all.unshift(Int32Array.of(0));
+  return all;
+}
+
+function foldPlane(name: string, plane: Plane, axes: Int32Array[], cells: number): Float64Array {
+  const [first, second, third, last] = axes;
+  const least = name.startsWith("min(");
+  const greatest = name.startsWith("max(");
+  const result = new Float64Array(cells);
+  if (least || greatest) result.fill(least ? Number.POSITIVE_INFINITY : Number.NEGATIVE_INFINITY);
+  let row = -last.length;
+  for (const a of first) {
+    for (const b of second) {
+      for (const c of third) {
+        row += last.length;
+        if ((a | b | c) < 0) continue;
+        for (let slot = 0; slot < last.length; slot++) {
+          if (last[slot] < 0) continue;
+          const cell = a + b + c + last[slot];
+          const value = plane[row + slot];
+          if (least) result[cell] = Math.min(result[cell], value);
+          else if (greatest) result[cell] = Math.max(result[cell], value);
+          else result[cell] += value;
+        }
+      }
+    }
+  }
+  return result;
+}
+
+/** The tile over `dimensions`, in that order, of the rows that pass `where`. */
+export function fold(tile: Tile, dimensions: readonly string[], where: Filters): Tile {
+  const shape = dimensions.map((name) => tile.shape[tile.dimensions.indexOf(name)]);
+  const axes = steps(tile, dimensions, shape, where);
+  const planes = Object.entries(tile.planes).map(
+    ([name, plane]) => [name, foldPlane(name, plane, axes, cellsIn(shape))] as const,
+  );
+  return { dimensions, shape, planes: Object.fromEntries(planes) };
+}

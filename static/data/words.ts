@@ -1,0 +1,167 @@
+/**
+ * Planes as 32-bit words that a shader can add without loss. `gpu/shaders/rollup.frag.glsl` is the
+ * other half of each encoding.
+ */
+import type { Plane } from "./tile";
+
+/** Cells in a row of a table's texture. */
+export const ROW = 4096;
+
+export enum Encoding {
+  /** Two's complement times 2^exponent, as a summed-area table over the free dimensions. */
+  Fixed = 0,
+  /** A 96-bit mantissa and its own exponent, for sums too far apart for 128 bits. */
+  Floating = 1,
+  /** The bits of a float64, arranged so that the greater number has the greater words. */
+  Greatest = 2,
+  /** The same, of the negated number. */
+  Least = 3,
+}
+
+export interface Words {
+  encoding: Encoding;
+  /** Words in a cell. */
+  width: 1 | 2 | 4;
+  exponent: number;
+  data: Uint32Array;
+}
+
+const WORD = 2 ** 32;
+const SIGN = 0x8000_0000;
+/** The exponent of a floating cell whose first two words count positive and negative infinities. */
+const INFINITE = 4096;
+/** Bits that the smallest cell keeps when 128 cannot hold every cell exactly. */
+const PRECISION = 32;
+
+const float = new Float64Array(1);
+const bits = new Uint32Array(float.buffer);
+
+function allocate(cells: number, width: number): Uint32Array {
+  return new Uint32Array((cells <= ROW ? cells : Math.ceil(cells / ROW) * ROW) * width);
+}
+
+/** The exponent of the last bit of the mantissa of the number in `float`. */
+const lastPlace = () => Math.max((bits[1] >>> 20) & 0x7ff, 1) - 1075;
+
+function lowestSetBit(value: number): number {
+  float[0] = value;
+  const word = bits[0] || bits[1] | 0x10_0000;
+  return lastPlace() + (bits[0] ? 31 : 63) - Math.clz32(word & -word);
+}
+
+/** In two steps, because 2^exponent alone may not fit a float64. */
+const scaled = (value: number, exponent: number) =>
+  value * 2 ** (exponent >> 1) * 2 ** (exponent - (exponent >> 1));
+
+function put(data: Uint32Array, at: number, width: number, integer: number): void {
+  let rest = Math.abs(integer);
+  let carry = 1;
+  for (let k = 0; k < width; k++, rest /= WORD) {
+    const word = integer < 0 ? (~rest >>> 0) + carry : rest >>> 0;
+    carry = word === WORD ? 1 : 0;
+    data[at + k] = word;
+  }
+}
+
+/** Running sums along one dimension. They may wrap: differences of them stay exact. */
+function accumulate({ data, width }: Words, cells: number, length: number, stride: number): void {
+  const back = stride * width;
+  for (let block = 0; block < cells * width; block += length * back) {
+    for (let at = block + back; at < block + length * back; at += width) {
+      for (let k = at, carry = 0; k < at + width; k++) {
+        const sum = data[k] + data[k - back] + carry;
+        data[k] = sum;
+        carry = sum >= WORD ? 1 : 0;
+      }
+    }
+  }
+}
+
+function encodeFloating(plane: Plane): Words {
+  const data = allocate(plane.length, 4);
+  plane.forEach((value, cell) => {
+    if (!Number.isFinite(value)) {
+      data.set([value < 0 ? 0 : 1, value > 0 ? 0 : 1, 0, INFINITE], cell * 4);
+      return;
+    }
+    float[0] = value;
+    // 16 spare bits below, and room above for the sum of 2^24 cells.
+    const exponent = lastPlace() - 16;
+    put(data, cell * 4, 3, scaled(value, -exponent));
+    data[cell * 4 + 3] = exponent;
+  });
+  return { encoding: Encoding.Floating, width: 4, exponent: 0, data };
+}
+
+/** An additive plane, in the fewest words that hold it. `free` is the shape of its leading axes. */
+export function encodeSums(plane: Plane, free: readonly number[], whole = false): Words {
+  let total = 0;
+  let smallest = Number.POSITIVE_INFINITY;
+  let exact = whole ? 0 : Number.POSITIVE_INFINITY;
+  for (let cell = 0; cell < plane.length; cell++) {
+    const size = Math.abs(plane[cell]);
+    if (size === 0) continue;
+    total += size;
+    smallest = Math.min(smallest, size);
+    if (!whole) exact = Math.min(exact, lowestSetBit(size));
+  }
+  // One bit for the sign, and one for the rounding of `total` and its logarithm.
+  const top = total === 0 ? 0 : Math.ceil(Math.log2(total)) + 2;
+  const exponent = total === 0 ? 0 : Math.max(exact, top - 128);
+  const lossy = exponent > exact && Math.log2(smallest) - exponent < PRECISION;
+  if (!Number.isFinite(total) || lossy || exponent < -1000) return encodeFloating(plane);
+
+  const width = top - exponent <= 32 ? 1 : top - exponent <= 64 ? 2 : 4;
+  const data = allocate(plane.length, width);
+  const factor = 2 ** -exponent;
+  if (whole && width === 1) data.set(plane);
+  else {
+    for (let cell = 0; cell < plane.length; cell++) {
+      if (plane[cell] !== 0) put(data, cell * width, width, Math.trunc(plane[cell] * factor));
+    }
+  }
+  const words: Words = { encoding: Encoding.Fixed, width, exponent, data };
+  let stride = plane.length;
+  for (const length of free) {
+    stride /= length;
+    accumulate(words, plane.length, length, stride);
+  }
+  return words;
+}
+
+export function encodeExtremes(plane: Plane, kind: "min" | "max"): Words {
+  const data = allocate(plane.length, 2);
+  for (let cell = 0; cell < plane.length; cell++) {
+    float[0] = kind === "min" ? -plane[cell] : plane[cell];
+    const negative = bits[1] >= SIGN;
+    data[cell * 2] = negative ? ~bits[0] : bits[0];
+    data[cell * 2 + 1] = negative ? ~bits[1] : bits[1] | SIGN;
+  }
+  const encoding = kind === "min" ? Encoding.Least : Encoding.Greatest;
+  return { encoding, width: 2, exponent: 0, data };
+}
+
+function integerAt(data: Uint32Array, at: number, width: number): number {
+  let integer = 0n;
+  for (let k = width - 1; k >= 0; k--) integer = (integer << 32n) | BigInt(data[at + k]);
+  return Number(BigInt.asIntN(32 * width, integer));
+}
+
+/** The number in the four words that a roll-up of this plane wrote at `at`. */
+export function decode({ encoding, exponent }: Words, data: Uint32Array, at: number): number {
+  if (encoding === Encoding.Fixed) return scaled(integerAt(data, at, 4), exponent);
+  if (encoding === Encoding.Floating) {
+    if (data[at + 3] !== INFINITE) return scaled(integerAt(data, at, 3), data[at + 3] | 0);
+    const infinity = (count: number) => (count ? Number.POSITIVE_INFINITY : 0);
+    return infinity(data[at]) - infinity(data[at + 1]);
+  }
+  const negative = data[at + 1] < SIGN;
+  bits[0] = negative ? ~data[at] : data[at];
+  bits[1] = negative ? ~data[at + 1] : data[at + 1] ^ SIGN;
+  return encoding === Encoding.Least ? -float[0] : float[0];
+}
+
+/** A cell of a count plane, which has one or two words. */
+export function countAt({ data, width }: Words, cell: number): number {
+  return width === 1 ? data[cell] : data[cell * width] + data[cell * width + 1] * WORD;
+}

@@ -1,0 +1,17 @@
+// The box around each step of a line and the baseline; the fragment shader cuts it to shape.
+// Boxes run from the middle of one mark to the middle of the next.
+out vec2 heights;
+
+void main() {
+  Mark mark = markAt(gl_VertexID / 6);
+  vec4 here = valuesAt(mark.index), next = mark.last ? EMPTY : valuesAt(mark.index + 1);
+  if (isEmpty(here) || isEmpty(next)) {
+    gl_Position = vec4(2.0, 2.0, 0.0, 1.0);
+    return;
+  }
+  vec2 ends = currentDomain(), corner = cornerOf(gl_VertexID);
+  float base = pixelOf(0.0, ends), left = pixelOf(peak(here), ends), right = pixelOf(peak(next), ends);
+  float y = mix(min(base, min(left, right)), max(base, max(left, right)), corner.y);
+  heights = vec2(y - base, y - mix(left, right, corner.x));
+  gl_Position = clipSpace(vec2(mix(mark.start, mark.end, 0.5 + corner.x), y), size);
+}

@@ -1,0 +1,8 @@
+uniform mediump sampler2D colours;
+
+in vec2 place;
+out vec4 colour;
+
+void main() {
+  colour = texture(colours, place);
+}

@@ -1,0 +1,40 @@
+// Put before every shader.
+//
+// A field holds, for each cell or mark, the least and greatest value in it and the ends of their
+// 95% interval. They are float bits in an integer texture, which needs no extension to render to.
+// Cells lie row by row, in a texture whose width is a power of two.
+precision highp float;
+precision highp int;
+precision highp usampler2D;
+
+const float HUGE = 3e38;
+const vec4 EMPTY = vec4(HUGE, -HUGE, HUGE, -HUGE);
+
+uvec4 wordsAt(usampler2D cells, int index) {
+  int width = textureSize(cells, 0).x;
+  return texelFetch(cells, ivec2(index % width, index / width), 0);
+}
+
+vec4 fieldAt(usampler2D field, int index) {
+  return uintBitsToFloat(wordsAt(field, index));
+}
+
+bool isEmpty(vec4 cell) {
+  return cell.x > cell.y;
+}
+
+// The value that stands for a mark of several bins: the one furthest from zero.
+float peak(vec4 cell) {
+  return -cell.x > cell.y ? cell.x : cell.y;
+}
+
+// The corners of a quad that is drawn as six vertices.
+vec2 cornerOf(int vertex) {
+  int corner = vertex % 6;
+  return vec2((0x32 >> corner) & 1, (0x2c >> corner) & 1);
+}
+
+// Pixels count from the top left, as in CSS.
+vec4 clipSpace(vec2 pixel, vec2 size) {
+  return vec4(2.0 * pixel.x / size.x - 1.0, 1.0 - 2.0 * pixel.y / size.y, 0.0, 1.0);
+}

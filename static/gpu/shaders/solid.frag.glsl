@@ -1,0 +1,7 @@
+uniform vec4 ink;
+
+out vec4 colour;
+
+void main() {
+  colour = ink;
+}

@@ -1,0 +1,200 @@
+import { Emitter } from "../data/emitter";
+import { Device } from "./device";
+import { type Box, type Colour, Viewport } from "./viewport";
+
+/** How far the canvas reaches past the window, as a share of its height. */
+const OVERSCAN = 0.2;
+
+export interface Painter {
+  /** Decides whether the painter is in sight. */
+  readonly element: HTMLElement;
+  /** The part of the page that it paints. */
+  readonly plot: HTMLElement;
+  /** Called before `plot` is measured, whenever the page may have moved. */
+  place(visible: boolean): void;
+  paint(viewport: Viewport): void;
+}
+
+/** An element's box, cut by the ancestors marked `data-clip`, which scroll by themselves. */
+function visiblePart(element: HTMLElement, within: DOMRect): DOMRect | undefined {
+  let { left, top, right, bottom } = within;
+  for (
+    let e: Element | null | undefined = element;
+    e;
+    e = e.parentElement?.closest("[data-clip]")
+  ) {
+    const box = e.getBoundingClientRect();
+    [left, top] = [Math.max(left, box.left), Math.max(top, box.top)];
+    [right, bottom] = [Math.min(right, box.right), Math.min(bottom, box.bottom)];
+  }
+  return left < right && top < bottom
+    ? new DOMRect(left, top, right - left, bottom - top)
+    : undefined;
+}
+
+/**
+ * The one canvas behind all charts. It is part of the page, so it scrolls in step with the axes,
+ * and it hops along when the window nears its edge.
+ */
+export class Stage {
+  /** Absent while the context is lost. */
+  device?: Device;
+  /** Fires after each frame. */
+  readonly painted = new Emitter();
+  private readonly canvas = document.createElement("canvas");
+  private readonly painters = new Set<Painter>();
+  private readonly viewports = new Map<Painter, Viewport>();
+  private readonly dirty = new Set<Painter>();
+  private readonly sizes = new ResizeObserver(() => this.rearrange());
+  private moved = true;
+  private frame = 0;
+  private top = 0;
+
+  constructor(
+    private readonly host: HTMLElement,
+    private readonly paper: () => Colour,
+  ) {
+    const { canvas } = this;
+    // The drawing buffer is kept, so that a frame paints only the charts that changed.
+    const options: WebGLContextAttributes = {
+      alpha: false,
+      antialias: false,
+      depth: false,
+      preserveDrawingBuffer: true,
+    };
+    const gl = canvas.getContext("webgl2", options);
+    if (!gl) {
+      throw new Error(
+        "These charts need WebGL2, which this browser lacks or has switched off. Turn on hardware acceleration, or try another browser.",
+      );
+    }
+    this.device = new Device(gl);
+    canvas.className = "stage";
+    canvas.ariaHidden = "true";
+    canvas.addEventListener("webglcontextlost", (event) => {
+      event.preventDefault();
+      this.device = undefined;
+      canvas.hidden = true;
+    });
+    canvas.addEventListener("webglcontextrestored", () => {
+      this.device = new Device(gl);
+      canvas.hidden = false;
+      this.rearrange();
+    });
+    host.prepend(canvas);
+    this.sizes.observe(host);
+    addEventListener("resize", () => this.rearrange());
+    addEventListener("scroll", ({ target }) => this.scrolled(target), { capture: true });
+    this.watchRatio();
+  }
+
+  /** Whether everything that changed has been painted. */
+  get current(): boolean {
+    return this.device !== undefined && this.frame === 0;
+  }
+
+  add(painter: Painter, signal: AbortSignal): void {
+    this.painters.add(painter);
+    this.sizes.observe(painter.element);
+    this.rearrange();
+    signal.addEventListener("abort", () => {
+      this.painters.delete(painter);
+      this.sizes.unobserve(painter.element);
+      this.rearrange();
+    });
+  }
+
+  invalidate(painter: Painter): void {
+    this.dirty.add(painter);
+    this.schedule();
+  }
+
+  /** Measures and paints everything again. */
+  rearrange(): void {
+    this.moved = true;
+    this.schedule();
+  }
+
+  schedule(): void {
+    this.frame ||= requestAnimationFrame(() => this.paint());
+  }
+
+  private watchRatio(): void {
+    const changed = () => {
+      this.rearrange();
+      this.watchRatio();
+    };
+    matchMedia(`(resolution: ${devicePixelRatio}dppx)`).addEventListener("change", changed, {
+      once: true,
+    });
+  }
+
+  private scrolled(target: EventTarget | null): void {
+    const [canvas, host] = [this.canvas, this.host].map((e) => e.getBoundingClientRect());
+    const margin = (innerHeight * OVERSCAN) / 3;
+    const covered =
+      canvas.top <= Math.max(host.top, -margin) + 1 &&
+      canvas.bottom >= Math.min(host.bottom, innerHeight + margin) - 1;
+    if (target !== document || !covered) this.rearrange();
+  }
+
+  private fit(ratio: number): DOMRect {
+    const { canvas } = this;
+    const host = this.host.getBoundingClientRect();
+    const reach = Math.min(host.height, innerHeight * (1 + 2 * OVERSCAN));
+    const [width, height] = [host.width, reach].map((size) =>
+      Math.max(Math.floor(size * ratio), 1),
+    );
+    if (canvas.width !== width || canvas.height !== height)
+      Object.assign(canvas, { width, height });
+    const wanted = Math.min(-host.top - innerHeight * OVERSCAN, host.height - reach);
+    this.top = Math.floor(Math.max(wanted, 0) * ratio) / ratio;
+    canvas.style.width = `${width / ratio}px`;
+    canvas.style.height = `${height / ratio}px`;
+    canvas.style.top = `${this.top}px`;
+    return canvas.getBoundingClientRect();
+  }
+
+  private arrange(device: Device): void {
+    const ratio = devicePixelRatio;
+    const canvas = this.fit(ratio);
+    const toBox = ({ left, bottom, width, height }: DOMRect): Box => {
+      const box = [left - canvas.left, canvas.bottom - bottom, width, height];
+      return box.map((pixels) => Math.round(pixels * ratio)) as unknown as Box;
+    };
+    // Read, write, read: measuring between the writes would lay the page out once for each chart.
+    const painters = [...this.painters];
+    const visible = painters.map(({ element }) => visiblePart(element, canvas) !== undefined);
+    for (const [index, painter] of painters.entries()) painter.place(visible[index]);
+    this.viewports.clear();
+    for (const painter of painters) {
+      const clip = visiblePart(painter.plot, canvas);
+      if (!clip) continue;
+      const box = toBox(painter.plot.getBoundingClientRect());
+      this.viewports.set(painter, new Viewport(device, box, toBox(clip), ratio));
+      this.dirty.add(painter);
+    }
+    new Viewport(device, toBox(canvas), toBox(canvas), ratio).clear(this.paper());
+  }
+
+  private paint(): void {
+    try {
+      if (!this.device) return;
+      if (this.moved) {
+        this.moved = false;
+        this.arrange(this.device);
+      }
+      const dirty = [...this.dirty];
+      this.dirty.clear();
+      for (const painter of dirty) {
+        const viewport = this.viewports.get(painter);
+        viewport?.clear(this.paper());
+        if (viewport) painter.paint(viewport);
+      }
+    } finally {
+      this.frame = 0;
+    }
+    if (this.moved || this.dirty.size > 0) this.schedule();
+    this.painted.emit();
+  }
+}

@@ -1,0 +1,53 @@
+import type { Device, Shader } from "./device";
+
+/** Red, green, blue and alpha, from 0 to 1. */
+export type Colour = readonly [number, number, number, number];
+
+/** In device pixels, from the canvas's bottom left. */
+export type Box = readonly [x: number, y: number, width: number, height: number];
+
+/** One chart's part of the canvas. */
+export class Viewport {
+  constructor(
+    private readonly device: Device,
+    private readonly box: Box,
+    private readonly clip: Box,
+    readonly ratio: number,
+  ) {}
+
+  clear(colour: Colour): void {
+    const gl = this.bind();
+    gl.clearColor(...colour);
+    gl.clear(gl.COLOR_BUFFER_BIT);
+  }
+
+  draw(shader: Shader, vertices: number, uniforms: object, blend = false): void {
+    const gl = this.bind();
+    if (blend) gl.enable(gl.BLEND);
+    else gl.disable(gl.BLEND);
+    this.device.draw(shader, vertices, { size: this.box.slice(2), ratio: this.ratio, ...uniforms });
+  }
+
+  private bind(): WebGL2RenderingContext {
+    const { gl } = this.device;
+    gl.bindFramebuffer(gl.FRAMEBUFFER, null);
+    gl.viewport(...this.box);
+    gl.enable(gl.SCISSOR_TEST);
+    gl.scissor(...this.clip);
+    return gl;
+  }
+}
+
+/** Neighbouring marks of equal width, between two places in CSS pixels. */
+export interface MarkRun {
+  first: number;
+  marks: number;
+  start: number;
+  end: number;
+}
+
+export function packRuns(runs: readonly MarkRun[], ratio: number): Float32Array {
+  const packed = new Float32Array(16);
+  packed.set(runs.flatMap((run) => [run.first, run.marks, run.start * ratio, run.end * ratio]));
+  return packed;
+}

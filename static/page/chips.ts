@@ -1,0 +1,41 @@
+import { button, html, setText } from "../views/dom";
+import { brushLabel } from "../views/labels";
+import type { Context } from "../views/view";
+
+/** The brushes as removable chips, one for each dimension. */
+export function createChips({ cube, selection }: Context): HTMLElement {
+  const hint = html("span", "hint", "Drag across a chart, or click a bar, to filter the others.");
+  const clear = button("Clear all", () => selection.replace(new Map()), "link");
+  const element = html("div", "chips", hint, clear);
+  const chips = new Map<string, { chip: HTMLElement; label: HTMLElement }>();
+
+  function add(name: string) {
+    const { title } = cube.dimension(name);
+    const label = html("b");
+    const remove = button("×", () => selection.remove([name]));
+    remove.ariaLabel = `Remove the brush on ${title}`;
+    const chip = html("span", "chip", html("span", "", title), " ", label, remove);
+    chip.dataset.dimension = name;
+    clear.before(chip);
+    chips.set(name, { chip, label });
+    return { chip, label };
+  }
+
+  function update(): void {
+    const { brushes } = selection;
+    for (const [name, { chip }] of chips) {
+      if (brushes.has(name)) continue;
+      chip.remove();
+      chips.delete(name);
+    }
+    for (const [name, { ranges }] of brushes) {
+      setText((chips.get(name) ?? add(name)).label, brushLabel(cube.dimension(name), ranges));
+    }
+    hint.toggleAttribute("hidden", brushes.size > 0);
+    clear.toggleAttribute("hidden", brushes.size < 2);
+  }
+
+  selection.changed.listen(update);
+  update();
+  return element;
+}

@@ -1,0 +1,20 @@
+import { html } from "../views/dom";
+import type { Context } from "../views/view";
+import { createChips } from "./chips";
+import { createProgress } from "./progress";
+
+function zoomSwitch({ display, selection }: Context): HTMLElement {
+  const input = Object.assign(html("input"), { type: "checkbox" });
+  input.addEventListener("change", () => display.zoom(input.checked));
+  const label = html("label", "switch", input, "Scale to selection");
+  const update = () => label.toggleAttribute("hidden", selection.brushes.size === 0);
+  selection.changed.listen(update);
+  update();
+  return label;
+}
+
+/** Its height never changes, so that a new chip cannot move a chart from under the pointer. */
+export function createToolbar(context: Context, readout: HTMLElement): HTMLElement {
+  const parts = [readout, createChips(context), createProgress(context), zoomSwitch(context)];
+  return html("div", "toolbar", ...parts);
+}

@@ -1,0 +1,108 @@
+import { Emitter } from "../data/emitter";
+import { type Filters, type Ranges, sameRanges } from "../data/ranges";
+
+/** The slots chosen on one dimension. A rectangle is two brushes with the same owner. */
+export interface Brush {
+  ranges: Ranges;
+  /** The id of the chart that made it, and that it does not filter. */
+  owner?: string;
+}
+
+export type Brushes = ReadonlyMap<string, Brush>;
+
+/** The chart that is about to be brushed. */
+export interface Focus {
+  owner: string;
+  dimensions: readonly string[];
+}
+
+export function filtersFor(brushes: Brushes, owner?: string): Filters {
+  const filters = new Map<string, Ranges>();
+  for (const [name, brush] of brushes) {
+    if (owner === undefined || brush.owner !== owner) filters.set(name, brush.ranges);
+  }
+  return filters;
+}
+
+function withBrush(brushes: Brushes, { owner, dimensions }: Focus, ranges: readonly Ranges[]) {
+  const next = new Map(brushes);
+  for (const [index, name] of dimensions.entries()) {
+    if (ranges[index]?.length) next.set(name, { owner, ranges: ranges[index] });
+    else if (next.get(name)?.owner === owner) next.delete(name);
+  }
+  return next;
+}
+
+/** The brushes, at most one on each dimension, and what the pointer is doing to them. */
+export class Selection {
+  brushes: Brushes = new Map();
+  focus?: Focus;
+  /** The brushes that would remain if the focused chart were brushed. */
+  ahead: Brushes = new Map();
+  dragging = false;
+
+  /** The brushes changed. */
+  readonly changed = new Emitter();
+  /** The focus moved, or a drag began or ended. */
+  readonly handled = new Emitter();
+  /** Older brushes were dropped to make room for a new one. */
+  readonly crowded = new Emitter();
+
+  /** `answerable` says whether every chart could be computed under some brushes. */
+  constructor(private readonly answerable: (brushes: Brushes) => boolean) {}
+
+  /** The ranges of a chart's own brush on each of its dimensions. */
+  own({ owner, dimensions }: Focus): (Ranges | undefined)[] {
+    return dimensions.map((name) => {
+      const brush = this.brushes.get(name);
+      return brush?.owner === owner ? brush.ranges : undefined;
+    });
+  }
+
+  /** Sets a chart's brush, or clears it where the ranges are empty or left out. */
+  brush(chart: Focus, ranges: readonly Ranges[]): void {
+    this.replace(withBrush(this.brushes, chart, ranges), chart.dimensions);
+  }
+
+  remove(dimensions: readonly string[]): void {
+    this.replace(new Map([...this.brushes].filter(([name]) => !dimensions.includes(name))));
+  }
+
+  /** If the brushes cannot be answered together, only those on the `newest` dimensions stay. */
+  replace(wanted: Brushes, newest?: readonly string[]): void {
+    const brushes = newest ? this.admit(wanted, newest) : wanted;
+    if (brushes.size < wanted.size) this.crowded.emit();
+    const unchanged = [...brushes].every(([name, { owner, ranges }]) => {
+      const old = this.brushes.get(name);
+      return old?.owner === owner && sameRanges(old?.ranges, ranges);
+    });
+    if (unchanged && brushes.size === this.brushes.size) return;
+    this.brushes = brushes;
+    this.lookAhead();
+    this.changed.emit();
+  }
+
+  attend(focus: Focus | undefined): void {
+    if (focus === this.focus) return;
+    this.focus = focus;
+    this.lookAhead();
+    this.handled.emit();
+  }
+
+  drag(dragging: boolean): void {
+    if (dragging === this.dragging) return;
+    this.dragging = dragging;
+    this.handled.emit();
+  }
+
+  private admit(brushes: Brushes, newest: readonly string[]): Brushes {
+    if (!newest.some((name) => brushes.has(name)) || this.answerable(brushes)) return brushes;
+    return new Map([...brushes].filter(([name]) => newest.includes(name)));
+  }
+
+  private lookAhead(): void {
+    if (!this.focus) return;
+    const anywhere = this.focus.dimensions.map((): Ranges => [[0, 1]]);
+    this.ahead = this.admit(withBrush(this.brushes, this.focus, anywhere), this.focus.dimensions);
+  }
+}

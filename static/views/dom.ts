@@ -1,0 +1,49 @@
+/** Strings become text nodes, so a label can never turn into markup. */
+export type Child = Node | string;
+
+export function html<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  className = "",
+  ...children: Child[]
+): HTMLElementTagNameMap[Tag] {
+  const element = document.createElement(tag);
+  if (className) element.className = className;
+  element.append(...children);
+  return element;
+}
+
+export type Attributes = Record<string, string | number>;
+
+export function svg(tag: string, attributes: Attributes = {}, ...children: Child[]): SVGElement {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, String(value));
+  element.append(...children);
+  return element;
+}
+
+export function button(label: string, action: () => void, className = ""): HTMLButtonElement {
+  const element = html("button", className, label);
+  element.type = "button";
+  element.addEventListener("click", action);
+  return element;
+}
+
+/** Writing the same text again would still cost a layout. */
+export function setText(element: Element, text: string): void {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+export function setData(element: HTMLElement, name: string, value: string): void {
+  if (element.dataset[name] !== value) element.dataset[name] = value;
+}
+
+export interface Rectangle {
+  left: number;
+  top: number;
+  width: number;
+  height: number;
+}
+
+export function position({ style }: HTMLElement, box: Rectangle): void {
+  for (const side of ["left", "top", "width", "height"] as const) style[side] = `${box[side]}px`;
+}

@@ -1,0 +1,137 @@
+import type { ChartSpec } from "../data/manifest";
+import { drawCells, type Ramp } from "../gpu/cells";
+import { type Field, percentile, pool, readField, reduce } from "../gpu/field";
+import { drawLine } from "../gpu/series";
+import type { Viewport } from "../gpu/viewport";
+import { Axis } from "./axis";
+import { Chart, type Rolled, type Room } from "./chart";
+import { html, setData, svg } from "./dom";
+import * as guides from "./guides";
+import { aggregateTitle, formatValue, slotLabel } from "./labels";
+import type { Layout } from "./layout";
+import { Legend } from "./legend";
+import { cssColour, faded } from "./theme";
+import type { TooltipContent } from "./tooltip";
+import type { Context } from "./view";
+
+const MARGIN = { top: 6, right: 8 };
+
+const percentileName = (percent: number) => (percent === 50 ? "Median" : `p${percent}`);
+
+/** A heatmap or binned scatterplot: a colour for each pair of slots of two dimensions. */
+export class GridChart extends Chart {
+  private readonly legend: Legend;
+  private readonly percents: number[];
+  private readonly swatches: HTMLElement[];
+  private labelled?: object;
+
+  constructor(spec: ChartSpec, context: Context, signal: AbortSignal) {
+    super(spec, context, signal);
+    const { floor = 0.15, exponent = 1 / 3, range } = spec.color ?? {};
+    const [, y] = this.dimensions;
+    this.legend = new Legend(
+      aggregateTitle(context.cube, this.aggregate),
+      { floor, exponent, range },
+      this.aggregate.kind === "count",
+      () => context.stage.invalidate(this),
+    );
+    this.percents = y.spec.type === "number" ? (spec.percentiles ?? []) : [];
+    this.swatches = this.percents.map((percent) => html("span", "line", percentileName(percent)));
+    const title = html("span", "", y.continuous ? `↑ ${y.title}` : y.title);
+    this.frame.key.append(title, ...this.swatches, this.legend.element);
+    this.element.classList.add("grid");
+  }
+
+  protected arrange({ width, height, ratio, extras }: Room): Layout {
+    const [x, y] = this.dimensions;
+    const left = Math.ceil(guides.roomBeside(y, extras[1], width));
+    const across = width - left - MARGIN.right;
+    const below = Math.ceil(guides.roomBelow(x, extras[0], across));
+    const plot = { left, top: MARGIN.top, width: across, height: height - MARGIN.top - below };
+    // Numbers and times go up; names read from the top.
+    const [from, to] = y.continuous ? [plot.height, 0] : [0, plot.height];
+    const axes = [
+      new Axis(x, extras[0], 0, plot.width, ratio),
+      new Axis(y, extras[1], from, to, ratio),
+    ];
+    this.frame.placePlot(plot);
+    this.frame.drawGuides([
+      svg("path", { class: "edge", d: `M-0.5,0V${plot.height + 0.5}H${plot.width}` }),
+      ...guides.bottomAxis(axes[0], plot),
+      ...guides.leftAxis(axes[1], plot),
+      guides.bottomTitle(x.ordered ? `${x.title} →` : x.title, plot, below),
+    ]);
+    return { plot, axes, directions: [0, 1] };
+  }
+
+  protected draw(view: Viewport, rolled: Rolled, layout: Layout, dragging: boolean): boolean {
+    const { scratch, totals, selected } = rolled;
+    const { plot, axes } = layout;
+    const { theme } = this.context.display;
+    const { unit } = totals;
+    const totalRange = totals.reading.table.extent ?? [0, 1];
+    // Chosen by the totals, so that a drag never swaps one ramp for another.
+    let ramp: Ramp = totalRange[0] < 0 && totalRange[1] > 0 ? "diverging" : "sequential";
+    if (this.aggregate.kind === "count") ramp = "counts";
+
+    const extent = selected && reduce(scratch, selected);
+    if (!dragging) {
+      const found = extent && readField(scratch, extent);
+      this.legend.show(ramp, found && [found[0] * unit, found[1] * unit], theme);
+      this.labelled = selected?.reading;
+    }
+    const { range, ...rule } = this.legend.settings;
+    const stale = selected?.reading !== this.labelled;
+    setData(this.element, "floating", String(stale && !range));
+
+    const marks = (field: Field) => pool(scratch, field, axes[0].pooling, axes[1].pooling);
+    const cells = {
+      totals: marks(totals),
+      totalRange,
+      selected: selected && extent && { field: marks(selected), extent },
+      across: axes[0].markRuns(plot.width),
+      down: axes[1].markRuns(plot.height),
+    };
+    const scaled = range && ([range[0] / unit, range[1] / unit] as const);
+    drawCells(view, scratch, cells, { ...rule, ramp, range: scaled }, theme);
+    this.drawPercentiles(view, rolled, layout);
+    return stale;
+  }
+
+  private drawPercentiles(view: Viewport, { scratch, selected }: Rolled, { plot, axes }: Layout) {
+    if (!selected) return;
+    const [x, y] = axes;
+    const { overlays, paper } = this.context.display.theme;
+    for (const [index, percent] of this.percents.entries()) {
+      const series = {
+        field: pool(scratch, percentile(scratch, selected, percent), x.pooling),
+        runs: x.markRuns(plot.width),
+        domain: [0, y.dimension.bins] as const,
+        reach: [y.bins.start, y.bins.end] as const,
+      };
+      const ink = overlays[index % overlays.length];
+      drawLine(view, series, faded(paper, 0.7), 3.5);
+      drawLine(view, series, ink, 1.6);
+      this.swatches[index].style.setProperty("--line", cssColour(ink));
+    }
+  }
+
+  protected override details(
+    { scratch, selected }: Rolled,
+    [slot]: number[],
+  ): TooltipContent["rows"] {
+    const [, y] = this.dimensions;
+    return this.percents.flatMap((percent) => {
+      const found = selected && readField(scratch, percentile(scratch, selected, percent), slot);
+      if (!found) return [];
+      // A bin's upper edge belongs to it here: that is where all of its rows lie below.
+      const bin = Math.ceil(found[0]) - 1;
+      const name = `${percentileName(percent)} of this column`;
+      if (bin < 0 || bin >= y.bins) {
+        return [{ name, value: slotLabel(y, y.first + Math.max(bin, -1)) }];
+      }
+      const value = y.edge(bin) + (found[0] - bin) * (y.edge(bin + 1) - y.edge(bin));
+      return [{ name, value: `≈ ${formatValue(value, 3)}` }];
+    });
+  }
+}

@@ -1,0 +1,136 @@
+/** Slots, brushes and numbers in words. */
+import { format } from "d3-format";
+import { utcFormat } from "d3-time-format";
+import type { Aggregate } from "../data/aggregate";
+import type { Cube } from "../data/cube";
+import { type Dimension, MISSING } from "../data/dimension";
+import type { CycleUnit } from "../data/manifest";
+import type { TimeUnit } from "../data/periods";
+import { type Ranges, slotsOf } from "../data/ranges";
+import { split } from "../selection/keys";
+
+const LISTED = 3;
+const NEGLIGIBLE = 1e-4;
+const ENORMOUS = 1e15;
+
+const PERIODS: Record<TimeUnit, string> = {
+  year: "%Y",
+  quarter: "Q%q %Y",
+  month: "%b %Y",
+  week: "%-d %b %Y",
+  day: "%-d %b %Y",
+  hour: "%-d %b %Y, %H:%M",
+  minute: "%-d %b %Y, %H:%M",
+};
+
+const CYCLES: Record<CycleUnit, (value: number) => string> = {
+  month_of_year: (month) => utcFormat("%b")(new Date(Date.UTC(2024, month - 1))),
+  // 2024 began on a Monday.
+  day_of_week: (day) => utcFormat("%a")(new Date(Date.UTC(2024, 0, day))),
+  day_of_year: String,
+  day_of_month: String,
+  hour_of_day: (hour) => `${hour}:00`,
+};
+
+const extreme = (value: number) =>
+  value !== 0 && (Math.abs(value) < NEGLIGIBLE || Math.abs(value) >= ENORMOUS);
+
+export const formatCount = format(",.0f");
+
+/** With every digit that an edge was written with. Years go without a comma. */
+export function formatEdge(value: number): string {
+  return format(extreme(value) ? "~e" : Math.abs(value) < 1e4 ? ".15~g" : ",.15~g")(value);
+}
+
+export function formatValue(value: number, digits = 7): string {
+  if (!Number.isFinite(value)) return Number.isNaN(value) ? "undefined" : value > 0 ? "∞" : "−∞";
+  if (extreme(value)) return format(`.${digits - 1}~e`)(value);
+  return Math.abs(value) >= 10 ** (digits - 1)
+    ? formatCount(value)
+    : format(`,.${digits}~r`)(value);
+}
+
+export function formatShort(value: number, digits = 3): string {
+  if (extreme(value)) return format(`.${digits - 1}~e`)(value);
+  if (Math.abs(value) < 1000) return format(`.${digits}~r`)(value);
+  return format(`.${digits}~s`)(value).replace("G", "B");
+}
+
+export function formatShare(share: number): string {
+  if (share > 0 && share < 0.001) return "<0.1%";
+  return share < 1 && share > 0.999 ? ">99.9%" : format(".1~%")(share);
+}
+
+function edgeLabel(dimension: Dimension, index: number): string {
+  const { spec } = dimension;
+  const edge = dimension.edge(index);
+  if (spec.type === "number") return formatEdge(edge);
+  if (spec.type === "time") return utcFormat(PERIODS[spec.unit])(new Date(edge));
+  if (spec.type === "cycle") return CYCLES[spec.unit](edge);
+  const value = spec.values[index];
+  return (
+    (spec.labels && Object.hasOwn(spec.labels, value) ? spec.labels[value] : value) || "(blank)"
+  );
+}
+
+/** Whether each bin holds just one integer, and so is named by it. */
+export function countsByOne(dimension: Dimension): boolean {
+  const { spec, bins } = dimension;
+  return spec.type === "number" && Boolean(spec.whole) && spec.edges[bins] - spec.edges[0] === bins;
+}
+
+function binsLabel(dimension: Dimension, from: number, to: number): string {
+  const { spec } = dimension;
+  const start = edgeLabel(dimension, from);
+  if (spec.type === "cycle" && spec.unit === "hour_of_day") {
+    return `${start} to ${dimension.edge(to - 1)}:59`;
+  }
+  if (spec.type !== "number") {
+    const prefix = spec.type === "time" && spec.unit === "week" ? "Week of " : "";
+    return prefix + (to - from === 1 ? start : `${start} to ${edgeLabel(dimension, to - 1)}`);
+  }
+  // The last bin includes its upper edge.
+  if (!spec.whole || to === dimension.bins) return `${start} to ${edgeLabel(dimension, to)}`;
+  const [first, last] = [Math.ceil(spec.edges[from]), Math.ceil(spec.edges[to]) - 1];
+  if (first > last) return `${start} to ${edgeLabel(dimension, to)}`;
+  return first === last ? formatEdge(first) : `${formatEdge(first)} to ${formatEdge(last)}`;
+}
+
+export function slotLabel(dimension: Dimension, slot: number): string {
+  const bin = slot - dimension.first;
+  if (!dimension.extras.has(slot)) return binsLabel(dimension, bin, bin + 1);
+  if (slot === MISSING) return "(missing)";
+  if (!dimension.ordered) return "(other)";
+  if (dimension.spec.type === "time") {
+    return bin < 0 ? `Before ${edgeLabel(dimension, 0)}` : `After ${edgeLabel(dimension, bin - 1)}`;
+  }
+  return bin < 0 ? `Below ${edgeLabel(dimension, 0)}` : `Above ${edgeLabel(dimension, bin)}`;
+}
+
+/** A slot's name where an axis has little room. */
+export function tickLabel(dimension: Dimension, slot: number): string {
+  if (!dimension.extras.has(slot)) return edgeLabel(dimension, slot - dimension.first);
+  if (!dimension.ordered) return slotLabel(dimension, slot);
+  return slot === MISSING ? "n/a" : slot < dimension.first ? "<" : ">";
+}
+
+export function brushLabel(dimension: Dimension, ranges: Ranges): string {
+  const { bins, extras } = split(dimension, ranges);
+  const parts = dimension.ordered ? bins : slotsOf(bins).map((bin) => [bin, bin + 1]);
+  const names = [
+    ...parts.slice(0, LISTED).map(([from, to]) => binsLabel(dimension, from, to)),
+    ...extras.map((slot) => slotLabel(dimension, slot).toLowerCase()),
+  ].slice(0, LISTED);
+  const more = parts.length + extras.length - names.length;
+  return names.join(", ") + (more > 0 ? ` and ${formatCount(more)} more` : "");
+}
+
+export const capitalise = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
+
+export function aggregateTitle(cube: Cube, { kind, measure }: Aggregate): string {
+  if (kind === "count") return capitalise(cube.noun);
+  const title = cube.manifest.measures?.[measure]?.title ?? measure;
+  const word = { sum: "Total", mean: "Mean", min: "Minimum", max: "Maximum" }[kind];
+  // "Arrival delay" loses its capital inside the phrase; "GDP" keeps it.
+  return `${word} ${title.replace(/^\p{Lu}(?=\p{Ll})/u, (letter) => letter.toLowerCase())}`;
+}

@@ -1,0 +1,59 @@
+import type { Range, Ranges } from "../data/ranges";
+import { html, position, type Rectangle, svg } from "./dom";
+import { type Layout, rectangleOf } from "./layout";
+
+/** A veil's rectangles are for the eye only, so a scattered selection need not draw them all. */
+const MAX_RECTANGLES = 2000;
+const GRIP = 16;
+
+const path = ({ left, top, width, height }: Rectangle) =>
+  `M${Math.round(left)},${Math.round(top)}H${Math.round(left + Math.max(width, 1))}` +
+  `V${Math.round(top + Math.max(height, 1))}H${Math.round(left)}Z`;
+
+/** Shows a chart's own brush and the mark under the pointer. The marks are not painted again. */
+export class Outline {
+  private readonly veil = svg("path", { class: "veil" });
+  private readonly border = svg("path", { class: "brush" });
+  private readonly grips = svg("path", { class: "grips" });
+  private readonly spot = html("div", "spot");
+  private drawn = "";
+
+  constructor(plot: HTMLElement) {
+    const brush = svg("svg", { class: "outline" }, this.veil, this.border, this.grips);
+    this.spot.hidden = true;
+    plot.prepend(brush, html("div", "hatch"), this.spot);
+  }
+
+  showBrush(layout: Layout, own: readonly (Ranges | undefined)[]): void {
+    const { plot, axes, directions } = layout;
+    const [first, second = [undefined]] = axes.map((axis, index): readonly (Range | undefined)[] =>
+      own[index] ? axis.positionsOf(own[index]) : [undefined],
+    );
+    const brushed = own.some(Boolean);
+    const boxes = (brushed ? first : [])
+      .flatMap((a) => second.map((b) => rectangleOf(layout, [a, b])))
+      .filter(({ top, height }) => top + height > 0 && top < plot.height)
+      .slice(0, MAX_RECTANGLES)
+      .map((box) => {
+        const top = Math.max(box.top, 0);
+        return { ...box, top, height: Math.min(box.top + box.height, plot.height) - top };
+      });
+    const inside = boxes.map(path).join("");
+    const veil = brushed ? path({ ...plot, left: 0, top: 0 }) + inside : "";
+    if (veil === this.drawn) return;
+    this.drawn = veil;
+    this.veil.setAttribute("d", veil);
+    // Picked categories show by their colour alone; a range has edges to pull.
+    const ranged = axes.length > 1 || axes[0].dimension.ordered;
+    this.border.setAttribute("d", ranged ? inside : "");
+    const pulled = ranged && axes.length === 1 && directions[0] === 0 && boxes.length === 1;
+    const grip = (x: number) => `M${Math.round(x)},${(plot.height - GRIP) / 2}v${GRIP}`;
+    const [box] = boxes;
+    this.grips.setAttribute("d", pulled ? grip(box.left) + grip(box.left + box.width) : "");
+  }
+
+  showSpot(box?: Rectangle): void {
+    this.spot.toggleAttribute("hidden", !box);
+    if (box) position(this.spot, { ...box, width: Math.max(box.width, 1) });
+  }
+}

@@ -1,0 +1,39 @@
+import type { ChartSpec, ViewSpec } from "../data/manifest";
+import { html } from "./dom";
+import { GridChart } from "./grid-chart";
+import { SeriesChart } from "./series-chart";
+import type { Context, View } from "./view";
+
+interface ViewType {
+  /** Columns out of four, unless the spec says otherwise. */
+  width: number;
+  create(spec: ViewSpec, context: Context, signal: AbortSignal): View;
+}
+
+/** The manifest was checked against the spec's model, so a view has the options of its type. */
+function viewType<Spec extends ViewSpec = ChartSpec>(
+  Class: new (spec: Spec, context: Context, signal: AbortSignal) => View,
+  width: number,
+): ViewType {
+  return { width, create: (spec, context, signal) => new Class(spec as Spec, context, signal) };
+}
+
+const TYPES = new Map<string, ViewType>([
+  ["histogram", viewType(SeriesChart, 1)],
+  ["bar", viewType(SeriesChart, 1)],
+  ["line", viewType(SeriesChart, 2)],
+  ["area", viewType(SeriesChart, 2)],
+  ["scatter", viewType(GridChart, 1)],
+  ["heatmap", viewType(GridChart, 2)],
+]);
+
+export const defaultWidth = (spec: ViewSpec) => TYPES.get(spec.type)?.width ?? 1;
+
+export function createView(spec: ViewSpec, context: Context, signal: AbortSignal): View {
+  const view = TYPES.get(spec.type)?.create(spec, context, signal);
+  if (view) return view;
+  const message = `This viewer cannot draw a view of the type "${spec.type}". Upgrade tilecube.`;
+  const caption = html("figcaption", "", html("h2", "", spec.title));
+  const body = html("div", "body", html("div", "note", html("p", "", message)));
+  return { element: html("figure", "chart", caption, body) };
+}

@@ -1,0 +1,186 @@
+import { nice } from "d3-array";
+import type { ChartSpec } from "../data/manifest";
+import { type Field, pool, readField, reduce } from "../gpu/field";
+import { drawArea, drawBars, drawIntervals, drawLine, type Series } from "../gpu/series";
+import type { Colour, Viewport } from "../gpu/viewport";
+import { Axis } from "./axis";
+import { Chart, type Rolled, type Room } from "./chart";
+import { html, setData } from "./dom";
+import * as guides from "./guides";
+import { aggregateTitle } from "./labels";
+import type { Layout } from "./layout";
+import { faded } from "./theme";
+import type { Context } from "./view";
+
+/** A list of categories scrolls rather than squeeze its rows below this height. */
+const ROW = { least: 13.5, scrolling: 17, most: 44 };
+const MARGIN = { top: 6, right: 8, scrollbar: 18 };
+
+type Domain = readonly [number, number];
+
+const hull = (...domains: (readonly number[] | undefined)[]): Domain => {
+  const ends = domains.flatMap((domain) => domain ?? []);
+  return ends.length > 0 ? [Math.min(...ends), Math.max(...ends)] : [0, 0];
+};
+
+/** A histogram, bar chart, line or area: a value for each slot of one dimension. */
+export class SeriesChart extends Chart {
+  private readonly horizontal: boolean;
+  private readonly additive: boolean;
+  private readonly joined: boolean;
+  private axisGuides: SVGElement[] = [];
+  /** The domain that the labels show. */
+  private domain?: Domain;
+  private labelled?: object;
+
+  constructor(spec: ChartSpec, context: Context, signal: AbortSignal) {
+    super(spec, context, signal);
+    this.horizontal = !this.dimensions[0].ordered;
+    this.joined = !this.horizontal && (spec.type === "line" || spec.type === "area");
+    this.additive = this.aggregate.kind === "count" || this.aggregate.kind === "sum";
+    this.element.classList.add(this.horizontal ? "rows" : "columns");
+    if (this.horizontal) this.frame.key.hidden = true;
+    else
+      this.frame.key.append(html("span", "", `↑ ${aggregateTitle(context.cube, this.aggregate)}`));
+  }
+
+  protected arrange(room: Room): Layout {
+    this.domain = undefined;
+    return this.horizontal ? this.arrangeRows(room) : this.arrangeColumns(room);
+  }
+
+  private arrangeColumns({ width, height, ratio, extras }: Room): Layout {
+    const [dimension] = this.dimensions;
+    const plot = {
+      left: guides.NUMBERS,
+      top: MARGIN.top,
+      width: width - guides.NUMBERS - MARGIN.right,
+      height: height - MARGIN.top - guides.FOOT,
+    };
+    const axis = new Axis(dimension, extras[0], 0, plot.width, ratio);
+    this.frame.placePlot(plot);
+    this.axisGuides = [
+      ...guides.bottomAxis(axis, plot),
+      guides.bottomTitle(`${dimension.title} →`, plot, guides.FOOT),
+    ];
+    return { plot, axes: [axis], directions: [0] };
+  }
+
+  private arrangeRows({ width, height: whole, ratio, scroll, extras }: Room): Layout {
+    const [dimension] = this.dimensions;
+    const rows = dimension.bins + extras[0].length;
+    const height = whole - MARGIN.top - guides.FOOT;
+    const scrolls = rows * ROW.least + extras[0].length * MARGIN.top > height;
+    const content = scrolls ? rows * ROW.scrolling : Math.min(rows * ROW.most, height);
+    const left = guides.roomBeside(dimension, extras[0], width);
+    const right = scrolls ? MARGIN.scrollbar : MARGIN.right;
+    const plot = { left, top: MARGIN.top, width: width - left - right, height };
+    const offset = Math.min(scroll, Math.max(content - height, 0));
+    const axis = new Axis(dimension, extras[0], -offset, content - offset, ratio);
+    this.frame.placePlot(plot, content);
+    const title = `${aggregateTitle(this.context.cube, this.aggregate)} →`;
+    this.axisGuides = [
+      ...guides.leftAxis(axis, plot),
+      guides.bottomTitle(title, plot, guides.FOOT),
+    ];
+    return { plot, axes: [axis], directions: [1] };
+  }
+
+  protected draw(view: Viewport, rolled: Rolled, layout: Layout, dragging: boolean): boolean {
+    const { scratch, totals, selected } = rolled;
+    const { plot, axes } = layout;
+    const { theme, zoomed } = this.context.display;
+    const { unit } = totals;
+    const filtered = selected !== totals;
+    const alone = zoomed && this.additive && selected !== undefined;
+    const lined = this.joined && this.spec.type === "line" && !this.additive;
+    const base = hull(lined ? undefined : [0], alone ? undefined : totals.reading.table.extent);
+
+    // A count never outgrows its total, so its axis needs no reduction and holds still.
+    const bounded = !filtered || (this.aggregate.kind === "count" && !alone);
+    const field = selected && pool(scratch, selected, axes[0].pooling);
+    const extent = field && (!bounded || alone) ? reduce(scratch, field) : undefined;
+    const floating = dragging && extent !== undefined && selected?.reading !== this.labelled;
+    const reach = this.horizontal ? ([0, plot.width] as const) : ([plot.height, 0] as const);
+    if (!dragging || !extent) {
+      const found = extent && readField(scratch, extent)?.slice(0, 2);
+      // Between the snapshots of an estimate, the axis only ever grows.
+      const calm = extent && selected?.reading.table.sample && !alone ? this.domain : undefined;
+      this.label(
+        hull(
+          base,
+          found?.map((value) => value * unit),
+          calm,
+        ),
+        reach,
+        layout,
+      );
+      this.labelled = selected?.reading;
+    }
+    setData(this.element, "floating", String(floating));
+
+    const [low, high] = floating && alone ? base : (this.domain ?? base);
+    const series = (of: Field): Series => ({
+      field: of,
+      runs: axes[0].markRuns(this.horizontal ? plot.height : plot.width),
+      domain: [low / unit, high / unit],
+      reach,
+      extent: floating ? extent : undefined,
+      additive: this.additive,
+      horizontal: this.horizontal,
+    });
+    if (filtered && !alone) {
+      const all = series(pool(scratch, totals, axes[0].pooling));
+      this.drawMarks(view, all, layout, theme.grey, theme.rule, 1);
+    }
+    if (field) {
+      // Narrower where it may be the longer of the two, so that the total stays in view.
+      const share = bounded || alone ? 1 : 0.55;
+      const fill = this.joined ? faded(theme.accent, 0.45) : theme.accent;
+      this.drawMarks(view, series(field), layout, fill, theme.accent, share);
+    }
+    if (field && selected?.reading.table.sample && this.aggregate.kind.match(/count|sum|mean/)) {
+      drawIntervals(view, series(field), this.joined ? theme.rule : theme.ink, [0.3, 1.5]);
+    }
+    return floating;
+  }
+
+  private drawMarks(
+    view: Viewport,
+    series: Series,
+    layout: Layout,
+    fill: Colour,
+    stroke: Colour,
+    share: number,
+  ) {
+    const [axis] = layout.axes;
+    const full = axis.dimension.continuous ? 0.999 : 0.78;
+    if (!this.joined) {
+      drawBars(view, series, fill, [full * share, (this.horizontal ? 26 : 96) * share]);
+      return;
+    }
+    const { width } = layout.plot;
+    const bins = { ...series, runs: axis.markRuns(width, [axis.bins]) };
+    const apart = axis.runs.filter((run) => run !== axis.bins);
+    const extras = { ...series, runs: axis.markRuns(width, apart), additive: false };
+    const weight = axis.band < 2.5 ? 1.1 : 1.6;
+    if (this.spec.type === "area") {
+      drawArea(view, bins, fill);
+      drawBars(view, extras, stroke, [0.6 * share, 24]);
+    } else drawLine(view, extras, stroke, 3);
+    drawLine(view, bins, stroke, weight);
+  }
+
+  private label([low, high]: Domain, reach: Domain, { plot }: Layout): void {
+    const { horizontal } = this;
+    const pad = low === high ? Math.abs(low) / 2 || 1 : 0;
+    const count = guides.tickCount({ reach, horizontal });
+    const [from, to] = nice(low === 0 ? 0 : low - pad, high + pad, count * 2);
+    if (from === this.domain?.[0] && to === this.domain[1]) return;
+    const domain = [from, to] as const;
+    this.domain = domain;
+    const whole = this.aggregate.kind === "count";
+    const values = guides.valueAxis({ domain, reach, horizontal, whole }, plot);
+    this.frame.drawGuides([values, ...this.axisGuides]);
+  }
+}

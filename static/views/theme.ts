@@ -1,0 +1,69 @@
+import { rgb } from "d3-color";
+import { interpolateRgbBasis } from "d3-interpolate";
+import { interpolateViridis } from "d3-scale-chromatic";
+import { Emitter } from "../data/emitter";
+import { type Palette, RAMPS, type Ramp } from "../gpu/cells";
+import type { Colour } from "../gpu/viewport";
+
+/** The style sheet's colours, for the shaders. */
+export interface Theme extends Palette {
+  accent: Colour;
+  ink: Colour;
+  /** Grey that is dark enough for a thin line. */
+  rule: Colour;
+  /** One for each percentile line, in turn. */
+  overlays: Colour[];
+  interpolators: Record<Ramp, (along: number) => string>;
+}
+
+const dark = matchMedia("(prefers-color-scheme: dark)");
+
+function readTheme(): Theme {
+  const style = getComputedStyle(document.documentElement);
+  const list = (name: string) => style.getPropertyValue(`--${name}`).trim().split(/\s+/);
+  const colours = (name: string) =>
+    list(name).map((text): Colour => {
+      const { r, g, b } = rgb(text);
+      return [r / 255, g / 255, b / 255, 1];
+    });
+  const interpolators = {
+    counts: interpolateRgbBasis(list("ramp-counts")),
+    // More is always further from the paper.
+    sequential: (along: number) => interpolateViridis(dark.matches ? 0.1 + 0.9 * along : 1 - along),
+    diverging: interpolateRgbBasis(list("ramp-diverging")),
+  };
+  const ramps = RAMPS.flatMap((ramp) =>
+    Array.from({ length: 256 }, (_, step) => {
+      const { r, g, b } = rgb(interpolators[ramp](step / 255));
+      return [r, g, b, 255];
+    }).flat(),
+  );
+  const [paper, grey, accent, ink, rule] = ["paper", "totals", "accent", "ink", "totals-line"].map(
+    (name) => colours(name)[0],
+  );
+  const overlays = colours("overlays");
+  return { paper, grey, accent, ink, rule, overlays, interpolators, ramps: Uint8Array.from(ramps) };
+}
+
+/** How all charts look: the theme, and what their value axes span. */
+export class Display {
+  theme = readTheme();
+  /** Whether bars are scaled to the selection, without the totals behind them. */
+  zoomed = false;
+  readonly changed = new Emitter();
+
+  constructor() {
+    dark.addEventListener("change", () => {
+      this.theme = readTheme();
+      this.changed.emit();
+    });
+  }
+
+  zoom(zoomed: boolean): void {
+    this.zoomed = zoomed;
+    this.changed.emit();
+  }
+}
+
+export const faded = ([r, g, b]: Colour, alpha: number): Colour => [r, g, b, alpha];
+export const cssColour = ([r, g, b]: Colour) => rgb(r * 255, g * 255, b * 255).formatHex();

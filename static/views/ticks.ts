@@ -1,0 +1,123 @@
+import { range, ticks as roundTicks } from "d3-array";
+import { scaleUtc } from "d3-scale";
+import { utcDay, utcMonth, utcYear } from "d3-time";
+import { utcFormat } from "d3-time-format";
+import type { Dimension } from "../data/dimension";
+import type { Axis } from "./axis";
+import { countsByOne, formatEdge, formatShort, tickLabel } from "./labels";
+import { widthOf } from "./text";
+
+/** Labels that are measured to find the widest; a category may have tens of thousands. */
+const MEASURED = 400;
+const STRIDES = [1, 2, 3, 4, 6, 10, 15, 30];
+
+export interface Tick {
+  pixel: number;
+  text: string;
+  /** Whether it marks a point on a line rather than naming a band. */
+  ruled?: boolean;
+}
+
+/** The room that a label takes along its axis. */
+export type Measure = (text: string) => number;
+
+const overlap = (a: Tick, b: Tick, measure: Measure) =>
+  Math.abs(a.pixel - b.pixel) < (measure(a.text) + measure(b.text)) / 2;
+
+/** Labels for round values, in the shortest form that tells them apart. */
+export function numberLabels(values: number[], shortFrom: number): string[] {
+  const short = values.map((value) => formatShort(value, 4));
+  const exact = values.map(formatEdge);
+  const large = values.some((value) => Math.abs(value) >= shortFrom);
+  const faithful = values.every((value) => Number(value.toPrecision(4)) === value);
+  return large && faithful ? short : exact;
+}
+
+function timeLabel(date: Date, index: number, all: Date[]): string {
+  const within = (interval: typeof utcDay) => interval.floor(date) < date;
+  const daily = all.some((other) => utcMonth.floor(other) < other);
+  let pattern = "%Y";
+  if (within(utcDay)) pattern = index === 0 ? "%-d %b, %H:%M" : "%H:%M";
+  else if (daily) pattern = index === 0 || !within(utcYear) ? "%-d %b %Y" : "%-d %b";
+  else if (within(utcYear)) pattern = index === 0 ? "%b %Y" : "%b";
+  return utcFormat(pattern)(date);
+}
+
+function lineTicks(axis: Axis, count: number): Tick[] {
+  const { dimension } = axis;
+  const { spec, bins } = dimension;
+  const [low, high] = [dimension.edge(0), dimension.edge(bins)];
+  if (spec.type === "time") {
+    const dates = scaleUtc([low, high], [0, 1]).ticks(Math.min(count, bins));
+    return dates
+      .filter((date) => Number(date) < high)
+      .map((date, index, all) => ({
+        pixel: axis.edgeAt(dimension.locate(Number(date))),
+        text: timeLabel(date, index, all),
+        ruled: true,
+      }));
+  }
+  const whole = spec.type === "number" && spec.whole;
+  const centred = countsByOne(dimension);
+  const values = roundTicks(low, high, count).filter(
+    (value) => (!whole || Number.isInteger(value)) && !(centred && value === high),
+  );
+  return numberLabels(values, 1e4).map((text, index) => ({
+    pixel: axis.edgeAt(dimension.locate(values[index]) + (centred ? 0.5 : 0)),
+    text,
+    ruled: !centred,
+  }));
+}
+
+export function widestLabel(dimension: Dimension, extras: readonly number[]): number {
+  const { first, bins } = dimension;
+  const slots = [...extras, ...range(first, first + bins, Math.ceil(bins / MEASURED) || 1)];
+  return Math.max(0, ...slots.map((slot) => widthOf(tickLabel(dimension, slot))));
+}
+
+function bandTicks(axis: Axis, length: number, stride: number): Tick[] {
+  const { dimension } = axis;
+  const [from, to] = [0, length]
+    .map((pixel) => axis.positionAt(pixel) - axis.bins.position)
+    .sort((a, b) => a - b);
+  const start = Math.ceil(Math.max(from, 0) / stride) * stride;
+  return range(start, Math.min(to + 1, dimension.bins), stride).map((bin) => ({
+    pixel: axis.edgeAt(bin + 0.5),
+    text: tickLabel(dimension, dimension.first + bin),
+  }));
+}
+
+function binTicks(axis: Axis, length: number, measure: Measure): Tick[] {
+  const { dimension, band } = axis;
+  const { bins, spec } = dimension;
+  if (bins === 0) return [];
+  const sampled = range(0, bins, Math.ceil(bins / MEASURED));
+  const room = Math.max(...sampled.map((i) => measure(tickLabel(dimension, dimension.first + i))));
+  if (!dimension.continuous || (spec.type === "time" && room <= band)) {
+    const needed = Math.ceil(room / band - 1e-6);
+    return bandTicks(axis, length, STRIDES.find((stride) => stride >= needed) ?? needed);
+  }
+  const spacing = measure("0000") > measure("0") ? 55 : 36;
+  for (let count = Math.max(Math.round(length / spacing), 2); count >= 1; count--) {
+    const ticks = lineTicks(axis, count);
+    const apart = ticks.every((tick, i) => i === 0 || !overlap(ticks[i - 1], tick, measure));
+    if (apart && ticks.length > 0) return ticks;
+  }
+  return bandTicks(axis, length, bins);
+}
+
+/** Ticks that never overlap, between pixel 0 and `length`. */
+export function ticksOf(axis: Axis, length: number, measure: Measure): Tick[] {
+  const extras = axis.runs
+    .filter((run) => run !== axis.bins)
+    .map((run) => ({
+      pixel: (run.start + run.end) / 2,
+      text: tickLabel(axis.dimension, run.slot),
+    }));
+  const tight: Measure = (text) => Math.max(measure(text) - 6, Math.min(measure(text), 12));
+  const bins = binTicks(axis, length, measure).filter(
+    (tick) => !extras.some((extra) => overlap(extra, tick, tight)),
+  );
+  const apart = extras.filter((tick, i) => i === 0 || !overlap(extras[i - 1], tick, tight));
+  return [...bins, ...apart].filter(({ pixel }) => pixel >= -0.5 && pixel <= length + 0.5);
+}

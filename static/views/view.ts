@@ -1,0 +1,54 @@
+import type { Cube } from "../data/cube";
+import type { Key } from "../data/dimension";
+import type { Source } from "../data/source";
+import type { Stage } from "../gpu/stage";
+import type { Feed } from "../selection/feed";
+import type { Focus, Selection } from "../selection/selection";
+import type { Display } from "./theme";
+import type { Tooltip } from "./tooltip";
+
+/** An entry of the manifest's `views`, on the page. It may hold any number of charts. */
+export interface View {
+  readonly element: HTMLElement;
+}
+
+/** What the page needs from anything that has a `data-view` id. */
+export interface Member {
+  /** Its state decides `idle()`, and which brushes a page without streams can hold. */
+  readonly feed?: Feed;
+  /** Absent if it starts no brush. */
+  readonly focus?: Focus;
+  /** Whether `idle()` waits for it. */
+  readonly visible: boolean;
+  values(): Promise<object[]>;
+  locate?(keys: Record<string, Key>): DOMRect;
+}
+
+/** What all views of a page share. */
+export interface Context {
+  cube: Cube;
+  source: Source;
+  selection: Selection;
+  stage: Stage;
+  display: Display;
+  tooltip: Tooltip;
+  /** By id. Each adds itself, and leaves when its signal aborts. */
+  members: Map<string, Member>;
+}
+
+/** Resolves after the first frame at which `done` holds, and rejects if it throws. */
+export function afterPaint({ stage, source }: Context, done: () => boolean): Promise<void> {
+  const controller = new AbortController();
+  return new Promise<void>((resolve, reject) => {
+    const check = () => {
+      try {
+        if (stage.current && done()) resolve();
+      } catch (error) {
+        reject(error);
+      }
+    };
+    stage.painted.listen(check, controller.signal);
+    source.changed.listen(() => stage.schedule(), controller.signal);
+    stage.schedule();
+  }).finally(() => controller.abort());
+}

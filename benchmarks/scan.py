@@ -1,0 +1,75 @@
+"""Scan tablets for a 2-D histogram under three range filters."""
+
+import statistics
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from tilecube.aggregate.queries import checked_layout
+from tilecube.aggregate.scan import Scan
+from tilecube.aggregate.tile_job import TileJob, TileQuery
+from tilecube.precompute import build
+from tilecube.precompute.examples import splom
+from tilecube.tiles.cube import Cube
+
+from . import measure
+from .workloads import duck, scratch, splom_spec
+
+WHERE = {"c": ((22, 34),), "d": ((20, 32),), "e": ((22, 35),)}
+"""Each range keeps about two thirds of the rows."""
+
+
+def _cube(rows: int, out: Path) -> Cube:
+    build(splom_spec() | {"views": [{"x": "a"}]}, out, splom(rows))
+    return Cube.open(out)
+
+
+def _scan(cube: Cube) -> Scan[Any]:
+    return Scan(cube, TileJob([TileQuery(checked_layout(cube, ["a", "b"], ()))]), WHERE)
+
+
+def _first_snapshot(cube: Cube) -> float:
+    return measure.timed(lambda: next(iter(_scan(cube)))).seconds
+
+
+def run(rows: int) -> None:
+    with scratch() as out, duck() as db, ThreadPoolExecutor(measure.THREADS) as pool:
+        cube, tenth = _cube(rows, out / "whole"), _cube(max(rows // 10, 1), out / "tenth")
+        tablets = [cube.tablet(stored) for stored in cube.tablets]
+        db.register("codes", pa.concat_tables(pa.table(dict(t.codes)) for t in tablets))
+        db.execute("SET perfect_ht_threshold = 20; CREATE TABLE t AS FROM codes")
+        conditions = " AND ".join(f"{n} BETWEEN {a} AND {b - 1}" for n, ((a, b),) in WHERE.items())
+        sql = f"SELECT a, b, count(*) AS n FROM t WHERE {conditions} GROUP BY ALL"
+
+        def read(share: int) -> None:
+            for tablet in tablets[share :: measure.THREADS]:
+                for codes in tablet.codes.values():
+                    codes.max()
+
+        rivals = {
+            "ours": lambda: list(_scan(cube))[-1].state[0].planes["count"],
+            "duckdb": lambda: db.sql(sql).fetchnumpy(),
+            "read": lambda: list(pool.map(read, range(measure.THREADS))),
+        }
+        measure.race(rivals, 1)
+        times = measure.race(rivals, 15)
+        found, counts = times["duckdb"].answer, np.zeros((53, 53), np.int64)
+        counts[found["a"], found["b"]] = found["n"]
+        measure.agree(np.array_equal(counts, times["ours"].answer), "the histogram")
+        ours = times["ours"].seconds
+        measure.report("Rows that pass the filters", f"{counts.sum() / rows:.0%}")
+        measure.report_faster(
+            "Exact, DuckDB on the codes in memory", ours, times["duckdb"].seconds, 6
+        )
+        measure.report_within("Exact, only reading the bytes", ours, times["read"].seconds, 3)
+
+        firsts = [(_first_snapshot(cube), _first_snapshot(tenth)) for _ in range(51)]
+        large, small = map(statistics.median, zip(*firsts, strict=True))
+        measure.report_within("First snapshot, a tenth of the rows", large, small, 1.5)
+        measure.report_within("First snapshot, its budget", large, 0.1, 1)
+
+
+if __name__ == "__main__":
+    measure.main(run, 100_000_000)

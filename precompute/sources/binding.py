@@ -7,6 +7,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from ...specs.errors import InputError
 from ...specs.source import Source
 from .arrays import value_type
 from .columns import Columns, Opened
@@ -31,83 +32,97 @@ def bind(
     strict: bool,
 ) -> list[tuple[Binding, ...]]:
     """For each file, a binding for each field. What is learnt goes into `settled` and `notes`."""
-    names = [{field: columns.find(field.column, file) for field in fields} for file in files]
-    for file, found in zip(files, names, strict=True):
-        for field, name in found.items():
-            if name is not None:
-                check_type(file.type_of(name), field, file.reader.name)
 
-    def survey(file: Opened, found: dict[Field, str | None]) -> Evidence:
-        parsed = [name for field, name in found.items() if field.role in ("number", "time")]
-        return Evidence(file, [name for name in parsed if name is not None])
+    def survey(file: Opened) -> Evidence:
+        parsed: list[str] = []
+        for field in fields:
+            if (name := columns.find(field.column, file)) is not None:
+                check_type(file.type_of(name), field, file.reader.name)
+                parsed += [name] if _is_parsed(field, file, name) else []
+        return Evidence(file, parsed)
 
     with ThreadPoolExecutor(OPENING_THREADS) as pool:
-        evidence = list(pool.map(survey, files, names))
-    plain = [replace(usual(file, source), strict=strict) for file in files]
-    raw = _raw_types(files, names, plain, settled)
-    settler = Settler(source, settled, notes)
+        evidence = list(pool.map(survey, files))
     bindings: list[list[Binding]] = [[] for _ in files]
+    raw: dict[Field, pa.DataType] = {}
     for field in fields:
-        own = [each[field] for each in names]
-        conventions = [replace(each, raw_type=raw.get(field)) for each in plain]
-        text = {i: n for i, n in enumerate(own) if n is not None and evidence[i].is_text(n)}
-        found = [(evidence[i], name) for i, name in text.items()]
-        learnt: dict[str, Sequence[Any]] = {}
-        if field.role == "number" or field.format in EPOCHS:
-            learnt["decimal"] = settler.decimals(field.column, found)
-        elif field.role == "time":
-            learnt["zone"] = settler.zones(field.column, field.format, found)
-            if not field.format:
-                learnt["date_order"] = settler.date_orders(field.column, found)
-        for option, values in learnt.items():
-            for i, value in zip(text, values, strict=True):
-                conventions[i] = replace(conventions[i], **{option: value})
-        for file, name, convention, bound in zip(files, own, conventions, bindings, strict=True):
+        names = [columns.find(field.column, file) for file in files]
+        found = {
+            i: (evidence[i], name)
+            for i, name in enumerate(names)
+            if name is not None and _is_parsed(field, files[i], name) and evidence[i].is_text(name)
+        }
+        if field.role == "raw":
+            raw[field] = type_named(settled.get("raw", {}).get(field.column, "null"))
+        try:
+            # Most raw columns are words, of which there is nothing to tell.
+            settler = Settler(source, settled, [] if field.role == "raw" else notes)
+            learnt = _settle(settler, field, list(found.values()))
+        except InputError:
+            if field.role != "raw":
+                raise
+            # A table can show a doubtful value as it is written.
+            raw[field], learnt = pa.string(), {}
+        options = {i: {key: each[n] for key, each in learnt.items()} for n, i in enumerate(found)}
+        for i, (file, name) in enumerate(zip(files, names, strict=True)):
+            mark = usual_mark(source, file.reader.delimiter)
+            usual = Convention(mark, source.date_order, loose=file.reader.loose, strict=strict)
             stored = name if name in file.reader.types else None
             constant = None if name is None else file.keys.get(name)
-            bound.append(Binding(field, stored, constant, convention))
-    return [tuple(each) for each in bindings]
+            bindings[i].append(
+                Binding(field, stored, constant, replace(usual, **options.get(i, {})))
+            )
+
+    for file, bound in zip(files, bindings, strict=True):
+        _widen(raw, file, [each for each in bound if each.field in raw])
+    raw = {field: pa.string() if kind == pa.null() else kind for field, kind in raw.items()}
+    settled.setdefault("raw", {}).update({field.column: str(kind) for field, kind in raw.items()})
+    return [
+        tuple(
+            replace(b, convention=replace(b.convention, raw_type=raw.get(b.field))) for b in bound
+        )
+        for bound in bindings
+    ]
 
 
-def usual(file: Opened, source: Source) -> Convention:
-    """The convention before any evidence."""
-    mark = usual_mark(source, file.reader.delimiter)
-    return Convention(mark, source.date_order, loose=file.reader.loose)
+def _is_parsed(field: Field, file: Opened, name: str) -> bool:
+    """Whether text in the column stands for something else. Parquet's raw text is just text."""
+    if field.role == "raw":
+        return file.reader.untyped or name not in file.reader.types
+    return field.role != "category"
 
 
-def _raw_types(
-    files: Sequence[Opened],
-    names: Sequence[dict[Field, str | None]],
-    conventions: Sequence[Convention],
-    settled: dict[str, Any],
-) -> dict[Field, pa.DataType]:
-    """One type for each raw field, wide enough for every value in these and earlier files."""
-    earlier: dict[str, str] = settled.setdefault("raw", {})
-    kinds: dict[Field, pa.DataType] = {}
-    for file, found, convention in zip(files, names, conventions, strict=True):
-        untyped: dict[Field, str] = {}
-        for field, name in found.items():
-            if field.role != "raw":
-                continue
-            kind = kinds.setdefault(field, type_named(earlier.get(field.column, "null")))
-            if name is None or kind == pa.string():
-                continue
-            if name not in file.reader.types:
-                key = pa.array([file.keys[name]], pa.string())
-                kinds[field] = widened(kind, natural_type(key, convention))
-            elif file.reader.untyped:
-                untyped[field] = name
-            elif not pa.types.is_null(stored := value_type(file.type_of(name))):
-                kinds[field] = widened(kind, raw_type(stored))
-        # Only a full read can show that no word follows a million numbers.
-        wanted = list(dict.fromkeys(untyped.values()))
-        for batch in file.reader.scan(wanted) if wanted else ():
-            untyped = {f: name for f, name in untyped.items() if kinds[f] != pa.string()}
-            if not untyped:
-                break
-            for field, name in untyped.items():
-                natural = natural_type(batch.arrays[wanted.index(name)], convention)
-                kinds[field] = widened(kinds[field], natural)
-    kinds = {field: pa.string() if kind == pa.null() else kind for field, kind in kinds.items()}
-    earlier |= {field.column: str(kind) for field, kind in kinds.items()}
-    return kinds
+def _settle(
+    settler: Settler, field: Field, found: list[tuple[Evidence, str]]
+) -> dict[str, Sequence[Any]]:
+    """For each part of a convention that the field needs, its value in each file."""
+    learnt: dict[str, Sequence[Any]] = {}
+    if field.role in ("number", "raw") or field.format in EPOCHS:
+        learnt["decimal"] = settler.decimals(field.column, found)
+    elif field.role == "time":
+        learnt["zone"] = settler.zones(field.column, field.format, found)
+    if field.role in ("time", "raw") and not field.format:
+        learnt["date_order"] = settler.date_orders(field.column, found)
+    return learnt
+
+
+def _widen(raw: dict[Field, pa.DataType], file: Opened, bindings: list[Binding]) -> None:
+    """Make each raw field's type wide enough for every value in the file."""
+    untyped: list[Binding] = []
+    for each in bindings:
+        if each.column is None:
+            kind = natural_type(pa.array([each.constant], pa.string()), each.convention)
+            raw[each.field] = widened(raw[each.field], kind)
+        elif file.reader.untyped:
+            untyped += [each] if raw[each.field] != pa.string() else []
+        elif not pa.types.is_null(stored := value_type(file.type_of(each.column))):
+            raw[each.field] = widened(raw[each.field], raw_type(stored))
+    # Only a full read can show that no word follows a million numbers.
+    wanted = list(dict.fromkeys(str(each.column) for each in untyped))
+    for batch in file.reader.scan(wanted) if wanted else ():
+        for each in untyped:
+            kind = natural_type(batch.arrays[wanted.index(str(each.column))], each.convention)
+            raw[each.field] = widened(raw[each.field], kind)
+        untyped = [each for each in untyped if raw[each.field] != pa.string()]
+        if not untyped:
+            return

@@ -128,12 +128,13 @@ def _wide_encoding(start: bytes) -> str | None:
         return None
     shares = (codes == 0).mean(axis=0)
     zeros = tuple(bool(share > max(0.1, shares.max() / 2)) for share in shares)
-    return {
+    patterns: dict[tuple[bool, ...], str] = {
         (False, True, False, True): "utf-16-le",
         (True, False, True, False): "utf-16-be",
         (False, True, True, True): "utf-32-le",
         (True, True, True, False): "utf-32-be",
-    }.get(zeros)
+    }
+    return patterns.get(zeros)
 
 
 def _mostly_utf8(data: bytes) -> bool:

@@ -184,8 +184,8 @@ class Lines:
             elif len(row) > width and "".join(row[width:]).strip():
                 raise _Fault(
                     start,
-                    f"the row has {len(row)} fields, but the table has {width} columns. Put quotes "
-                    "around values that hold the delimiter, or set source.delimiter or source.skip.",
+                    f"the row has {len(row)} fields, but the table has {width} columns. Quote any "
+                    "value that holds the delimiter, or set source.delimiter or source.skip.",
                 )
             rows.append(row)
             starts.append(start)

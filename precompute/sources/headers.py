@@ -68,23 +68,11 @@ def _title_rows(table: Sequence[Row]) -> int:
     width = max(extents, key=lambda extent: (extents[extent], extent))
     for i, row in enumerate(table[:_MOST_TITLE_ROWS]):
         after = table[i + 1 :]
-        if row[0].startswith("#") and after:
-            below = next((each for each in after if not each[0].startswith("#")), None)
-            like_table = _extent(row) >= max(width, 2) and not after[0][0].startswith("#")
-            if (
-                below is not None
-                and not (like_table and _has_values(below))
-                and (row[0][1:2] in (" ", "#") or _extent(row) < width)
-            ):
-                continue
         if _extent(row) < width or (_filled(row) == 1 and width > 2):
             continue
+        if after and (_is_comment(row, after, width) or _is_outdone(row, after)):
+            continue
         if i == 0 or _is_header(row, after):
-            # A title with a comma in it is as wide as a table of two columns.
-            rival = after[0] if len(after) > 1 else None
-            if rival and _filled(rival) > _filled(row) and _extent(rival) > _extent(row):
-                if _heads_values(rival, after[1:]):
-                    continue
             return i
         # These are data. Above them is a header that is too short, or rows with gaps, or a title.
         if _filled(table[i - 1]) > 1 and not _has_values(table[i - 1]):
@@ -93,6 +81,21 @@ def _title_rows(table: Sequence[Row]) -> int:
             i -= 1
         return i
     return 0
+
+
+def _is_comment(row: Row, after: Sequence[Row], width: int) -> bool:
+    """A header may start with # too, as NumPy writes it, but then the data come right after."""
+    if not row[0].startswith(("# ", "##")):
+        return False
+    return after[0][0].startswith("#") or (
+        (width == 1 or _filled(after[0]) > 1) and (not _has_values(after[0]))
+    )
+
+
+def _is_outdone(row: Row, after: Sequence[Row]) -> bool:
+    """Whether the next row is a fuller header, as under a title with a comma in it."""
+    fuller = _filled(after[0]) > _filled(row) and not _has_values(after[0])
+    return fuller and _heads_values(after[0], after[1:])
 
 
 def _heads_values(row: Row, rest: Sequence[Row]) -> bool:

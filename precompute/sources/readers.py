@@ -44,7 +44,7 @@ class Piece(Protocol):
     def rows(self) -> int | None: ...
 
     def batches(self, columns: Sequence[str], labels: Set[str]) -> Generator[Batch]:
-        """Read the columns. Those in `labels` are best left dictionary-encoded."""
+        """Read the columns. Those in `labels` are shown as text, and best kept in dictionaries."""
         ...
 
 

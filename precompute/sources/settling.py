@@ -74,7 +74,7 @@ class Settler:
             return order
 
         votes = [order_evidence(evidence.head(name)) for evidence, name in found]
-        orders = [learn(each) for each in votes]
+        orders: list[DateOrder | None] = [learn(each) for each in votes]
         # Sorted dates fit both orders until the 13th, so the start of a file may not tell.
         unsure = [i for i, each in enumerate(votes) if each[2] and not orders[i]]
         for i in unsure:

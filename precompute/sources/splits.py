@@ -39,7 +39,7 @@ class BoundSplit:
     def read(self, problems: Problems) -> Iterator[list[pa.Array]]:
         stored = [each for each in self.bindings if each.column is not None]
         columns = list(dict.fromkeys(str(each.column) for each in stored)) or [self.filler]
-        labels = {str(each.column) for each in stored if each.field.role == "category"}
+        labels = {str(each.column) for each in stored if each.field.role in ("category", "raw")}
         for batch in self.piece.batches(columns, labels):
             problems.remark(self.file, batch.remarks)
             if not batch.rows:

@@ -48,9 +48,8 @@ class Query:
         for node in _nodes(tree):
             if node.get("type") == "BASE_TABLE" and node["table_name"].lower() not in named:
                 return None
-            if node.get("type") == "TABLE_FUNCTION":
-                if node["function"].get("function_name", "").lower() not in _SELF_CONTAINED:
-                    return None
+            if node.get("type") == "TABLE_FUNCTION" and _called(node) not in _SELF_CONTAINED:
+                return None
         if any(part.fingerprint is None for each in parts.values() for part in each):
             return None
         options = source.model_dump(exclude={"path", "tables"})
@@ -114,7 +113,7 @@ class Query:
                 names.add(node["table_name"])
             elif node.get("type") == "TABLE_FUNCTION":
                 function = node["function"]
-                if re.match(r"read_|parquet_|glob$", function.get("function_name", "").lower()):
+                if re.match(r"read_|parquet_|glob$", _called(node)):
                     arguments = function.get("children") or function.get("arguments") or []
                     names.update(_strings(arguments[:1]))
         sql = self.sql
@@ -134,6 +133,10 @@ def _nodes(tree: Any) -> Iterator[dict[str, Any]]:
             pending += node.values()
         elif isinstance(node, list):
             pending += node
+
+
+def _called(node: dict[str, Any]) -> str:
+    return node["function"].get("function_name", "").lower()
 
 
 def _strings(tree: Any) -> Iterator[str]:

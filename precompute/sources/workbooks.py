@@ -111,7 +111,7 @@ def _load(file: File, name: str | None) -> tuple[Any, list[str]]:
 
 def _check_size(file: File) -> None:
     """A sheet is loaded as a full grid, so one stray cell far away could take all the memory."""
-    if not file.start(2) == b"PK":
+    if file.start(2) != b"PK":
         return
     with file.seekable() as data, zipfile.ZipFile(data) as archive:
         if sum(member.file_size for member in archive.infolist()) > file.unpacked_limit:

@@ -120,7 +120,7 @@ def _is_header(row: Row, rest: Sequence[Row]) -> bool:
         return len(row) < 2 or not all(again)
     if len(values) < 2 or not all(cell.isascii() and cell.isdigit() for cell in values):
         return False
-    # Columns named by years, or numbered as pandas does it.
+    # Columns named by years.
     first = int(values[0][:5])
     consecutive = values == [str(first + i) for i in range(len(values))]
     years_below = any(cell in values for each in rest[:50] for cell in each)

@@ -70,8 +70,8 @@ class Query:
             notes: list[str] = []
             for name, each in self.inputs.items():
                 notes += register(connection, name, each, self.scratch)
-            result = connection.execute(self._anchored())
-            fetch = getattr(result, "to_arrow_reader", None) or result.fetch_record_batch
+            result = connection.sql(self._anchored())
+            fetch = getattr(result, "to_arrow_reader", None) or result.fetch_arrow_reader
             reader = SpoolReader(fetch(BATCH_ROWS // 2), folder, _RESULT)
         reader.notes = [*reader.notes, *(f"draws on input where {note}" for note in notes)]
         return reader

@@ -16,7 +16,8 @@ _MISSING = pa.array(
     [
         *("", "na", "n/a", "n.a.", "n.a", "nan", "-nan", "nat", "null", "(null)", "none", "nil"),
         *("missing", "unknown", "undefined", "(blank)", "<na>", "\\n", "#n/a", "#na", "#null!"),
-        *("-", "--", "---", "–", "—", "?", ".", "..", "...", "…"),
+        *("-", "--", "---", "–", "—", "?", ".", "..", "...", "…", "0000-00-00"),
+        "0000-00-00 00:00:00",
     ]
 )
 _CELL_TYPES: dict[type, pa.DataType] = {

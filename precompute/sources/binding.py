@@ -14,7 +14,7 @@ from .columns import Columns, Opened
 from .conversion import check_type, raw_type
 from .evidence import Evidence
 from .fields import Convention, Field
-from .natural_types import natural_type, type_named, widened
+from .natural_types import is_long_integer, natural_type, shown_type, type_named, widened
 from .settling import Settler, usual_mark
 from .splits import Binding
 from .times import EPOCHS
@@ -75,8 +75,8 @@ def bind(
 
     for file, bound in zip(files, bindings, strict=True):
         _widen(raw, file, [each for each in bound if each.field in raw])
-    raw = {field: pa.string() if kind == pa.null() else kind for field, kind in raw.items()}
     settled.setdefault("raw", {}).update({field.column: str(kind) for field, kind in raw.items()})
+    raw = {field: shown_type(kind) for field, kind in raw.items()}
     return [
         tuple(
             replace(b, convention=replace(b.convention, raw_type=raw.get(b.field))) for b in bound
@@ -113,7 +113,7 @@ def _widen(raw: dict[Field, pa.DataType], file: Opened, bindings: list[Binding])
         if each.column is None:
             kind = natural_type(pa.array([each.constant], pa.string()), each.convention)
             raw[each.field] = widened(raw[each.field], kind)
-        elif file.reader.untyped:
+        elif file.reader.untyped or is_long_integer(file.type_of(each.column)):
             untyped += [each] if raw[each.field] != pa.string() else []
         elif not pa.types.is_null(stored := value_type(file.type_of(each.column))):
             raw[each.field] = widened(raw[each.field], raw_type(stored))

@@ -174,7 +174,8 @@ def raw_type(kind: pa.DataType) -> pa.DataType:
     """The type in which a table shows a column that is stored as `kind`."""
     kind = value_type(kind)
     if pa.types.is_decimal(kind):
-        return pa.int64() if kind.scale == 0 and kind.precision <= 18 else pa.float64()
+        # Whole decimals are often identifiers, which must keep every digit.
+        return pa.float64() if kind.scale else pa.int64() if kind.precision <= 18 else pa.string()
     if pa.types.is_date(kind):
         return pa.date32()
     if kind == pa.float16():

@@ -35,7 +35,13 @@ def find_layout(rows: Sequence[Row], source: Source) -> Layout:
     table = [rows[i] for i in used]
     top = 0 if source.skip is not None else _title_rows(table)
     first, rest = table[top], table[top + 1 :]
-    named = _is_header(first, rest) if source.header is None else source.header
+    named = source.header
+    if named is None and source.columns:
+        # Whoever names the columns most likely has no header, so it takes evidence to drop a row.
+        given = {name.casefold() for name in source.columns}
+        named = _heads_values(first, rest) or given >= {cell.casefold() for cell in first}
+    elif named is None:
+        named = _is_header(first, rest)
     notes: list[str] = []
     if top:
         notes.append(

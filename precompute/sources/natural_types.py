@@ -5,7 +5,7 @@ from functools import reduce
 
 import pyarrow as pa
 
-from .arrays import is_text, matches, members, pc, present
+from .arrays import is_text, matches, members, pc, present, try_cast
 from .conversion import is_mixed, raw_type
 from .fields import Convention
 from .labels import to_text
@@ -23,6 +23,8 @@ def natural_type(array: pa.Array, convention: Convention, *, roughly: bool = Fal
         return reduce(widened, kinds)
     if array.null_count == len(array):
         return pa.null()
+    if is_long_integer(array.type) and try_cast(array, pa.int64()) is not None:
+        return pa.int64()
     if not is_text(array.type):
         return raw_type(array.type)
     text = present(to_text(array)).drop_null()
@@ -38,6 +40,16 @@ def natural_type(array: pa.Array, convention: Convention, *, roughly: bool = Fal
         return _text_type(text, convention, 0.02 if roughly else 0)
     except Ambiguous:
         return pa.string()
+
+
+def is_long_integer(kind: pa.DataType) -> bool:
+    """Whether only the values can tell if int64 will do. Warehouses export integers this way."""
+    return pa.types.is_decimal(kind) and kind.scale == 0 and kind.precision > 18
+
+
+def shown_type(kind: pa.DataType) -> pa.DataType:
+    """A column that has had no value yet is shown as text."""
+    return pa.string() if kind == pa.null() else kind
 
 
 def _text_type(text: pa.Array, convention: Convention, slack: float) -> pa.DataType:

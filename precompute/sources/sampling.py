@@ -13,13 +13,13 @@ from .arrays import is_text, value_type
 from .columns import Columns, Opened
 from .conversion import as_text, convert, is_mixed, raw_type
 from .fields import Convention, Field
-from .natural_types import natural_type, widened
+from .natural_types import is_long_integer, natural_type, widened
 from .numbers import decimal_evidence
 from .problems import Problems
 from .splits import repeated
 from .times import order_evidence
 
-_MOST_PIECES = 8
+_MOST_PIECES = 16
 _MOST_BATCHES = 3
 
 
@@ -31,7 +31,7 @@ def take_sample(
         # What a small file cannot give is asked of those after it.
         quota = -(-rows // (len(files) - i))
         own = {column: columns.find(column, file) for column in columns.names}
-        for count, arrays in _spread(file, quota):
+        for count, arrays in _spread(file, quota, max(_MOST_PIECES // len(files), 1)):
             rows -= count
             for column, name in own.items():
                 key = None if name is None else file.keys.get(name)
@@ -40,11 +40,11 @@ def take_sample(
     return pa.table({name: _typed(name, each, source, notes) for name, each in chunks.items()})
 
 
-def _spread(file: Opened, rows: int) -> list[tuple[int, dict[str, pa.Array]]]:
+def _spread(file: Opened, rows: int, places: int) -> list[tuple[int, dict[str, pa.Array]]]:
     """Rows drawn from the first batches of pieces all through the file."""
     names = list(file.reader.types)
     pieces = file.reader.pieces()
-    pieces = pieces[:: -(-len(pieces) // _MOST_PIECES) or 1]
+    pieces = pieces[:: -(-len(pieces) // places) or 1]
     random = np.random.default_rng(0)
     drawn: list[tuple[int, dict[str, pa.Array]]] = []
     for i, piece in enumerate(pieces):
@@ -68,6 +68,8 @@ def _spread(file: Opened, rows: int) -> list[tuple[int, dict[str, pa.Array]]]:
 
 def _plain(array: pa.Array) -> pa.Array:
     """Text for whatever a table would show as text, as Arrow cannot take from every type."""
+    if is_long_integer(array.type):
+        return array
     shown_as_text = raw_type(array.type) == pa.string() and not pa.types.is_null(array.type)
     return as_text(array) if shown_as_text and not is_mixed(array) else array
 

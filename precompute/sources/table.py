@@ -13,6 +13,7 @@ from .binding import OPENING_THREADS, bind
 from .columns import Columns, Opened, folded
 from .fields import Field, Part, Split
 from .listing import some
+from .natural_types import shown_type, type_named
 from .sampling import take_sample
 from .splits import BoundSplit
 from .times import zone_of
@@ -94,7 +95,7 @@ class Table:
             files, fields, columns, self._source, self.settled, self._notes, self._strict
         )
         self.settled["columns"] = columns.names
-        self.revised |= _overturns(before, self.settled)
+        self.revised |= not _outcomes(before) <= _outcomes(self.settled)
         with ThreadPoolExecutor(OPENING_THREADS) as pool:
             pieces = list(pool.map(lambda file: file.reader.pieces(), files))
         splits: list[Split] = []
@@ -153,7 +154,7 @@ class Table:
             if columns.names[0] == "column_1":
                 hint += " If there is no header, name the columns in source.columns."
             elif len(columns.names) == 1:
-                hint += " If that is several columns, set source.delimiter."
+                hint += " If that is a title or several columns, set source.skip or delimiter."
         return InputError(f"{field.place}: no column {quote(field.column)} in {self._name}. {hint}")
 
     def _check_related(
@@ -178,9 +179,8 @@ class Table:
                 )
 
 
-def _overturns(before: Mapping[str, Any], after: Mapping[str, Any]) -> bool:
-    types = before.get("raw", {}).items()
-    zones = before.get("offsets", {}).items()
-    return any(after["raw"][column] != kind for column, kind in types) or any(
-        zone_of(set(after["offsets"][column])) != zone_of(set(offsets)) for column, offsets in zones
-    )
+def _outcomes(settled: Mapping[str, Any]) -> set[tuple[str, object]]:
+    """The facts that hold for all files alike: each raw column's type, each time's zone."""
+    types = {(name, shown_type(type_named(kind))) for name, kind in settled.get("raw", {}).items()}
+    zones = {(name, zone_of(set(each))) for name, each in settled.get("offsets", {}).items()}
+    return {*types, *zones}

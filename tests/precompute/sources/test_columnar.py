@@ -63,6 +63,13 @@ def test_int96_beyond_nanoseconds(read, write):
     assert read(name, {"t": "time"}).columns == times
 
 
+def test_long_whole_decimals_keep_their_digits(read, write):
+    table = pa.table({"a": [2**60 + 1], "b": [str(10**30 + 1)]})
+    table = table.cast(pa.schema(dict.fromkeys("ab", pa.decimal128(38, 0))))
+    result = read(write("a", parquet(table)), {"a": "raw", "b": "raw"})
+    assert result.columns == {"a": [2**60 + 1], "b": [str(10**30 + 1)]}
+
+
 def test_struct_members_and_dotted_names(read, write):
     table = pa.table({"a.b": [1, 2] * 150, "s": [{"c": "x"}, None] * 150})
     result = read(write("a", parquet(table)), {"a.b": "number", "s.c": "category"})

@@ -63,6 +63,11 @@ def test_what_was_detected_is_said(read, write):
         assert word in result.warnings
 
 
+def test_given_names_keep_a_first_row_of_words(read, write):
+    name = write("a.csv", "Oslo,north\nRome,south\n")
+    assert read(name, {"city": "category"}, columns=["city", "side"])["city"] == ["Oslo", "Rome"]
+
+
 def test_no_header(read, write):
     name = write("a.csv", CLEAN.partition("\n")[2])
     assert read(name, {"column_2": "number"})["column_2"] == EXPECTED["price"]

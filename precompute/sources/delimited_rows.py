@@ -201,7 +201,7 @@ class Lines:
             return None
         if not first and not "".join(row).strip():
             return "" if len(row) < 2 else None if self.keep_blank else BLANK_ROWS
-        if first.startswith("# ") and len(row) < width:
+        if first.startswith(("# ", "```")) and len(row) < width:
             return "has comment lines, which are left out"
         first = first.lstrip("\ufeff")
         if (first,) == self.header[:1] and tuple(map(str.strip, row[1:])) == self.header[1:]:

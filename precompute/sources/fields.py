@@ -21,7 +21,7 @@ class Field:
     place: str
     """Where the spec asks for it, for errors."""
     format: str | None = None
-    """For a time: a strptime pattern, or epoch_s, epoch_ms, epoch_us or epoch_ns."""
+    """For a time: a strptime pattern, or epoch_s, epoch_ms, epoch_us, epoch_ns or excel."""
 
 
 @dataclass(frozen=True)

@@ -33,6 +33,10 @@ def _bare(text: pa.Array) -> pa.Array:
     """The digits, marks and a leading sign, without currency, percent sign or brackets."""
     if not matches(text, r"[^-+\d.,]|\d-$").true_count:
         return text
+    # Full-width digits only: the same normalisation would read 5² as 52.
+    wide = pc.and_not(matches(text, "[０-９]"), matches(text, r"\p{No}"))
+    if wide.true_count:
+        text = pc.if_else(wide, pc.utf8_normalize(text, "NFKC"), text)
     for pattern, replacement in (
         (r'^="(.*)"$|^\'', r"\1"),
         (r"[−–]", "-"),
@@ -48,6 +52,8 @@ def _bare(text: pa.Array) -> pa.Array:
 
 def decimal_evidence(text: pa.Array) -> tuple[int, int, str | None]:
     """How many values need a decimal point, how many a comma, and one that fits either."""
+    if not matches(text, r"[.,]\d").true_count:
+        return 0, 0, None
     text = _bare(present(text).drop_null())
     point, comma = matches(text, _grammar(".")), matches(text, _grammar(","))
     either = matches(text, _EITHER)

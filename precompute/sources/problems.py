@@ -101,5 +101,5 @@ def noun(field: Field) -> str:
 
 def remedy(field: Field) -> str:
     if field.role == "time":
-        return 'Give the dimension a "format" that fits, such as "%d/%m/%Y" or "epoch_s"'
+        return 'Give the dimension a "format" that fits, such as "%d/%m/%Y", "epoch_s" or "excel"'
     return 'Correct them, set source.decimal, make the column a "category"'

@@ -13,7 +13,7 @@ BATCH_ROWS = 1 << 18
 SPLIT_ROWS = 1 << 21
 
 BLANK_ROWS = "has blank rows, which are left out unless source.keep_blank_rows is set"
-TOTALS = "ends in what looks like a row of totals, which is counted like any other row"
+TOTALS = "ends in what looks like a row of totals, which is counted unless you delete it"
 TOTALS_ROW = re.compile(r'(?i)[\s"]*(grand )?(totals?|sum|summe|gesamt):?[\s"]*')
 
 

@@ -15,7 +15,7 @@ from . import time_patterns
 from .arrays import blank, first, matches, pc, present, try_cast
 from .numbers import Ambiguous
 
-EPOCHS = {"epoch_s": "s", "epoch_ms": "ms", "epoch_us": "us", "epoch_ns": "ns"}
+EPOCHS = {"epoch_s": "s", "epoch_ms": "ms", "epoch_us": "us", "epoch_ns": "ns", "excel": "s"}
 _PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 _YEAR_1, _YEAR_10000 = -62135596800, 253402300800
 _NO_OFFSET = 10**6
@@ -24,6 +24,11 @@ _Integers = NDArray[np.int64]
 
 def from_epoch(numbers: pa.Array, format: str) -> pa.Array:
     """Instants in UTC. A count beyond the years 1 to 9999 is in another unit, and so null."""
+    if format == "excel":
+        # Days since 1899-12-30 on the wall clock, whose fractions only approximate a second.
+        days = pc.subtract(numbers.cast(pa.float64(), safe=False), 25569.0)
+        millis = pc.round(pc.multiply(days, 86_400_000.0))
+        return from_epoch(millis, "epoch_ms").view(pa.timestamp("us"))
     unit = EPOCHS[format]
     scale = _PER_SECOND[unit]
     floats = numbers.cast(pa.float64(), safe=False)
@@ -40,6 +45,8 @@ def order_evidence(text: pa.Array) -> tuple[int, int, str | None]:
     """How many dates must be day-first, how many month-first, and one that fits either."""
     text = present(text).drop_null()
     text = text.filter(matches(text, time_patterns.UNORDERED))
+    if not len(text):
+        return 0, 0, None
     parts = pc.extract_regex(text, r"^\D*(?P<first>\d+)\D+(?P<next>\d+)")
     a, b = _integers(parts, "first"), _integers(parts, "next")
     real = (np.minimum(a, b) >= 1) & (np.maximum(a, b) <= 31)

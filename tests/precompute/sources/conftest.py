@@ -2,7 +2,6 @@ import pickle
 from dataclasses import dataclass
 
 import pytest
-
 from tilecube.precompute.sources import Field, Problems, open_source
 from tilecube.specs.source import Source
 

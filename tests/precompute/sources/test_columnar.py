@@ -8,7 +8,6 @@ import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-
 from tilecube.precompute.sources import Field, Problems, open_source, readers
 from tilecube.specs.errors import InputError
 from tilecube.specs.source import Source

@@ -6,7 +6,6 @@ from decimal import Decimal
 import numpy as np
 import pyarrow as pa
 import pytest
-
 from tilecube.precompute.sources import Convention, Field, Problems, convert
 from tilecube.specs.errors import InputError
 from tilecube.specs.source import Source
@@ -35,6 +34,7 @@ def converted(values, role, format=None, problems=None, **convention):
         ("USD 7", ".", 7),
         ("12.5%", ".", 12.5),
         ("−4", ".", -4),
+        ("１２．５", ".", 12.5),
         ("4-", ".", -4),
         ("1,5E+3", ",", 1500),
         ("-Infinity", ",", -math.inf),
@@ -139,6 +139,7 @@ def test_times_that_do_not_exist_are_reported(text):
     [
         (["01|02|2024", "31|02|2024"], "%d|%m|%Y", [datetime(2024, 2, 1), None]),
         (["2024 060", "x"], "%Y %j", [datetime(2024, 2, 29), None]),
+        (["45293.4375"], "excel", [datetime(2024, 1, 2, 10, 30)]),
         ([20240201], "%Y%m%d", [datetime(2024, 2, 1)]),
         ([2024.0], "%Y", [datetime(2024, 1, 1)]),
         ([86400, 1.7e12], "epoch_s", [datetime(1970, 1, 2, tzinfo=UTC), None]),

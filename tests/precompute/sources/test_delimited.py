@@ -8,7 +8,6 @@ import zipfile
 
 import pyarrow as pa
 import pytest
-
 from tilecube.precompute.sources import delimited, delimited_rows, files
 from tilecube.specs.errors import InputError
 

@@ -5,7 +5,6 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from pydantic import ValidationError
-
 from tilecube.precompute.sources import open_source
 from tilecube.specs.errors import InputError
 from tilecube.specs.source import Source

@@ -4,7 +4,6 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from moto.server import ThreadedMotoServer
-
 from tilecube.precompute.sources import open_source
 from tilecube.specs.errors import InputError
 from tilecube.specs.source import Source

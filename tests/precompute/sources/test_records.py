@@ -2,7 +2,6 @@ import gzip
 import json
 
 import pytest
-
 from tilecube.specs.errors import InputError
 
 ROWS = [{"n": i, "at": {"city": f"Zürich }}, {i}"}} for i in range(60)]

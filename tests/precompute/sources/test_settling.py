@@ -3,7 +3,6 @@ from datetime import date, datetime
 
 import pyarrow as pa
 import pytest
-
 from tilecube.specs.errors import InputError
 
 DAY = {"day": "time"}

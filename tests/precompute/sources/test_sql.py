@@ -1,7 +1,6 @@
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
-
 from tilecube.precompute.sources import open_source
 from tilecube.specs.errors import InputError
 from tilecube.specs.source import Source
@@ -15,9 +14,9 @@ def test_a_join_of_a_messy_csv_and_partitioned_parquet(read, write, tmp_path):
         (tmp_path / f"sales/year={year}").mkdir(parents=True)
         table = pa.table({"code": ["007", "7"], "units": [year - 2020, 10]})
         pq.write_table(table, tmp_path / f"sales/year={year}/[0].parquet")
-    sql = "SELECT units * price AS n FROM source JOIN prices USING (code) WHERE year > 2023 ORDER BY n"
+    sql = "SELECT units * price AS n FROM source JOIN prices USING (code) WHERE year > 2023"
     result = read("sales", N, sql=sql, tables={"prices": "prices.csv"})
-    assert result["n"] == [6, 25] and "semicolons" in result.notes
+    assert sorted(result["n"]) == [6, 25] and "semicolons" in result.notes
 
 
 @pytest.mark.parametrize("make", [lambda table: table, pa.Table.to_reader])

@@ -2,7 +2,6 @@ from datetime import date, datetime
 
 import openpyxl
 import pytest
-
 from tilecube.specs.errors import InputError
 
 

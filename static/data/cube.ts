@@ -28,7 +28,8 @@ export class Cube {
     );
     this.streams = Boolean(pointer.live && manifest.tablets);
     this.noun = manifest.noun ?? "rows";
-    this.smallestFirst = manifest.tiles.toSorted((a, b) => cellsIn(a.shape) - cellsIn(b.shape));
+    const stored = [...manifest.tiles, ...(manifest.totals ?? [])];
+    this.smallestFirst = stored.sort((a, b) => cellsIn(a.shape) - cellsIn(b.shape));
   }
 
   static async open(base: URL): Promise<Cube> {

@@ -65,6 +65,8 @@ export interface Manifest {
   measures?: Record<string, { title: string }>;
   views: ViewSpec[];
   tiles: StoredTile[];
+  /** Each chart and dimension alone, so that the first paint needs few bytes. */
+  totals?: StoredTile[];
   tablets?: boolean;
 }
 

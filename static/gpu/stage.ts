@@ -8,7 +8,7 @@ const OVERSCAN = 0.2;
 export interface Painter {
   /** Decides whether the painter is in sight. */
   readonly element: HTMLElement;
-  /** The part of the page that it paints. */
+  /** The part of the page that it paints, which it fits to the parent of that element. */
   readonly plot: HTMLElement;
   /** Called before `plot` is measured, whenever the page may have moved. */
   place(visible: boolean): void;
@@ -48,7 +48,6 @@ export class Stage {
   private readonly sizes = new ResizeObserver(() => this.rearrange());
   private moved = true;
   private frame = 0;
-  private top = 0;
 
   constructor(
     private readonly host: HTMLElement,
@@ -96,10 +95,12 @@ export class Stage {
   add(painter: Painter, signal: AbortSignal): void {
     this.painters.add(painter);
     this.sizes.observe(painter.element);
+    if (painter.plot.parentElement) this.sizes.observe(painter.plot.parentElement);
     this.rearrange();
     signal.addEventListener("abort", () => {
       this.painters.delete(painter);
       this.sizes.unobserve(painter.element);
+      if (painter.plot.parentElement) this.sizes.unobserve(painter.plot.parentElement);
       this.rearrange();
     });
   }
@@ -148,10 +149,10 @@ export class Stage {
     if (canvas.width !== width || canvas.height !== height)
       Object.assign(canvas, { width, height });
     const wanted = Math.min(-host.top - innerHeight * OVERSCAN, host.height - reach);
-    this.top = Math.floor(Math.max(wanted, 0) * ratio) / ratio;
+    const top = Math.floor(Math.max(wanted, 0) * ratio) / ratio;
     canvas.style.width = `${width / ratio}px`;
     canvas.style.height = `${height / ratio}px`;
-    canvas.style.top = `${this.top}px`;
+    canvas.style.top = `${top}px`;
     return canvas.getBoundingClientRect();
   }
 

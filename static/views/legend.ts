@@ -71,6 +71,7 @@ export class Legend {
     panel.addEventListener("input", changed);
     this.element.append(summary, panel);
     this.element.name = "legend";
+    this.element.classList.toggle("counts", counting);
     this.reset();
   }
 

@@ -61,6 +61,6 @@ export function figureRows(figures: Figures): TooltipContent["rows"] {
     { name: counting ? "Selected" : title, value, kind: "selected" },
     ...(interval ? [{ name: "95% interval", value: interval }] : []),
     ...rowsOf(cell, estimated ? "≈ " : ""),
-    { name: `All ${noun}`, value: text(total), kind: "total" },
+    { name: `${counting ? "All" : "Among all"} ${noun}`, value: text(total), kind: "total" },
   ];
 }

@@ -1,4 +1,5 @@
 import { nice } from "d3-array";
+import { isExtreme } from "../data/aggregate";
 import type { ChartSpec } from "../data/manifest";
 import { type Field, pool, readField, reduce } from "../gpu/field";
 import { drawArea, drawBars, drawIntervals, drawLine, type Series } from "../gpu/series";
@@ -13,7 +14,7 @@ import { faded } from "./theme";
 import type { Context } from "./view";
 
 /** A list of categories scrolls rather than squeeze its rows below this height. */
-const ROW = { least: 13.5, scrolling: 17, most: 44 };
+const ROW = { least: 13.5, scrolling: 17, most: 64 };
 const MARGIN = { top: 6, right: 8, scrollbar: 18 };
 
 type Domain = readonly [number, number];
@@ -74,7 +75,12 @@ export class SeriesChart extends Chart {
     const content = scrolls ? rows * ROW.scrolling : Math.min(rows * ROW.most, height);
     const left = guides.roomBeside(dimension, extras[0], width);
     const right = scrolls ? MARGIN.scrollbar : MARGIN.right;
-    const plot = { left, top: MARGIN.top, width: width - left - right, height };
+    const plot = {
+      left,
+      top: MARGIN.top,
+      width: width - left - right,
+      height: Math.min(height, content),
+    };
     const offset = Math.min(scroll, Math.max(content - height, 0));
     const axis = new Axis(dimension, extras[0], -offset, content - offset, ratio);
     this.frame.placePlot(plot, content);
@@ -131,15 +137,15 @@ export class SeriesChart extends Chart {
     });
     if (filtered && !alone) {
       const all = series(pool(scratch, totals, axes[0].pooling));
-      this.drawMarks(view, all, layout, theme.grey, theme.rule, 1);
+      this.drawMarks(view, all, layout, faded(theme.grey, this.joined ? 0.55 : 1), theme.rule, 1);
     }
     if (field) {
       // Narrower where it may be the longer of the two, so that the total stays in view.
       const share = bounded || alone ? 1 : 0.55;
-      const fill = this.joined ? faded(theme.accent, 0.45) : theme.accent;
+      const fill = this.joined ? faded(theme.accent, 0.35) : theme.accent;
       this.drawMarks(view, series(field), layout, fill, theme.accent, share);
     }
-    if (field && selected?.reading.table.sample && this.aggregate.kind.match(/count|sum|mean/)) {
+    if (field && selected?.reading.table.sample && !isExtreme(this.aggregate)) {
       drawIntervals(view, series(field), this.joined ? theme.rule : theme.ink, [0.3, 1.5]);
     }
     return floating;
@@ -156,7 +162,7 @@ export class SeriesChart extends Chart {
     const [axis] = layout.axes;
     const full = axis.dimension.continuous ? 0.999 : 0.78;
     if (!this.joined) {
-      drawBars(view, series, fill, [full * share, (this.horizontal ? 26 : 96) * share]);
+      drawBars(view, series, fill, [full * share, (this.horizontal ? 34 : 96) * share]);
       return;
     }
     const { width } = layout.plot;

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 from ..specs.errors import InputError, quote, suggest
 from .engine import Engine, local_engine
+from .spark_session import open_session
 
 
 @contextmanager
@@ -13,8 +14,13 @@ def open_engine(
 ) -> Iterator[Engine]:
     if isinstance(engine, Engine):
         yield engine
+    elif engine == "spark":
+        with open_session(master, conf) as session:
+            from .spark import SparkEngine  # It imports PySpark, which is an extra.
+
+            yield SparkEngine(session)
     elif engine != "local":
-        raise InputError(f"unknown engine {quote(engine)}. {suggest(engine, ['local'])}")
+        raise InputError(f"unknown engine {quote(engine)}. {suggest(engine, ['local', 'spark'])}")
     elif master or conf:
         raise InputError("--master and --conf are for Spark. Add --engine spark.")
     else:

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..aggregate.engine import Engine
-from ..aggregate.engines import open_engine
 from ..specs.errors import InputError
 from ..specs.load import SpecLike, load_spec
 from ..tiles.cube import Cube, read_pointer
@@ -20,7 +19,7 @@ from .columns import all_fields
 from .progress import Progress
 from .refresh import Refresh, Refreshed, plan_for
 from .report import Report, spare_counts
-from .sources import open_source
+from .spark_choice import open_work
 from .survey import settle_dimensions
 
 log = logging.getLogger("tilecube")
@@ -43,8 +42,9 @@ def build(
 
     `spec` is the path of a JSON spec, or a dict. `data` replaces its source: a path, an Arrow
     table or stream, or a pandas, Polars or Spark frame. `engine` is "local" or "spark", with
-    `master` and `conf` for Spark. `full` reads everything and infers the bins afresh. `strict`
-    fails on the first unreadable value. `max_drop` replaces the spec's `publish.max_drop`.
+    `master` and `conf` for Spark; a Spark frame implies Spark, and a running session is used.
+    `full` reads everything and infers the bins afresh. `strict` fails on the first unreadable
+    value. `max_drop` replaces the spec's `publish.max_drop`.
 
     Raises `InputError` for a mistake in the spec or the data. Whatever happens, readers see either
     the previous build or the whole new one.
@@ -52,13 +52,13 @@ def build(
     began, spec, store = time.monotonic(), load_spec(spec), Store(out)
     read_pointer(store)
     with (
-        open_engine(engine, master, conf) as runner,
-        open_source(spec.source, spec.folder, data, strict=strict) as table,
+        open_work(spec, data, engine, master, conf, strict=strict) as (runner, table),
         locked(store) as check_lock,
     ):
         before = _current(store, full)
         changes = compare(spec, table.parts, None if full else before)
         if before and changes.nothing:
+            sweep(store)  # In case the last build was killed just after it had published.
             return _report(before, began, len(table.parts))
         done = Refresh(spec, table, store, runner, None if full else before, progress).run(changes)
         _guard(before, done.manifest.rows, spec.publish.max_drop if max_drop is None else max_drop)
@@ -74,7 +74,7 @@ def build(
 def plan(spec: SpecLike, data: Any = None, *, progress: Progress | None = None) -> Plan:
     """Check a spec against its source, and choose its tiles. Rows are read only to infer bins."""
     spec = load_spec(spec)
-    with open_engine("local") as engine, open_source(spec.source, spec.folder, data) as table:
+    with open_work(spec, data) as (engine, table):
         table.splits(table.parts, all_fields(spec))
         return plan_for(spec, settle_dimensions(spec, table, table.parts, engine, progress))
 

@@ -62,6 +62,8 @@ class Refresh:
         spec, before = self.spec, self.before if changes.kept else None
         settled = before.ledger.settled if before else None
         splits = self.table.splits(changes.to_read, all_fields(spec), settled)
+        if before and self.table.revised:
+            return self.run(Changes(self.table.parts, dimensions=changes.dimensions))
         dimensions = self._dimensions(changes)
         plan = plan_for(spec, dimensions)
         job = TileJob([TileQuery(layout) for layout in plan.tiles])

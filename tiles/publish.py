@@ -7,7 +7,7 @@ from ..specs.errors import InputError
 from .cube import POINTER, Cube, read_pointer, require_pointer
 from .lock import locked
 from .manifest import Manifest, Pointer
-from .store import DamagedCube, Store
+from .store import SHARE_IT, DamagedCube, Store
 
 FOLDERS = ("manifests", "ledgers", "tiles", "tablets", "receipts", "partial")
 _OURS = re.compile(r"\w+/[0-9a-f]{32}(\.\w+)?")
@@ -17,7 +17,13 @@ def publish(store: Store, manifest: Manifest, keep: int) -> Cube:
     """Make a build current. The caller holds the lock and has written the build's files."""
     cube = Cube(store, store.put("manifests", manifest.dump(), ".json"))
     files = cube.files()
-    store.flush([*files, *{path.partition("/")[0] for path in files}])
+    folders = {path.partition("/")[0] for path in files}
+    if lost := files.difference(*map(store.list, folders)):
+        raise InputError(
+            f"not published: {len(lost):,} of the build's files are not in {store.name}, "
+            f"such as {min(lost)}. {SHARE_IT}"
+        )
+    store.flush([*files, *folders])
     before = read_pointer(store)
     earlier = [before.manifest, *before.earlier] if before else []
     earlier = [build for build in earlier if build != cube.build]

@@ -1,27 +1,38 @@
 """The files of a cube, in a folder or an object store."""
 
 import contextlib
+import errno
 import hashlib
 import os
+import socket
 import tempfile
 import uuid
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 from pyarrow import fs
 
-from ..specs.errors import TilecubeError
+from ..specs.errors import InputError, TilecubeError
 from .location import is_uri, locate, public_name
 
 Content = bytes | pa.Buffer
 
+SHARE_IT = "On a cluster, keep the cube in an object store or a folder that every machine mounts."
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _flusher = ThreadPoolExecutor(1, "tilecube-flush")
 
 
 class DamagedCube(TilecubeError):
     """A file that a build lists is missing or is not what was written."""
+
+
+class NoRoom(TilecubeError, OSError):
+    """The disk, a quota or a limit on file sizes has no room for a file."""
 
 
 def digest(content: Content) -> str:
@@ -35,6 +46,9 @@ class Store:
         self.filesystem, root = locate(location)
         self.root = root.rstrip("/")
         self.location = self.root if self.local else os.fspath(location)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _arrived, (self.location,)
 
     def read(self, path: str) -> bytes | None:
         try:
@@ -62,6 +76,8 @@ class Store:
                 return file.read_buffer()
 
     def damaged(self, path: str, problem: str) -> DamagedCube:
+        if self.local and not Path(self.root).is_dir():
+            return DamagedCube(_not_here(self))
         return DamagedCube(f"{path} {problem}. Rebuild the cube with --full, or roll it back.")
 
     def put(self, folder: str, content: Content, suffix: str) -> str:
@@ -82,15 +98,21 @@ class Store:
                 stream.write(content)
             return
         partial = f"partial/{uuid.uuid4().hex}"
-        for folder in (f"{self.root}/partial", target.rpartition("/")[0]):
-            self.filesystem.create_dir(folder)
         try:
+            for folder in (f"{self.root}/partial", target.rpartition("/")[0]):
+                self.filesystem.create_dir(folder)
             with self.filesystem.open_output_stream(f"{self.root}/{partial}", None) as stream:
                 stream.write(content)
             self.flush([partial] if durable else [])
             self.filesystem.move(f"{self.root}/{partial}", target)
-        except BaseException:
-            self.remove(partial)
+        except BaseException as error:
+            with contextlib.suppress(OSError):
+                self.remove(partial)
+            if isinstance(error, OSError) and error.errno in _NO_ROOM:
+                raise NoRoom(
+                    f"cannot write to {self.name}: {os.strerror(error.errno)}. "
+                    "Make room and build again, which reuses the finished tablets."
+                ) from None
             raise
 
     def flush(self, paths: Iterable[str]) -> None:
@@ -110,3 +132,18 @@ class Store:
     def remove(self, path: str) -> None:
         with contextlib.suppress(FileNotFoundError):
             self.filesystem.delete_file(f"{self.root}/{path}")
+
+
+_reopened = lru_cache(maxsize=8)(Store)
+
+
+def _arrived(location: str) -> Store:
+    """A store sent to another process, which must not start a folder of its own by that name."""
+    store = _reopened(location)
+    if store.local and not Path(store.root).is_dir():
+        raise InputError(_not_here(store))
+    return store
+
+
+def _not_here(store: Store) -> str:
+    return f"there is no folder {store.root} on the machine {socket.gethostname()}. {SHARE_IT}"

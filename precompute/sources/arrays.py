@@ -105,6 +105,8 @@ def from_cells(cells: Sequence[Any]) -> pa.Array:
 def _representable(cell: Any) -> Any:
     if isinstance(cell, list | dict):
         cell = to_json(cell)
+    if isinstance(cell, np.number | np.bool_):
+        cell = cell.item()
     if isinstance(cell, str):
         # JSON can spell half of a surrogate pair, which UTF-8 cannot hold.
         return cell.encode(errors="backslashreplace").decode()
@@ -114,4 +116,8 @@ def _representable(cell: Any) -> Any:
 
 def members(array: pa.Array) -> list[pa.Array]:
     """For each type in a sparse union, an array that is null at the values of other types."""
-    return [array.field(i) for i in range(array.type.num_fields)]
+    codes = np.frombuffer(array.buffers()[1], np.int8, len(array), array.offset)
+    return [
+        blank(array.field(i), pa.array(codes != code))
+        for i, code in enumerate(array.type.type_codes)
+    ]

@@ -30,7 +30,7 @@ def convert(
     locate: Locator = lambda row: ("row", row + 1),
 ) -> pa.Array:
     """The array in the field's role. Unreadable values become null and go into `problems`."""
-    array = _unwrapped(array)
+    array = unwrapped(array)
     if field.role == "category":
         return _labels(array)
     if not convention.loose:
@@ -79,7 +79,7 @@ def check_type(kind: pa.DataType, field: Field, file: str) -> None:
 
 
 def as_text(array: pa.Array) -> pa.Array:
-    array = _unwrapped(array)
+    array = unwrapped(array)
     return pc.coalesce(*map(to_text, members(array))) if is_mixed(array) else to_text(array)
 
 
@@ -87,11 +87,12 @@ def is_mixed(array: pa.Array) -> bool:
     return pa.types.is_union(array.type) and array.type.mode == "sparse"
 
 
-def _unwrapped(array: pa.Array) -> pa.Array:
+def unwrapped(array: pa.Array) -> pa.Array:
+    """The same values, without the layouts that few of Arrow's functions accept."""
     if isinstance(array, pa.ChunkedArray):
         array = array.combine_chunks()
-    if array.type == pa.string_view():
-        return array.cast(pa.string())
+    if array.type in (pa.string_view(), pa.binary_view()):
+        return to_text(array)
     if pa.types.is_run_end_encoded(array.type):
         return pc.run_end_decode(array)
     if isinstance(array.type, pa.BaseExtensionType) and array.type != pa.uuid():
@@ -123,7 +124,7 @@ def _labels(array: pa.Array) -> pa.Array:
 
 def _converted(array: pa.Array, field: Field, convention: Convention) -> pa.Array:
     if pa.types.is_dictionary(array.type):
-        return _converted(_unwrapped(array.dictionary), field, convention).take(array.indices)
+        return _converted(unwrapped(array.dictionary), field, convention).take(array.indices)
     if field.role == "raw":
         return _raw(array, field, convention)
     if is_mixed(array):

@@ -54,6 +54,12 @@ def _from_pandas(frame: Any) -> pa.Table:
 
 
 def _column(series: Any) -> Any:
+    # Arrow would hold a period as its ordinal, and an interval as a pair of numbers.
+    values = str(getattr(series.dtype, "categories", series).dtype)
+    if str(series.dtype).startswith("period"):
+        return pa.array(series.array.to_timestamp(), from_pandas=True)
+    if values.startswith(("period", "interval")):
+        return _mixed(series)
     if series.dtype.kind == "O" and not hasattr(series.dtype, "na_value"):
         cells = series.to_numpy(dtype=object) if str(series.dtype) == "object" else ()
         # Arrow would take 1 among datetimes for a time, and True among floats for 1.0.
@@ -67,4 +73,9 @@ def _column(series: Any) -> Any:
 
 def _mixed(series: Any) -> pa.Array:
     cells = zip(series.tolist(), series.isna().tolist(), strict=True)
-    return from_cells([None if missing else cell for cell, missing in cells])
+    return from_cells([None if missing else _cell(cell) for cell, missing in cells])
+
+
+def _cell(cell: Any) -> Any:
+    # Among mixed values, only text can carry an offset.
+    return cell.isoformat() if getattr(cell, "tzinfo", None) else cell

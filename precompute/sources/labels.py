@@ -37,6 +37,8 @@ def to_text(array: pa.Array) -> pa.Array:
     kind = array.type
     if kind == pa.uuid():
         return _spell([cell and str(uuid.UUID(bytes=cell)) for cell in array.storage.to_pylist()])
+    if isinstance(kind, pa.BaseExtensionType):
+        return to_text(array.storage)
     if pa.types.is_dictionary(kind):
         return to_text(array.dictionary).take(array.indices)
     if is_bytes(kind):
@@ -48,8 +50,7 @@ def to_text(array: pa.Array) -> pa.Array:
     if pa.types.is_floating(kind):
         return _float_text(array)
     if pa.types.is_nested(kind) or pa.types.is_duration(kind) or pa.types.is_interval(kind):
-        spell = to_json if pa.types.is_nested(kind) else str
-        return _spell([None if cell is None else spell(cell) for cell in array.to_pylist()])
+        return _spell([None if cell is None else _written(cell) for cell in array.to_pylist()])
     text = array.cast(pa.string())
     if pa.types.is_decimal(kind) or pa.types.is_timestamp(kind) or pa.types.is_time(kind):
         text = pc.replace_substring_regex(text, r"^(-?)0E[-+]\d+$", "0")
@@ -68,6 +69,10 @@ def _float_text(array: pa.Array) -> pa.Array:
     integers = pa.array(np.where(whole, values, 0).astype(np.int64)).cast(pa.string())
     text = pc.if_else(pa.array(whole), integers, pa.array(values).cast(pa.string()))
     return blank(text, pa.array(np.isnan(values)))
+
+
+def _written(cell: object) -> str:
+    return to_json(cell) if isinstance(cell, list | dict) else str(cell)
 
 
 def _decode(cell: bytes) -> str:

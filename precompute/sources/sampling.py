@@ -11,7 +11,7 @@ from ...specs.errors import quote
 from ...specs.source import Source
 from .arrays import is_text, value_type
 from .columns import Columns, Opened
-from .conversion import as_text, convert, is_mixed, raw_type
+from .conversion import as_text, convert, is_mixed, raw_type, unwrapped
 from .fields import Convention, Field
 from .natural_types import is_long_integer, natural_type, widened
 from .numbers import decimal_evidence
@@ -68,6 +68,7 @@ def _spread(file: Opened, rows: int, places: int) -> list[tuple[int, dict[str, p
 
 def _plain(array: pa.Array) -> pa.Array:
     """Text for whatever a table would show as text, as Arrow cannot take from every type."""
+    array = unwrapped(array)
     if is_long_integer(array.type):
         return array
     shown_as_text = raw_type(array.type) == pa.string() and not pa.types.is_null(array.type)

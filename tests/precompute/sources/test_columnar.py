@@ -127,6 +127,16 @@ def test_awkward_frames(read):
         read(frame.lazy(), WANTED)
 
 
+def test_pandas_periods_and_intervals(read):
+    frame = pd.DataFrame(
+        {"p": pd.period_range("2024-01", periods=2, freq="M"), "i": pd.cut([1, 9], [0, 5, 10])}
+    )
+    assert read(frame, {"p": "time", "i": "category"}).columns == {
+        "p": [datetime(2024, 1, 1), datetime(2024, 2, 1)],
+        "i": ["(0, 5]", "(5, 10]"],
+    }
+
+
 def test_a_one_shot_stream_is_read_twice_and_cleaned_up(tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
     with open_source(Source(), ".", TABLE.to_reader(100)) as table:

@@ -91,6 +91,12 @@ def test_decimals_are_correctly_rounded(kind):
         (pa.array([[1, 2], None]), ["[1, 2]", None]),
         (pa.array(["a"], pa.string_view()).dictionary_encode(), ["a"]),
         (pa.array([uuid.UUID(int=1).bytes], pa.uuid()), [str(uuid.UUID(int=1))]),
+        (
+            pa.UnionArray.from_sparse(
+                pa.array([0, 0, 1], pa.int8()), [pa.array([0, 1, 9]), pa.array(["x", "y", "2"])]
+            )[1:],
+            ["1", "2"],
+        ),
         (pa.nulls(2), [None, None]),
     ],
 )

@@ -31,7 +31,13 @@ export interface Series {
 /** The share of its band that a bar fills, and the most CSS pixels it may be wide. */
 export type Thickness = readonly [share: number, most: number];
 
-function draw(view: Viewport, shader: Shader, vertices: number, series: Series, own: object) {
+function draw(
+  view: Viewport,
+  shader: Shader,
+  vertices: number,
+  series: Series,
+  own: { ink: Colour; [uniform: string]: unknown },
+) {
   const { field, runs, domain, reach, extent, additive = false, horizontal = false } = series;
   const uniforms = {
     field: field.target.textures[0],
@@ -45,7 +51,7 @@ function draw(view: Viewport, shader: Shader, vertices: number, series: Series, 
     ...own,
   };
   const marks = runs.reduce((sum, run) => sum + run.marks, 0);
-  view.draw(shader, marks * vertices, uniforms, shader !== BARS);
+  view.draw(shader, marks * vertices, uniforms, shader !== BARS || own.ink[3] < 1);
 }
 
 export function drawBars(view: Viewport, series: Series, ink: Colour, thickness: Thickness): void {

@@ -1,7 +1,7 @@
 import { COUNT } from "../data/aggregate";
 import { countRows, type Sample } from "../data/table";
 import { Feed } from "../selection/feed";
-import { html, setData, setText } from "../views/dom";
+import { button, html, setData, setText } from "../views/dom";
 import { formatCount, formatShare } from "../views/labels";
 import type { Context } from "../views/view";
 
@@ -19,6 +19,7 @@ export class Readout {
   readonly feed: Feed;
   private readonly figure = html("strong");
   private readonly rest = html("span");
+  private readonly retry = button("Retry", () => this.context.source.retry(), "link");
   readonly element = html("p", "readout", this.figure, " ", this.rest);
 
   constructor(
@@ -38,6 +39,8 @@ export class Readout {
     setData(this.element, "state", filtered ? state : "all");
     setText(this.figure, figure);
     setText(this.rest, rest);
+    if (filtered && state === "failed") this.element.append(this.retry);
+    else this.retry.remove();
   }
 
   private words(): [string, string] {

@@ -3,6 +3,7 @@ import { ticks as roundTicks } from "d3-array";
 import type { Dimension } from "../data/dimension";
 import type { Axis } from "./axis";
 import { type Attributes, type Rectangle, svg } from "./dom";
+import { formatCount } from "./labels";
 import { LINE_HEIGHT, shorten, widthOf } from "./text";
 import { numberLabels, ticksOf, widestLabel } from "./ticks";
 
@@ -78,7 +79,7 @@ export interface ValueScale {
 }
 
 export const tickCount = ({ reach, horizontal }: Omit<ValueScale, "domain" | "whole">) =>
-  Math.max(Math.round(Math.abs(reach[1] - reach[0]) / (horizontal ? 70 : 45)), 2);
+  Math.max(Math.round(Math.abs(reach[1] - reach[0]) / (horizontal ? 70 : 45)), 3);
 
 export function valueAxis(scale: ValueScale, plot: Rectangle): SVGElement {
   const { domain, reach, horizontal, whole } = scale;
@@ -104,6 +105,11 @@ export function valueAxis(scale: ValueScale, plot: Rectangle): SVGElement {
         ];
   });
   return svg("g", { class: "values" }, ...parts);
+}
+
+/** Some systems hide scroll bars until they are used. */
+export function scrollHint(rows: number, plot: Rectangle): SVGElement {
+  return label(-plot.left, plot.height + FOOT - 4, `↕ ${formatCount(rows)} in all`);
 }
 
 export function bottomTitle(title: string, plot: Rectangle, below: number): SVGElement {

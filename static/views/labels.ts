@@ -130,7 +130,7 @@ export const capitalise = (text: string) => text.charAt(0).toUpperCase() + text.
 export function aggregateTitle(cube: Cube, { kind, measure }: Aggregate): string {
   if (kind === "count") return capitalise(cube.noun);
   const title = cube.manifest.measures?.[measure]?.title ?? measure;
-  const word = { sum: "Total", mean: "Mean", min: "Minimum", max: "Maximum" }[kind];
+  const word = { sum: "Total", mean: "Mean", min: "Lowest", max: "Highest" }[kind];
   // "Arrival delay" loses its capital inside the phrase; "GDP" keeps it.
   return `${word} ${title.replace(/^\p{Lu}(?=\p{Ll})/u, (letter) => letter.toLowerCase())}`;
 }

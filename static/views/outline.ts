@@ -21,7 +21,7 @@ export class Outline {
   constructor(plot: HTMLElement) {
     const brush = svg("svg", { class: "outline" }, this.veil, this.border, this.grips);
     this.spot.hidden = true;
-    plot.prepend(brush, html("div", "hatch"), this.spot);
+    plot.prepend(html("div", "hatch"), brush, this.spot);
   }
 
   showBrush(layout: Layout, own: readonly (Ranges | undefined)[]): void {

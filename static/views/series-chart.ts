@@ -89,6 +89,7 @@ export class SeriesChart extends Chart {
       ...guides.leftAxis(axis, plot),
       guides.bottomTitle(title, plot, guides.FOOT),
     ];
+    if (scrolls) this.axisGuides.push(guides.scrollHint(rows, plot));
     return { plot, axes: [axis], directions: [1] };
   }
 
@@ -146,7 +147,9 @@ export class SeriesChart extends Chart {
       this.drawMarks(view, series(field), layout, fill, theme.accent, share);
     }
     if (field && selected?.reading.table.sample && !isExtreme(this.aggregate)) {
-      drawIntervals(view, series(field), this.joined ? theme.rule : theme.ink, [0.3, 1.5]);
+      // A band around a line, and a whisker on a bar.
+      if (this.joined) drawIntervals(view, series(field), faded(theme.accent, 0.22), [1, 96]);
+      else drawIntervals(view, series(field), theme.ink, [0.3, 1.5]);
     }
     return floating;
   }

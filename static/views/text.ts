@@ -11,9 +11,16 @@ export function widthOf(text: string): number {
   return ruler.measureText(text).width;
 }
 
+/** Cuts from the middle: labels that share a long beginning differ at the end. */
 export function shorten(text: string, width: number): string {
   if (widthOf(text) <= width) return text;
-  const letters = [...text].slice(0, Math.ceil(width / 2));
-  while (letters.length > 1 && widthOf(`${letters.join("")}…`) > width) letters.pop();
-  return `${letters.join("").trimEnd()}…`;
+  const letters = [...text];
+  const cut = (kept: number) => {
+    const tail = Math.floor(kept / 3);
+    const [start, end] = [letters.slice(0, kept - tail), letters.slice(letters.length - tail)];
+    return `${start.join("").trimEnd()}…${end.join("").trimStart()}`;
+  };
+  let kept = Math.min(letters.length - 1, Math.ceil(width / 3));
+  while (kept > 1 && widthOf(cut(kept)) > width) kept--;
+  return cut(Math.max(kept, 1));
 }

@@ -97,10 +97,12 @@ function binTicks(axis: Axis, length: number, measure: Measure): Tick[] {
     const needed = Math.ceil(room / band - 1e-6);
     return bandTicks(axis, length, STRIDES.find((stride) => stride >= needed) ?? needed);
   }
-  const spacing = measure("0000") > measure("0") ? 55 : 36;
+  // Calendar intervals are far apart, so time starts from more ticks and backs off.
+  const spacing = spec.type === "number" && measure("0000") > measure("0") ? 55 : 38;
   for (let count = Math.max(Math.round(length / spacing), 2); count >= 1; count--) {
     const ticks = lineTicks(axis, count);
-    const apart = ticks.every((tick, i) => i === 0 || !overlap(ticks[i - 1], tick, measure));
+    const roomy: Measure = (text) => measure(text) + 6;
+    const apart = ticks.every((tick, i) => i === 0 || !overlap(ticks[i - 1], tick, roomy));
     if (apart && ticks.length > 0) return ticks;
   }
   return bandTicks(axis, length, bins);

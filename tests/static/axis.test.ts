@@ -1,0 +1,30 @@
+import { Dimension } from "../../static/data/dimension";
+import { fillRows } from "../../static/page/columns";
+import { Axis } from "../../static/views/axis";
+
+const minutes = (bins: number) =>
+  new Dimension("at", { title: "", type: "time", unit: "minute", start: 0, bins });
+
+test.each([
+  [0, 300],
+  [300, 0],
+])("from %i to %i, the middle of each slot leads back to it", (from, to) => {
+  const axis = new Axis(minutes(10), [0, 1, 12], from, to);
+  for (let slot = 0; slot < 13; slot++) {
+    const [low, high] = axis.pixelsOf(axis.positionsOf([[slot, slot + 1]])[0]);
+    expect(axis.slotAt(axis.positionAt((low + high) / 2))).toBe(slot);
+  }
+});
+
+test("a million bins become marks of at least a pixel that leave none out", () => {
+  const axis = new Axis(minutes(2 ** 20), [0], 0, 700);
+  const [run] = axis.markRuns(700);
+  expect((run.end - run.start) / run.marks).toBeGreaterThanOrEqual(1);
+  expect(run.marks * axis.pooling[2]).toBeGreaterThanOrEqual(2 ** 20);
+});
+
+test("rows of views are filled by stretching those without a width of their own", () => {
+  const wishes = [1, 1, 4, 1].map((width, index) => ({ width, fixed: index === 0 }));
+  expect(fillRows(wishes, 4)).toEqual([1, 3, 4, 4]);
+  expect(fillRows(wishes, 1)).toEqual([1, 1, 1, 1]);
+});

@@ -1,0 +1,19 @@
+import pytest
+import trips as generated
+from hypothesis import settings
+from tilecube.precompute import build
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def trips():
+    return generated.table(20_000)
+
+
+@pytest.fixture(scope="session")
+def trips_cube(trips, tmp_path_factory):
+    out = tmp_path_factory.mktemp("cubes") / "trips"
+    build(generated.SPEC, out, trips)
+    return out

@@ -21,7 +21,7 @@ class Counter(Protocol):
 class Engine(ABC):
     workers: int
     """How many items it works on at once."""
-    first_round = 2**17
+    first_round = 2**18
     """The rows that a scan reads for its first snapshot."""
     round_seconds = 0.25
     """How long each later round of a scan should take."""

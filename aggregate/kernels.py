@@ -6,8 +6,9 @@ Indexes are unsigned throughout: that spares a test for negative ones, and lets 
 from typing import Any
 
 import numpy as np
-from numba import njit
-from numba.cpython.unsafe.numbers import trailing_zeros
+from llvmlite import ir
+from numba import njit, types
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -92,20 +93,40 @@ def keep_listed(mask: Array, slots: Array, listed: Array) -> None:
         mask[i] &= listed[min(np.uint64(slots[i]), last)]
 
 
+@intrinsic
+def _store_eight(context: Any, out: Any, at: Any, table: Any, row: Any, add: Any) -> Any:
+    """`out[at:at + 8] = table[row] + add` for uint32, as one vector, which Numba would not make."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        def vector(array: int, index: Any) -> Any:
+            data = context.make_array(signature.args[array])(
+                context, builder, arguments[array]
+            ).data
+            return builder.bitcast(builder.gep(data, [index]), eight.as_pointer())
+
+        eight = ir.VectorType(ir.IntType(32), 8)
+        first = builder.insert_element(eight(None), arguments[4], ir.IntType(32)(0))
+        row = builder.load(vector(2, builder.mul(arguments[3], ir.IntType(64)(8))), align=4)
+        moved = builder.add(row, builder.shuffle_vector(first, first, eight(None)))
+        builder.store(moved, vector(0, arguments[1]), align=4)
+
+    return types.void(out, types.uint64, table, types.uint64, types.uint32), generate
+
+
+_BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1, bitorder="little")
+_SET_FIRST = np.argsort(1 - _BITS, kind="stable").astype(np.uint32)
+"""For each byte, the places of its set bits, and then the others."""
+
+
 @kernel
 def positions(mask: Array, out: Array) -> int:
-    """Write where a mask of 0 and 1 bytes, a multiple of 64 long, is set. Gives how many."""
-    words, found = mask.view(np.uint64), np.uint64(0)
-    for group in range(len(words) // 8):
-        bits = np.uint64(0)
-        for k in range(8):
-            # The product gathers the low bit of each of eight bytes into its top byte.
-            packed = words[np.uint64(group * 8 + k)] * np.uint64(0x0102040810204080)
-            bits |= (packed >> np.uint64(56)) << np.uint64(8 * k)
-        while bits:
-            out[found] = group * 64 + trailing_zeros(bits)  # pyright: ignore[reportCallIssue]
-            found += np.uint64(1)
-            bits &= bits - np.uint64(1)
+    """Write where a mask of 0 and 1 bytes, a multiple of 8 long, is set. Gives how many."""
+    words, found, top = mask.view(np.uint64), np.uint64(0), np.uint64(56)
+    for i in range(len(words)):
+        # One product gathers the eight bytes' low bits into its top byte, and the other adds them.
+        bits = words[i] * np.uint64(0x0102040810204080) >> top
+        _store_eight(out, found, _SET_FIRST, bits, np.uint32(8 * i))  # pyright: ignore[reportCallIssue]
+        found += words[i] * np.uint64(0x0101010101010101) >> top
     return int(found)
 
 

@@ -77,7 +77,7 @@ class Rows:
         return pa.concat_tables(tables, promote_options="permissive")[0].combine_chunks()
 
     def _passing(self, filters: Filters) -> Array:
-        mask = np.ones(-(-len(self) // 64) * 64, np.uint8)
+        mask = np.ones(-(-len(self) // 8) * 8, np.uint8)
         mask[len(self) :] = 0
         for name, ranges in filters.items():
             slots = self.slots(name)
@@ -88,7 +88,7 @@ class Rows:
             else:
                 listed = slot_mask(ranges, self._dimensions[name].size)
                 kernels.keep_listed(mask, slots, listed.view(np.uint8))
-        at = np.empty(len(self), np.uint32)
+        at = np.empty(len(mask), np.uint32)
         return at[: kernels.positions(mask, at)]
 
 

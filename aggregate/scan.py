@@ -53,9 +53,8 @@ class _Reading(Fold[State, Batch]):
         return self.job.empty()
 
     def fold(self, state: State, batch: Batch) -> State:
-        cube = self.cube
-        runs = [Run(cube.tablet(cube.tablets[index]), a, b) for index, a, b in batch]
-        return self.job.fold(state, Rows(runs, cube.manifest.dimensions).where(self.where))
+        runs = [Run(self.cube.tablet(index), a, b) for index, a, b in batch]
+        return self.job.fold(state, Rows(runs, self.cube.manifest.dimensions).where(self.where))
 
     def merge(self, state: State, other: State) -> State:
         return self.job.merge(state, other)

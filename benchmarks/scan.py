@@ -1,9 +1,13 @@
 """Scan tablets for a 2-D histogram under three range filters."""
 
+import json
 import statistics
+import struct
+import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
+from urllib.request import urlopen
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +17,8 @@ from tilecube.aggregate.tile_job import TileJob, TileQuery
 from tilecube.precompute import build
 from tilecube.precompute.examples import splom
 from tilecube.tiles.cube import Cube
+from tilecube.viewer import create_app
+from tilecube.viewer.server import Server
 
 from . import measure
 from .workloads import duck, scratch, splom_spec
@@ -30,14 +36,22 @@ def _scan(cube: Cube) -> Scan[Any]:
     return Scan(cube, TileJob([TileQuery(checked_layout(cube, ["a", "b"], ()))]), WHERE)
 
 
-def _first_snapshot(cube: Cube) -> float:
-    return measure.timed(lambda: next(iter(_scan(cube)))).seconds
+def _first_snapshot(url: str, cube: Cube, serial: int) -> float:
+    """From sending a page's request to having its first frame. `serial` defeats the cache."""
+    query = {"dimensions": ["a", "b"], "where": WHERE}
+    body = {"manifest": cube.build, "queries": [query], "options": {"serial": serial}}
+    began = time.perf_counter()
+    with urlopen(f"{url}api/stream", json.dumps(body).encode()) as response:
+        response.read(sum(struct.unpack("<II", response.read(8))))
+        seconds = time.perf_counter() - began
+        response.read()
+    return seconds
 
 
 def run(rows: int) -> None:
     with scratch() as out, duck() as db, ThreadPoolExecutor(measure.THREADS) as pool:
         cube, tenth = _cube(rows, out / "whole"), _cube(max(rows // 10, 1), out / "tenth")
-        tablets = [cube.tablet(stored) for stored in cube.tablets]
+        tablets = [cube.tablet(index) for index in range(len(cube.tablets))]
         db.register("codes", pa.concat_tables(pa.table(dict(t.codes)) for t in tablets))
         db.execute("SET perfect_ht_threshold = 20; CREATE TABLE t AS FROM codes")
         conditions = " AND ".join(f"{n} BETWEEN {a} AND {b - 1}" for n, ((a, b),) in WHERE.items())
@@ -65,7 +79,9 @@ def run(rows: int) -> None:
         )
         measure.report_within("Exact, only reading the bytes", ours, times["read"].seconds, 3)
 
-        firsts = [(_first_snapshot(cube), _first_snapshot(tenth)) for _ in range(51)]
+        with Server(create_app(out / "whole", out / "tenth")) as server:
+            pairs = [(f"{server.url}whole/", cube), (f"{server.url}tenth/", tenth)]
+            firsts = [[_first_snapshot(*pair, serial) for pair in pairs] for serial in range(51)]
         large, small = map(statistics.median, zip(*firsts, strict=True))
         measure.report_within("First snapshot, a tenth of the rows", large, small, 1.5)
         measure.report_within("First snapshot, its budget", large, 0.1, 1)

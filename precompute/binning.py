@@ -2,6 +2,7 @@
 
 import math
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -38,33 +39,48 @@ def wall_clock(array: pa.Array, zone: str | None) -> tuple[Integers, NDArray[np.
 def bin_numbers(array: pa.Array, dimension: NumberDimension) -> Codes:
     if pa.types.is_integer(array.type) and max(map(abs, dimension.edges)) >= 2**53:
         return _bin_large_integers(array, dimension)
-    # Edges are rounded as the column's values were, so that a float32 0.7 is not below 0.7.
     precision = array.type.to_pandas_dtype() if pa.types.is_floating(array.type) else np.float64
-    largest = np.finfo(precision).max
-    edges = np.array(dimension.edges)
-    with np.errstate(over="ignore"):
-        edges = np.where(abs(edges) > largest, edges, edges.astype(precision))
-    edges[-1] = np.nextafter(edges[-1], np.inf)  # The last bin includes its upper edge.
     codes = np.empty(len(array), np.min_scalar_type(dimension.size - 1))
-    scale = len(dimension) / (dimension.edges[-1] - dimension.edges[0])
-    _bin(frozen(floats(array)), np.r_[np.nan, np.nan, edges, np.nan], scale, codes)
+    _bin(frozen(floats(array)), *_grid(tuple(dimension.edges), precision), codes)
     return codes
 
 
+@lru_cache(maxsize=1024)
+@np.errstate(over="ignore", invalid="ignore")
+def _grid(written: tuple[float, ...], precision: Any) -> tuple[Array, float, float]:
+    """The `starts`, `scale` and `doubt` of `_bin`."""
+    edges = np.array(written)
+    # Edges are rounded as the column's values were, so that a float32 0.7 is not below 0.7.
+    edges = np.where(abs(edges) > np.finfo(precision).max, edges, edges.astype(precision))
+    edges[-1] = np.nextafter(edges[-1], np.inf)  # The last bin includes its upper edge.
+    scale = (len(edges) - 1) / (written[-1] - written[0])
+    doubt = np.abs((edges - edges[0]) * scale - np.arange(len(edges))).max() + 1e-9
+    return np.r_[np.nan, np.nan, edges, np.nan], scale, float(np.nan_to_num(doubt, nan=1))
+
+
 @kernel
-def _bin(values: Array, starts: Array, scale: float, codes: Array) -> None:
-    """`starts[s]` is where slot s starts. The NaNs around the edges end both loops."""
-    low, above, one = starts[2], np.float64(len(starts) - 2), np.uint64(1)
-    for i in range(len(values)):
-        x = np.float64(values[i])
-        guess = (x - low) * scale + 2
-        slot = np.uint64(np.int64(min(guess, above) if guess > 1 else 1.0))
+def _bin(values: Array, starts: Array, scale: float, doubt: float, codes: Array) -> None:
+    """`starts[s]` is where slot s starts. Arithmetic is right but for `doubt` of a bin's width."""
+    low, above, one = starts[2], len(starts) - 1.5, np.uint64(1)
+    for start in range(0, len(values), 1024):
+        block, slots = values[start : start + 1024], codes[start : start + 1024]
+        doubtful = 0
+        for i in range(len(block)):
+            place = (block[i] - low) * scale + 2
+            place = place if place < above else above
+            place = place if place > 1.5 else 1.5
+            place = place if block[i] == block[i] else MISSING + 0.5
+            slots[i] = slot = np.int32(place)
+            doubtful += abs(place - slot - 0.5) >= 0.5 - doubt
         # Compare with the edge itself: (0.3 - 0) / 0.1 is 2.999…, which would truncate one bin low.
-        while x >= starts[slot + one]:
-            slot += one
-        while x < starts[slot]:
-            slot -= one
-        codes[i] = slot if x == x else MISSING
+        # A NaN, in the values or around the edges, ends both loops.
+        for i in range(len(block) if doubtful else 0):
+            at = np.uint64(slots[i])
+            while block[i] >= starts[at + one]:
+                at += one
+            while block[i] < starts[at]:
+                at -= one
+            slots[i] = at
 
 
 def _bin_large_integers(array: pa.Array, dimension: NumberDimension) -> Codes:

@@ -84,7 +84,7 @@ def _number(spec: NumberSpec, title: str, spread: Spread) -> NumberDimension:
 def _category(
     spec: CategorySpec, title: str, tally: Tally, before: CategoryDimension | None
 ) -> CategoryDimension:
-    old = [] if before is None else before.coded
+    old: list[str] = [] if before is None else before.coded
     listed = spec.order if isinstance(spec.order, list) else []
     frequent = [label for label in tally.most_frequent(spec.limit + 1) if label != OTHER]
     chosen = spec.values or list(dict.fromkeys([*old, *listed, *frequent]))[: spec.limit]
@@ -93,7 +93,8 @@ def _category(
     elif spec.order == "label" or all(map(_NUMBER.fullmatch, chosen)):
         values = sorted(chosen, key=_label_order)
     else:
-        values = list(dict.fromkeys([*([] if before is None else before.values), *chosen]))
+        shown: list[str] = [] if before is None else before.values
+        values = list(dict.fromkeys(shown + chosen))
     position = {value: index for index, value in enumerate(values)}
     arrival = [position[value] for value in dict.fromkeys([*old, *values])]
     return CategoryDimension(

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
 
-from ..aggregate.kernels import Array
+from ..aggregate.kernels import Array, frozen, gather
 from ..specs.spec import Spec
 from ..tiles import tablet
 from ..tiles.dimensions import (
@@ -23,6 +24,12 @@ from .binning import bin_cycle, bin_labels, bin_numbers, floats, wall_clock
 from .columns import zone_of
 
 _NO_PERIOD = np.iinfo(np.int64).max
+_SEED = 2013
+
+
+@lru_cache(maxsize=8)
+def _shuffle(rows: int) -> Array:
+    return np.random.default_rng(_SEED).permutation(rows).astype(np.uint32)
 
 
 class TabletMaker:
@@ -83,7 +90,9 @@ class TabletMaker:
                 return periods
 
     def _joined(self, pieces: list[Tablet]) -> Tablet:
+        """One tablet in a shuffled order, so that any run of its rows is a fair sample."""
         codes, bases, values = {}, {}, {}
+        order = _shuffle(sum(piece.rows for piece in pieces))
         for name, dimension in self.dimensions.items():
             codes[name] = np.concatenate([piece.codes[name] for piece in pieces])
             if isinstance(dimension, TimeDimension):
@@ -91,10 +100,14 @@ class TabletMaker:
         for name in self.spec.measures:
             values[name] = self._finite(name, np.concatenate([p.values[name] for p in pieces]))
         columns = {
-            name: pa.concat_arrays([piece.columns[name] for piece in pieces])
+            name: pa.concat_arrays([piece.columns[name] for piece in pieces]).take(order)
             for name in self.spec.extra_columns
         }
-        return Tablet(sum(piece.rows for piece in pieces), codes, bases, values, columns)
+        codes, values = (
+            {name: gather(frozen(array), order) for name, array in arrays.items()}
+            for arrays in (codes, values)
+        )
+        return Tablet(len(order), codes, bases, values, columns)
 
     def _relative(self, name: str, periods: Array) -> tuple[Codes, int]:
         """Periods counted from the tablet's own first, which mostly fits a byte, and the base."""

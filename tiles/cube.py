@@ -56,7 +56,8 @@ class Cube:
         self.build = build
         """The path of the manifest."""
         self.manifest = Manifest.model_validate_json(store.get(build))
-        self.tablet = lru_cache(_MOST_MAPPED)(lambda stored: Tablet.open(store, stored))
+        self.tablet = lru_cache(_MOST_MAPPED)(self._open_tablet)
+        """A tablet by its place in `tablets`, mapped on first use."""
 
     @classmethod
     def open(cls, location: "str | os.PathLike[str] | Self") -> Self:
@@ -76,6 +77,9 @@ class Cube:
     @cached_property
     def tablets(self) -> list[StoredTablet]:
         return self.ledger.tablets
+
+    def _open_tablet(self, index: int) -> Tablet:
+        return Tablet.open(self.store, self.tablets[index])
 
     def files(self) -> set[str]:
         """Every file of the build."""

@@ -35,7 +35,7 @@ def _encode(words: Plane) -> bytes:
     pixels.reshape(-1)[: len(words)] = words
     file = io.BytesIO()
     image = Image.frombuffer("RGBA", (width, len(pixels)), pixels, "raw", "RGBA", 0, 1)
-    image.save(file, "PNG", compress_level=3)
+    image.save(file, "PNG", compress_level=1)
     return file.getvalue()
 
 

@@ -2,10 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import Any, Self
 
-import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
@@ -14,7 +12,6 @@ from .manifest import StoredTablet
 from .store import Store
 
 ROWS = 2**20
-_SEED = 2013
 
 
 @dataclass(frozen=True)
@@ -49,25 +46,18 @@ class Tablet:
         return cls(stored.rows, codes, bases, values, columns)
 
     def write(self, store: Store) -> StoredTablet:
-        """Store the rows in a shuffled order, so that any run of them is a fair sample."""
-        order = _shuffle(self.rows)
         arrays = {
             **{f"dimension:{name}": codes for name, codes in self.codes.items()},
             **{f"measure:{name}": values for name, values in self.values.items()},
             **{f"column:{name}": column for name, column in self.columns.items()},
         }
-        shuffled = [pa.array(array).take(order) for array in arrays.values()]
+        columns = [pa.array(array) for array in arrays.values()]
         bases = {f"dimension:{name}": {"base": str(self.bases.get(name, 0))} for name in self.codes}
         schema = pa.schema(
             pa.field(name, array.type, metadata=bases.get(name))
-            for name, array in zip(arrays, shuffled, strict=True)
+            for name, array in zip(arrays, columns, strict=True)
         )
         sink = pa.BufferOutputStream()
         with pa.ipc.new_file(sink, schema) as writer:
-            writer.write_batch(pa.record_batch(shuffled, schema))
+            writer.write_batch(pa.record_batch(columns, schema))
         return StoredTablet(path=store.put("tablets", sink.getvalue(), ".arrow"), rows=self.rows)
-
-
-@lru_cache(maxsize=4)
-def _shuffle(rows: int) -> pa.Array:
-    return pa.array(np.random.default_rng(_SEED).permutation(rows).astype(np.uint32))

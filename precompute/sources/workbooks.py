@@ -26,7 +26,7 @@ class WorkbookReader(Reader):
 
     def __init__(self, file: File, source: Source) -> None:
         self.name = file.name
-        _check_size(file)
+        errors = _inspect(file)
         sheet, names = _load(file, source.sheet)
         skip = source.skip or 0
         head = sheet.to_python(skip_empty_area=False, nrows=skip + _first_row(sheet) + 300)[skip:]
@@ -34,6 +34,9 @@ class WorkbookReader(Reader):
         layout = find_layout([[_spelt(cell) for cell in row[left:]] for row in head], source)
         self.types = dict.fromkeys(layout.names, pa.string())
         self.notes = layout.notes
+        if errors:
+            found = f"has error cells such as #DIV/0!, first at {errors}, which count as missing"
+            self.notes = [*self.notes, found]
         if len(names) > 1 and source.sheet is None:
             chosen = f"has {len(names)} sheets, and {quote(sheet.name)} is read (see source.sheet)"
             self.notes = [chosen, *self.notes]
@@ -109,10 +112,14 @@ def _load(file: File, name: str | None) -> tuple[Any, list[str]]:
     return best, names
 
 
-def _check_size(file: File) -> None:
-    """A sheet is loaded as a full grid, so one stray cell far away could take all the memory."""
+def _inspect(file: File) -> str | None:
+    """Check the sheets' sizes, and find the first error cell, which calamine shows as empty.
+
+    A sheet is loaded as a full grid, so one stray cell far away could take all the memory.
+    """
     if file.start(2) != b"PK":
-        return
+        return None
+    error = None
     with file.seekable() as data, zipfile.ZipFile(data) as archive:
         if sum(member.file_size for member in archive.infolist()) > file.unpacked_limit:
             raise file.too_big()
@@ -127,12 +134,14 @@ def _check_size(file: File) -> None:
                     cells = re.findall(rb'c r="([A-Z]{1,3})(\d{1,9})"[^>/]*>', tail + chunk)
                     rows = max(rows, *(int(row) for _, row in cells), 0)
                     columns = max(columns, *map(_column, {letters for letters, _ in cells}), 0)
+                    error = error or re.search(rb'c r="(\w+)"[^>]* t="e"', tail + chunk)
                     tail = chunk[-200:]
             if rows * columns > MOST_CELLS:
                 raise InputError(
                     f"{file.name}: a sheet spans {rows:,} rows and {columns:,} columns, more than "
                     f"{MOST_CELLS:,} cells. Delete any stray cells, or save the sheet as CSV."
                 )
+    return error[1].decode() if error else None
 
 
 def _column(letters: bytes) -> int:

@@ -39,6 +39,13 @@ def test_a_table_in_the_middle_of_a_later_sheet(read, book):
     assert '"Sales" is read' in result.notes and '"soon" (a.xlsx, row 8)' in result.warnings
 
 
+def test_error_cells_are_mentioned(read, book, tmp_path):
+    book["Sales"]["C8"] = "#DIV/0!"
+    book.save(tmp_path / "a.xlsx")
+    result = read("a.xlsx", {"price": "number"})
+    assert result["price"] == [1.234, 2.5, None] and "first at C8" in result.notes
+
+
 def test_a_missing_sheet(read, book):
     with pytest.raises(InputError, match='Did you mean "Sales"'):
         read("a.xlsx", {"code": "category"}, sheet="Sale")

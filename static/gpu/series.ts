@@ -51,7 +51,7 @@ function draw(
     ...own,
   };
   const marks = runs.reduce((sum, run) => sum + run.marks, 0);
-  view.draw(shader, marks * vertices, uniforms, shader !== BARS || own.ink[3] < 1);
+  if (marks > 0) view.draw(shader, marks * vertices, uniforms, shader === LINE || own.ink[3] < 1);
 }
 
 export function drawBars(view: Viewport, series: Series, ink: Colour, thickness: Thickness): void {

@@ -10,7 +10,7 @@ import { html, setData } from "./dom";
 import * as guides from "./guides";
 import { aggregateTitle } from "./labels";
 import type { Layout } from "./layout";
-import { faded } from "./theme";
+import { faded, tinted } from "./theme";
 import type { Context } from "./view";
 
 /** A list of categories scrolls rather than squeeze its rows below this height. */
@@ -138,12 +138,20 @@ export class SeriesChart extends Chart {
     });
     if (filtered && !alone) {
       const all = series(pool(scratch, totals, axes[0].pooling));
-      this.drawMarks(view, all, layout, faded(theme.grey, this.joined ? 0.55 : 1), theme.rule, 1);
+      this.drawMarks(
+        view,
+        all,
+        layout,
+        tinted(theme, theme.grey, this.joined ? 0.55 : 1),
+        theme.rule,
+        1,
+      );
     }
     if (field) {
-      // Narrower where it may be the longer of the two, so that the total stays in view.
+      // Narrower or translucent where it may outgrow the total, which must stay in view.
       const share = bounded || alone ? 1 : 0.55;
-      const fill = this.joined ? faded(theme.accent, 0.35) : theme.accent;
+      const wash = bounded ? tinted(theme, theme.accent, 0.4) : faded(theme.accent, 0.35);
+      const fill = this.joined ? wash : theme.accent;
       this.drawMarks(view, series(field), layout, fill, theme.accent, share);
     }
     if (field && selected?.reading.table.sample && !isExtreme(this.aggregate)) {

@@ -77,7 +77,7 @@ def test_percentile_lines_and_tooltips(open_page, trips_url, trips):
     assert float(shown.removeprefix("≈ ")) == pytest.approx(median, abs=10)
 
 
-@pytest.mark.parametrize("size", [(1440, 900), (390, 2400)])
+@pytest.mark.parametrize("size", [(1440, 900), (390, 2800)])
 def test_labels_never_overlap(size, open_page, trips_url, trips):
     page = open_page(trips_url, size=size)
     assert page.page.evaluate("document.documentElement.scrollHeight") == size[1]

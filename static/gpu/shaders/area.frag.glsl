@@ -5,5 +5,6 @@ in vec2 heights;
 out vec4 colour;
 
 void main() {
-  colour = heights.x * heights.y <= 0.0 ? ink : vec4(0.0);
+  if (heights.x * heights.y > 0.0) discard;
+  colour = ink;
 }

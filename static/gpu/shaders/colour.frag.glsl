@@ -29,7 +29,7 @@ void main() {
   vec4 cell = hasSelection ? fieldAt(field, mark) : EMPTY;
   if (isEmpty(cell)) {
     vec4 total = fieldAt(totals, mark);
-    float strength = ramp == COUNTS ? mix(0.38, 1.0, intensity(total.y, totalRange)) : 0.5;
+    float strength = ramp == COUNTS ? mix(0.38, 1.0, intensity(total.y, totalRange)) : 0.35;
     colour = isEmpty(total) ? paper : mix(paper, grey, strength);
     return;
   }

@@ -1,5 +1,6 @@
 """A Spark DataFrame as a table, whose splits are its partitions."""
 
+import inspect
 import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -19,6 +20,10 @@ from .sources import Convention, Field, Part, Problems, Split, Table, convert
 from .sources.columns import folded
 
 _BATCH_ROWS = 2**16
+# Later versions of PySpark need this argument, and earlier ones lack it.
+_ZONE: dict[str, Any] = (
+    {"timezone": "UTC"} if "timezone" in inspect.signature(to_arrow_type).parameters else {}
+)
 
 
 class FrameTable(Table):
@@ -72,7 +77,7 @@ class FrameTable(Table):
         name = field.column if field.column in alike else alike[0]
         kind = self._leaves[name][1]
         try:
-            empty = pa.array([], to_arrow_type(kind))
+            empty = pa.array([], to_arrow_type(kind, **_ZONE))
         except PySparkException:
             raise InputError(
                 f"{field.place}: column {quote(name)} in {self._title} holds "

@@ -1,0 +1,51 @@
+"""Add one file to a hundred, against building all of them afresh."""
+
+import itertools
+import os
+import shutil
+
+import numpy as np
+from tilecube.precompute import build
+from tilecube.tiles.cube import Cube
+
+from .measure import agree, duration, main, race, report, report_within
+from .workloads import scratch, splom_files, splom_spec
+
+ROUNDS = 3
+
+
+def run(rows: int) -> None:
+    spec, files = splom_spec(), splom_files(rows, 101)
+    with scratch() as folder:
+        # Links keep each file's size and time, by which a build knows it.
+        earlier = shutil.copytree(files, folder / "earlier", copy_function=os.link)
+        max(earlier.iterdir()).unlink()
+        build(spec, folder / "yesterday", earlier)
+        copies = [
+            shutil.copytree(folder / "yesterday", folder / f"refreshed-{n}", copy_function=os.link)
+            for n in range(ROUNDS)
+        ]
+        waiting, numbers = iter(copies), itertools.count()
+        times = race(
+            {
+                "full": lambda: build(spec, folder / f"full-{next(numbers)}", files),
+                "refresh": lambda: build(spec, next(waiting), files),
+                "nothing": lambda: build(spec, copies[0], files),
+            },
+            ROUNDS,
+        )
+        agree(times["refresh"].answer.files_read == 1, "the refresh read more than the new file")
+        agree(not times["nothing"].answer.changed, "a build with nothing new published")
+        refreshed, full = Cube.open(copies[-1]), Cube.open(folder / "full-0")
+        for ours, theirs in zip(refreshed.manifest.tiles, full.manifest.tiles, strict=True):
+            counts = refreshed.load(ours, ()).planes["count"], full.load(theirs, ()).planes["count"]
+            agree(np.array_equal(*counts), f"the tile over {', '.join(ours.dimensions)}")
+    seconds = {name: each.seconds for name, each in times.items()}
+    report_within(
+        "1 file added to 100, against a full build", seconds["refresh"], seconds["full"], 0.1
+    )
+    report("Nothing changed", duration(seconds["nothing"]))
+
+
+if __name__ == "__main__":
+    main(run, 50_000_000)

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from ..tiles.dimensions import CycleDimension, Dimension, Key, NumberDimension
+from ..tiles.axes import Window
+from ..tiles.dimensions import CycleDimension, Halving, Key, Slots
 from ..tiles.tile import Plane
 from .estimates import Estimate
 
@@ -19,7 +20,7 @@ class Cells:
 
     def __init__(
         self,
-        dimensions: Mapping[str, Dimension],
+        dimensions: Mapping[str, Slots],
         counts: Plane,
         estimates: Mapping[str, Estimate],
         progress: float,
@@ -62,7 +63,7 @@ class Cells:
         return pa.table(columns)
 
 
-def _unclashed(name: str, dimensions: Mapping[str, Dimension]) -> str:
+def _unclashed(name: str, dimensions: Mapping[str, Slots]) -> str:
     """A dimension may itself be called "count"."""
     return f"{name}(*)" if name in dimensions else name
 
@@ -72,8 +73,8 @@ def _plain(plane: Plane) -> list[Any]:
     return [None if value != value else spelled.get(value, value) for value in plane.tolist()]
 
 
-def _key_column(dimension: Dimension, keys: list[Key]) -> pa.Array:
-    if isinstance(dimension, NumberDimension):
+def _key_column(dimension: Slots, keys: list[Key]) -> pa.Array:
+    if isinstance(dimension.of if isinstance(dimension, Window) else dimension, Halving):
         return pa.array(
             [_BEYOND[key] if isinstance(key, str) else key for key in keys], pa.float64()
         )

@@ -6,51 +6,43 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime, timedelta
 from typing import Any
 
-import numpy as np
-
 from ..specs.errors import InputError, quote, suggest
 from ..tiles.cube import Cube
 from ..tiles.dimensions import (
-    MISSING,
     CategoryDimension,
     CycleDimension,
-    Dimension,
-    NumberDimension,
+    Halving,
+    Slots,
     TimeDimension,
 )
 from ..tiles.periods import period_at, period_key, second_at
-from ..tiles.tile import Ranges, slot_ranges
+from ..tiles.tile import Ranges, united
 
 Where = str | Iterable[str] | Mapping[str, Any]
-
-
-def named_dimension(cube: Cube, name: str) -> Dimension:
-    dimensions = cube.manifest.dimensions
-    if name not in dimensions:
-        raise InputError(f"no dimension {quote(name)}. {suggest(name, dimensions)}")
-    return dimensions[name]
 
 
 def parse_filters(cube: Cube, where: Where | None) -> dict[str, Ranges]:
     """Filters on one dimension are joined by OR."""
     terms: dict[str, list[Any]] = {}
     if isinstance(where, Mapping):
-        terms = {name: _terms(named_dimension(cube, name), given) for name, given in where.items()}
+        terms = {name: _terms(cube.manifest.axes[name], given) for name, given in where.items()}
     else:
         for text in [where] if isinstance(where, str) else where or ():
             name, term = _split(cube, text)
             terms.setdefault(name, []).append(term)
-    filters = {}
-    for name, listed in terms.items():
-        dimension = named_dimension(cube, name)
-        mask = np.zeros(dimension.size, bool)
-        for term in listed:
-            try:
-                mask[_slots(cube, name, term)] = True
-            except InputError as error:
-                raise InputError(f"filter on {quote(name)}: {error}") from None
-        filters[name] = slot_ranges(mask)
-    return filters
+    return dict(_filter(cube, name, listed) for name, listed in terms.items())
+
+
+def _filter(cube: Cube, name: str, terms: list[Any]) -> tuple[str, Ranges]:
+    """On the coarsest zoom level that has all the edges named."""
+    levels = cube.manifest.axes[name].levels if name in cube.manifest.dimensions else 0
+    failure = None
+    for axis in (name, *(f"{name}@{level + 1}" for level in range(levels))):
+        try:
+            return axis, united(_slots(cube, axis, term) for term in terms)
+        except InputError as error:
+            failure = error
+    raise InputError(f"filter on {quote(name)}: {failure}")
 
 
 def _split(cube: Cube, text: str) -> tuple[str, Any]:
@@ -58,7 +50,7 @@ def _split(cube: Cube, text: str) -> tuple[str, Any]:
     if not names and "=" not in text:
         raise InputError(f"cannot read the filter {quote(text)}. Write D=VALUE or D=FROM..TO.")
     name = max(names, key=len, default=text.partition("=")[0])
-    dimension, value = named_dimension(cube, name), text[len(name) + 1 :]
+    dimension, value = cube.manifest.axes[name], text[len(name) + 1 :]
     if isinstance(dimension, CategoryDimension) and value in dimension.values:
         return name, value
     if value in ("", "null"):
@@ -68,7 +60,7 @@ def _split(cube: Cube, text: str) -> tuple[str, Any]:
     return name, value
 
 
-def _terms(dimension: Dimension, given: Any) -> list[Any]:
+def _terms(dimension: Slots, given: Any) -> list[Any]:
     """A selection as the page writes it: values, or for an ordered dimension a pair of edges."""
     if not isinstance(given, list | tuple):
         return [given]
@@ -77,17 +69,16 @@ def _terms(dimension: Dimension, given: Any) -> list[Any]:
     return [given] if ordered and plain and len(given) == 2 else list(given)
 
 
-def _slots(cube: Cube, name: str, term: Any) -> slice | int:
-    dimension = cube.manifest.dimensions[name]
-    if term is None:
-        return MISSING
-    if isinstance(term, str) and term in dimension.spares:
-        return dimension.spares[term]
+def _slots(cube: Cube, name: str, term: Any) -> tuple[int, int]:
+    dimension = cube.manifest.axes[name]
+    if isinstance(term, str | None) and term in dimension.spares:
+        return dimension.spares[term], dimension.spares[term] + 1
     if isinstance(dimension, CategoryDimension):
         text = str(term).lower() if isinstance(term, bool) else str(term)
         if text not in dimension.values:
             raise InputError(f"no bin for {quote(text)}. {suggest(text, dimension.values)}")
-        return dimension.first + dimension.values.index(text)
+        slot = dimension.first + dimension.values.index(text)
+        return slot, slot + 1
     if isinstance(term, list | tuple):
         if len(term) != 2:
             raise InputError(f"a range has two ends, not {quote(term)}.")
@@ -99,23 +90,21 @@ def _slots(cube: Cube, name: str, term: Any) -> slice | int:
         high = low + 1
     # An open end takes in what is beyond the axis too.
     start = 1 if low is None else _on_axis(cube, name, low)
-    return slice(start, dimension.size if high is None else _on_axis(cube, name, high))
+    return start, dimension.size if high is None else _on_axis(cube, name, high)
 
 
 def _on_axis(cube: Cube, name: str, edge: int) -> int:
     """The slot that starts at an edge. Past a time axis there are no rows, unless some strayed."""
-    dimension = cube.manifest.dimensions[name]
+    dimension = cube.manifest.axes[name]
     inside = min(max(edge, 0), len(dimension))
-    side = "below" if edge < 0 else "above"
-    if inside != edge and (
-        not isinstance(dimension, TimeDimension) or cube.counts(name)[dimension.spares[side]]
-    ):
+    declared, side = cube.manifest.axes.dimension_of(name), 1 if edge < 0 else -1
+    if inside != edge and (not isinstance(dimension, TimeDimension) or cube.counts(declared)[side]):
         ends = f"{dimension.bin_key(0)} to {dimension.bin_key(len(dimension))}"
         raise InputError(f"it reaches past the bins, which run from {ends}.")
     return dimension.first + inside
 
 
-def _edge(dimension: NumberDimension | TimeDimension | CycleDimension, given: Any) -> int:
+def _edge(dimension: Slots, given: Any) -> int:
     """Which edge this is, counted from the first."""
     if isinstance(dimension, TimeDimension):
         second, unit = _second(given), dimension.unit
@@ -132,9 +121,12 @@ def _edge(dimension: NumberDimension | TimeDimension | CycleDimension, given: An
         if not number.is_integer():
             raise InputError(f"{given} is not a whole number.")
         return int(number) - dimension.start
-    index = bisect.bisect_left(dimension.edges, number)
-    if number not in dimension.edges[index : index + 1]:
-        around = range(max(index - 1, 0), min(index + 1, len(dimension.edges)))
+    if not isinstance(dimension, Halving):
+        raise InputError("a window cannot be filtered. Filter its dimension.")
+    edges = range(len(dimension) + 1)
+    index = bisect.bisect_left(edges, number, key=dimension.edge)
+    if index not in edges or dimension.edge(index) != number:
+        around = edges[max(index - 1, 0) : index + 1]
         near = " or ".join(str(dimension.bin_key(edge)) for edge in around)
         raise InputError(f"{given} is not the edge of a bin. Use {near}, or leave that end open.")
     return index

@@ -15,7 +15,7 @@ from ..tiles.tile import Tile, with_companions
 from .cells import Cells
 from .engine import Engine
 from .estimates import Estimate, estimate, percentile, planes_for
-from .filters import Where, named_dimension, parse_filters
+from .filters import Where, parse_filters
 from .scan import Scan
 from .tile_job import TileJob, TileQuery
 
@@ -60,7 +60,7 @@ def stream(
 
 
 def checked_layout(cube: Cube, dimensions: Sequence[str], planes: Iterable[str]) -> Layout:
-    shape = tuple(named_dimension(cube, name).size for name in dimensions)
+    shape = tuple(cube.manifest.axes[name].size for name in dimensions)
     layout = Layout(tuple(dimensions), shape, with_companions(planes))
     if len(set(dimensions)) < len(dimensions):
         raise InputError(f"a dimension is named twice in {quote(dimensions)}. Remove one.")
@@ -145,5 +145,5 @@ class Query:
                 counts, unseen = ranked[wanted.of].planes["count"], 1 - rows / total
                 found = percentile(counts, self.numbers[wanted.of], wanted.share, unseen)
             estimates[str(wanted)] = found
-        dimensions = {name: self.cube.manifest.dimensions[name] for name in self.by}
+        dimensions = {name: self.cube.manifest.axes[name] for name in self.by}
         return Cells(dimensions, tiles[0].planes["count"], estimates, rows / total)

@@ -7,7 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from ..specs.errors import InputError, quote, suggest
-from ..tiles.dimensions import Codes, Dimension
+from ..tiles.axes import Axes
+from ..tiles.dimensions import Codes, Slots
 from ..tiles.tablet import Tablet
 from ..tiles.tile import Filters, slot_mask
 from . import kernels
@@ -25,14 +26,14 @@ class Run(NamedTuple):
 class Rows:
     """Columns are read when first asked for, once, and must not be changed."""
 
-    def __init__(self, runs: Sequence[Run], dimensions: Mapping[str, Dimension]) -> None:
+    def __init__(self, runs: Sequence[Run], dimensions: Mapping[str, Slots]) -> None:
         self._runs = runs
-        self._dimensions = dimensions
+        self._axes = dimensions if isinstance(dimensions, Axes) else Axes(dimensions)
         self._length = sum(stop - start for _, start, stop in runs)
         self._known: dict[object, Any] = {}
 
     @classmethod
-    def of(cls, tablet: Tablet, dimensions: Mapping[str, Dimension]) -> "Rows":
+    def of(cls, tablet: Tablet, dimensions: Mapping[str, Slots]) -> "Rows":
         return Rows([Run(tablet, 0, tablet.rows)], dimensions)
 
     def __len__(self) -> int:
@@ -65,7 +66,7 @@ class Rows:
         return self._known[key]
 
     def _slots(self, name: str) -> Array:
-        slots = _named(self._dimensions, name, "dimension").slots
+        slots, name = self._axes[name].slots, self._axes.dimension_of(name)
         return _joined([slots(t.codes[name][a:b], t.bases.get(name, 0)) for t, a, b in self._runs])
 
     def _values(self, name: str) -> Array:
@@ -86,7 +87,7 @@ class Rows:
                 (start, stop), narrow = ranges[0], slots.dtype.type
                 kernels.keep_range(mask, slots, narrow(start), narrow(min(stop - 1, top)))
             else:
-                listed = slot_mask(ranges, self._dimensions[name].size)
+                listed = slot_mask(ranges, self._axes[name].size)
                 kernels.keep_listed(mask, slots, listed.view(np.uint8))
         at = np.empty(len(mask), np.uint32)
         return at[: kernels.positions(mask, at)]
@@ -94,7 +95,7 @@ class Rows:
 
 class _Kept(Rows):
     def __init__(self, whole: Rows, at: Array, known: dict[object, Any]) -> None:
-        super().__init__((), whole._dimensions)
+        super().__init__((), whole._axes)
         self._whole, self._at, self._length, self._known = whole, at, len(at), known
 
     def _slots(self, name: str) -> Array:

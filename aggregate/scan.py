@@ -60,22 +60,20 @@ class _Reading(Fold[State, Batch]):
         return self.job.merge(state, other)
 
 
-class Scan(Generic[State]):
-    """Iterate for samples that grow to the whole table. A sample's state never changes."""
+class Sampler:
+    """Hands out a cube's rows in rounds, so that those read so far are always a uniform sample."""
 
     def __init__(
         self,
         cube: Cube,
-        job: Job[State],
-        where: Filters | None = None,
-        *,
-        engine: Engine | None = None,
-        stop: threading.Event | None = None,
-        seed: int = 0,
+        where: Filters | None,
+        engine: Engine | None,
+        stop: threading.Event | None,
+        seed: int,
     ) -> None:
         if not cube.manifest.tablets:
             raise NoTablets
-        self._reading = _Reading(cube, job, where or {})
+        self._cube, self._where = cube, where or {}
         self._engine = engine or local_engine()
         self._stop = stop or threading.Event()
         self._random = np.random.default_rng(seed)
@@ -83,30 +81,22 @@ class Scan(Generic[State]):
         # Tablets of one size share a shuffle, so each is read from a place of its own.
         self._starts = self._random.integers(self._sizes)
         self._read = np.zeros_like(self._sizes)
-        self._sample: Sample[State] | None = None
-        self.total = cube.manifest.rows
+        self.round_rows = min(self._engine.first_round, max(cube.manifest.rows // 8, 1))
+        """How many rows the next round should take, to end on time."""
 
-    def __iter__(self) -> Iterator[Sample[State]]:
-        rows = min(self._engine.first_round, max(self.total // 8, 1))
-        while True:
-            began = time.monotonic()
-            sample = self.advance(rows)
-            pace = rows / max(time.monotonic() - began, 1e-6)
-            yield sample
-            if sample.exact:
-                return
-            rows = max(int(pace * self._engine.round_seconds), self._engine.first_round)
+    @property
+    def rows(self) -> int:
+        return int(self._read.sum())
 
-    def advance(self, rows: int) -> Sample[State]:
-        """Read about this many more rows."""
-        more = self._draw(rows)
+    def read(self, job: Job[State], rows: int) -> State:
+        """The job's state over about this many more rows."""
+        began, more = time.monotonic(), self._draw(rows)
         batches = _batches(self._sizes, (self._starts + self._read) % self._sizes, more)
-        state = self._engine.wave(self._reading, batches, self._stop)
+        state = self._engine.wave(_Reading(self._cube, job, self._where), batches, self._stop)
         self._read += more
-        if self._sample:
-            state = self._reading.merge(state, self._sample.state)
-        self._sample = Sample(int(self._read.sum()), self.total, state)
-        return self._sample
+        pace = more.sum() / max(time.monotonic() - began, 1e-6)
+        self.round_rows = max(int(pace * self._engine.round_seconds), self._engine.first_round)
+        return state
 
     def _draw(self, rows: int) -> NDArray[np.int64]:
         """How many rows each tablet gives.
@@ -120,6 +110,36 @@ class Scan(Generic[State]):
         if remaining < 10**9:
             return self._random.multivariate_hypergeometric(left, rows)
         return self._random.binomial(left, rows / remaining)
+
+
+class Scan(Generic[State]):
+    """Iterate for samples that grow to the whole table. A sample's state never changes."""
+
+    def __init__(
+        self,
+        cube: Cube,
+        job: Job[State],
+        where: Filters | None = None,
+        *,
+        engine: Engine | None = None,
+        stop: threading.Event | None = None,
+        seed: int = 0,
+    ) -> None:
+        self._job, self._sampler = job, Sampler(cube, where, engine, stop, seed)
+        self._sample: Sample[State] | None = None
+        self.total = cube.manifest.rows
+
+    def __iter__(self) -> Iterator[Sample[State]]:
+        while not (self._sample and self._sample.exact):
+            yield self.advance(self._sampler.round_rows)
+
+    def advance(self, rows: int) -> Sample[State]:
+        """Read about this many more rows."""
+        state = self._sampler.read(self._job, rows)
+        if self._sample:
+            state = self._job.merge(state, self._sample.state)
+        self._sample = Sample(self._sampler.rows, self.total, state)
+        return self._sample
 
 
 def _batches(

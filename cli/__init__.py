@@ -2,7 +2,7 @@
 
 import click
 
-from . import building, querying, serving
+from . import building, exploring, querying, serving
 from .failures import Commands
 
 
@@ -12,6 +12,6 @@ def main() -> None:
     """Brush linked charts over tables of any size."""
 
 
-for module in (serving, building, querying):
+for module in (exploring, serving, building, querying):
     for command in module.COMMANDS:
         main.add_command(command)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -26,7 +27,8 @@ def plan(spec: str, data: str | None, as_json: bool) -> None:
     if as_json:
         tiles = [t._asdict() | {"cells": t.cells, "bytes": t.bytes} for t in chosen.tiles]
         streamed = [[link.brushed, link.follower] for link in chosen.streamed]
-        click.echo(json.dumps({"tiles": tiles, "streamed": streamed}))
+        pyramids = [pyramid._asdict() for pyramid in chosen.pyramids]
+        click.echo(json.dumps({"tiles": tiles, "pyramids": pyramids, "streamed": streamed}))
         return
     print_table(
         ["Tile", "Planes", "Cells", "Size"],
@@ -38,15 +40,20 @@ def plan(spec: str, data: str | None, as_json: bool) -> None:
     )
     total = size(sum(tile.bytes for tile in chosen.tiles))
     click.echo(f"\n{amount(len(chosen.tiles), 'tile')}, {total} before compression.")
+    for pyramid in chosen.pyramids:
+        names = printable(" × ".join(pyramid.dimensions))
+        click.echo(f"Zoom levels of {names}: as many as fit in {size(pyramid.budget)}.")
     if not chosen.streamed:
         click.echo("Tiles cover every single brush. Only compound brushes will be streamed.")
         return
     click.echo("Over the budget, so left out and streamed when needed:\n")
-    print_table(
-        ["Brush on", "Filters", "Size"],
-        [[link.brushed, link.follower, size(link.layout.bytes)] for link in chosen.streamed],
-        left=2,
-    )
+    rows = []
+    for brushed, group in groupby(chosen.streamed, lambda link: link.brushed):
+        links = list(group)
+        followers = ", ".join(link.follower for link in links[:4])
+        followers += f" and {len(links) - 4} more" if len(links) > 4 else ""
+        rows.append([brushed, followers, size(sum(link.layout.bytes for link in links))])
+    print_table(["Brush on", "Filters", "Size"], rows, left=2)
 
 
 @click.command()

@@ -17,7 +17,7 @@ def together(*options: Decorator) -> Decorator:
     return decorate
 
 
-def _settings(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+def settings(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
     for setting in given:
         if "=" not in setting:
             raise click.BadParameter(f"write KEY=VALUE, not {setting!r}.")
@@ -36,6 +36,6 @@ engine = together(
     ),
     click.option("--master", metavar="URL", help="The Spark cluster. Local by default."),
     click.option(
-        "--conf", metavar="KEY=VALUE", multiple=True, callback=_settings, help="A Spark setting."
+        "--conf", metavar="KEY=VALUE", multiple=True, callback=settings, help="A Spark setting."
     ),
 )

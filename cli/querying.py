@@ -29,12 +29,28 @@ from .terminal import print_table
     help="Where the answer comes from. auto scans what no tile covers.",
 )
 @click.option("--stream", is_flag=True, help="Print a line of JSON for each snapshot of a scan.")
+@click.option("--refine", is_flag=True, help="Print a line of JSON for each refinement step.")
+@click.option("--samples", type=int, help="With --refine: the values that step 1 draws (25,000).")
+@click.option("--seconds", type=float, help="With --refine: a time for step 1, in place of that.")
+@click.option("--decay", type=float, help="With --refine: how much less each step draws (1.02).")
+@click.option("--steps", type=int, help="With --refine: the most steps (500).")
 @click.option("--seed", type=click.IntRange(0), default=0, help="Chooses a stream's samples.")
 @options.as_json
-def query(stream: bool, seed: int, as_json: bool, **arguments: Any) -> None:
+def query(stream: bool, refine: bool, seed: int, as_json: bool, **arguments: Any) -> None:
     """Answer a grouped query from a cube."""
+    from ..aggregate import refinement
     from ..aggregate.queries import Query
 
+    pace = {name: arguments.pop(name) for name in ("samples", "seconds", "decay", "steps")}
+    pace = {name: value for name, value in pace.items() if value is not None}
+    if pace and not refine:
+        raise click.UsageError(f"--{min(pace)} needs --refine.")
+    if refine and stream:
+        raise click.UsageError("choose either --stream or --refine.")
+    if refine:
+        for step in refinement.refine(**arguments, **pace, seed=seed):
+            click.echo(json.dumps(step))
+        return
     asked = Query(**arguments)
     if stream:
         for cells in asked.snapshots(seed):

@@ -11,8 +11,17 @@ import pyarrow.compute
 from numpy.typing import NDArray
 
 from ..aggregate.kernels import Array, frozen, kernel
-from ..tiles.dimensions import MISSING, CategoryDimension, Codes, CycleDimension, NumberDimension
+from ..tiles import mercator
+from ..tiles.dimensions import (
+    MISSING,
+    CategoryDimension,
+    Codes,
+    CycleDimension,
+    NumberDimension,
+    PlaceDimension,
+)
 from ..tiles.periods import Integers, place_in_cycle
+from .edges import even_edges
 
 pc: Any = pyarrow.compute  # Its functions are made at import, so a type checker sees none.
 
@@ -37,23 +46,26 @@ def wall_clock(array: pa.Array, zone: str | None) -> tuple[Integers, NDArray[np.
 
 
 def bin_numbers(array: pa.Array, dimension: NumberDimension) -> Codes:
-    if pa.types.is_integer(array.type) and max(map(abs, dimension.edges)) >= 2**53:
-        return _bin_large_integers(array, dimension)
+    """The slots at the finest zoom level."""
+    dimension = dimension.at(dimension.zoom)
+    ends = dimension.edges[0], dimension.edges[-1], len(dimension)
+    if pa.types.is_integer(array.type) and max(map(abs, ends)) >= 2**53:
+        return _bin_large_integers(array, dimension, even_edges(*ends))
     precision = array.type.to_pandas_dtype() if pa.types.is_floating(array.type) else np.float64
     codes = np.empty(len(array), np.min_scalar_type(dimension.size - 1))
-    _bin(frozen(floats(array)), *_grid(tuple(dimension.edges), precision), codes)
+    _bin(frozen(floats(array)), *_grid(*ends, precision), codes)
     return codes
 
 
 @lru_cache(maxsize=1024)
 @np.errstate(over="ignore", invalid="ignore")
-def _grid(written: tuple[float, ...], precision: Any) -> tuple[Array, float, float]:
+def _grid(low: float, high: float, bins: int, precision: Any) -> tuple[Array, float, float]:
     """The `starts`, `scale` and `doubt` of `_bin`."""
-    edges = np.array(written)
+    edges = np.array(even_edges(low, high, bins))
     # Edges are rounded as the column's values were, so that a float32 0.7 is not below 0.7.
     edges = np.where(abs(edges) > np.finfo(precision).max, edges, edges.astype(precision))
     edges[-1] = np.nextafter(edges[-1], np.inf)  # The last bin includes its upper edge.
-    scale = (len(edges) - 1) / (written[-1] - written[0])
+    scale = bins / (high - low)
     doubt = np.abs((edges - edges[0]) * scale - np.arange(len(edges))).max() + 1e-9
     return np.r_[np.nan, np.nan, edges, np.nan], scale, float(np.nan_to_num(doubt, nan=1))
 
@@ -83,15 +95,35 @@ def _bin(values: Array, starts: Array, scale: float, doubt: float, codes: Array)
             slots[i] = at
 
 
-def _bin_large_integers(array: pa.Array, dimension: NumberDimension) -> Codes:
+def _bin_large_integers(array: pa.Array, dimension: NumberDimension, written: list[float]) -> Codes:
     """Floats cannot tell these apart, so compare them as integers."""
     values = array.fill_null(0).to_numpy()
-    edges = [Decimal(repr(edge)) for edge in dimension.edges]
+    edges = [Decimal(repr(edge)) for edge in written]
     starts = [*map(math.ceil, edges[:-1]), math.floor(edges[-1]) + 1]
     span = np.iinfo(values.dtype)
     reachable = np.array([max(s, span.min) for s in starts if s <= span.max], values.dtype)
     slots = 1 + np.searchsorted(reachable, values, "right")
     return dimension.narrow(slots * array.is_valid().to_numpy(zero_copy_only=False))
+
+
+def degrees(array: pa.Array, is_latitude: bool) -> Array:
+    values = floats(array).astype(np.float64, copy=False)
+    return values if is_latitude else mercator.wrapped(values)
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def bin_degrees(array: pa.Array, dimension: PlaceDimension) -> Codes:
+    is_latitude, bins = dimension.type == "latitude", len(dimension.at(dimension.zoom))
+    values, most = degrees(array, is_latitude), 90 if is_latitude else 180
+    place = np.clip(mercator.share_of(values, is_latitude) * bins, 0.5, bins - 0.5)
+    index = np.floor(place)
+    # Where the projection's rounding could decide, compare with the edge itself.
+    near = np.flatnonzero(abs(place - index - 0.5) > 0.49)
+    edge = np.round(place[near])
+    index[near] = edge - (values[near] < mercator.edge_at(edge / bins, is_latitude))
+    slots = index + dimension.first
+    slots[values < -most], slots[values > most], slots[np.isnan(values)] = 1, bins + 2, MISSING
+    return slots.astype(np.uint32)
 
 
 def bin_labels(array: pa.Array, dimension: CategoryDimension, coded: pa.Array) -> Codes:

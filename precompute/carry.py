@@ -4,14 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..aggregate.engine import Counter, Engine
 from ..aggregate.job import Fold
 from ..aggregate.rows import Rows
 from ..aggregate.tile_job import TileJob, TileQuery
 from ..tiles.cube import Cube
-from ..tiles.dimensions import CategoryDimension, Dimension, TimeDimension
+from ..tiles.dimensions import Dimension
 from ..tiles.manifest import StoredPart, StoredTablet
 from ..tiles.plan import Layout
 from ..tiles.store import DamagedCube, Store
@@ -90,25 +89,10 @@ def carry_over(
 def _moved(tile: Tile, old: Mapping[str, Dimension], new: Mapping[str, Dimension]) -> Tile | None:
     """The tile on the new axes, unless it has rows in a slot whose place there is unknown."""
     for name in tile.dimensions:
-        targets = _targets(old[name], new[name])
+        targets = new[name].slots_of(old[name], np.arange(old[name].size))
         if np.array_equal(targets, np.arange(new[name].size)):
             continue
         if tile.roll_up([name]).planes["count"][targets < 0].any():
             return None
         tile = tile.spread(name, targets, new[name].size)
     return tile
-
-
-def _targets(old: Dimension, new: Dimension) -> NDArray[np.intp]:
-    """Where each old slot is among the new ones, or -1."""
-    if isinstance(old, CategoryDimension) and isinstance(new, CategoryDimension):
-        slots = {value: slot for slot, value in enumerate(new.values, new.first)}
-        return np.array([0, 1, *(slots.get(value, -1) for value in old.values)])
-    if isinstance(old, TimeDimension) and isinstance(new, TimeDimension) and old.unit == new.unit:
-        bins = np.arange(old.bins) + old.start - new.start
-        inside = np.where((bins >= 0) & (bins < new.bins), bins + new.first, -1)
-        below = 1 if new.start >= old.start else -1
-        above = new.size - 1 if new.start + new.bins <= old.start + old.bins else -1
-        return np.r_[0, below, inside, above]
-    same = old.size == new.size and old.key(old.first) == new.key(new.first)
-    return np.arange(old.size) if same else np.r_[0, np.full(old.size - 1, -1)]

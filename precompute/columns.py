@@ -8,14 +8,15 @@ from ..specs.spec import Spec
 from ..tiles.store import digest
 from .sources import Field
 
-_ONLY_SHOWN = {"title", "labels"}
+_ONLY_SHOWN = {"title", "labels", "synonyms", "value_synonyms", "view"}
 
 
 def dimension_field(spec: Spec, name: str) -> Field:
     declared = spec.dimensions[name]
     place = _place(spec, "dimensions", name, declared.column)
     pattern = declared.format if isinstance(declared, TimeSpec) else None
-    return Field(declared.column or name, declared.type, place, pattern)
+    role = declared.type if declared.type in ("category", "time") else "number"
+    return Field(declared.column or name, role, place, pattern)
 
 
 def all_fields(spec: Spec) -> list[Field]:

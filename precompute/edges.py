@@ -16,7 +16,10 @@ def _written(number: float) -> Fraction:
 
 def even_edges(low: float, high: float, bins: int) -> list[float]:
     start, width = _written(low), (_written(high) - _written(low)) / bins
-    return [float(start + width * index) for index in range(bins + 1)]
+    # Dividing integers rounds correctly, as a Fraction would, and is many times faster.
+    whole = math.lcm(start.denominator, width.denominator)
+    first, step = int(start * whole), int(width * whole)
+    return [(first + step * index) / whole for index in range(bins + 1)]
 
 
 def edges_of_domain(low: float, high: float, whole: bool) -> list[float]:
@@ -41,9 +44,9 @@ def edges_around(low: float, high: float, whole: bool, most: int | None) -> list
         # The greatest whole number gets a bin of its own, or the last bar would hold one too many.
         last = math.floor(end / step) + 1 if whole or start == end else math.ceil(end / step)
         if last - first <= max(most, 2):
-            cuts = range(first, last + 1) if last - first <= most else (first, last)
             largest = _written(1.7976931348623157e308)
-            return [float(min(max(step * cut, -largest), largest)) for cut in cuts]
+            ends = [float(min(max(step * cut, -largest), largest)) for cut in (first, last)]
+            return even_edges(ends[0], ends[1], min(last - first, most))
     raise AssertionError("the steps never end")
 
 

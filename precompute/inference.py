@@ -5,7 +5,16 @@ from datetime import datetime, timedelta
 from typing import cast, get_args
 
 from ..specs import limits
-from ..specs.dimensions import CategorySpec, Cycle, DimensionSpec, NumberSpec, Period, TimeSpec
+from ..specs.dimensions import (
+    CategorySpec,
+    Cycle,
+    DimensionSpec,
+    NumberSpec,
+    Period,
+    PlaceSpec,
+    TimeSpec,
+    finer_periods,
+)
 from ..specs.errors import InputError
 from ..tiles.dimensions import (
     OTHER,
@@ -13,6 +22,7 @@ from ..tiles.dimensions import (
     CycleDimension,
     Dimension,
     NumberDimension,
+    PlaceDimension,
     TimeDimension,
 )
 from ..tiles.periods import CYCLES, period_at, second_at
@@ -30,6 +40,8 @@ def sketch_for(spec: DimensionSpec, before: Dimension | None) -> Sketch | None:
     match spec:
         case NumberSpec():
             return None if before is not None or (spec.domain and spec.bins) else Spread()
+        case PlaceSpec():
+            return None if before is not None or spec.view else Spread()
         case CategorySpec():
             full = before is not None and len(before) >= spec.limit
             return None if spec.values or full else Tally()
@@ -45,12 +57,25 @@ def infer(
     kept_span: tuple[int, int] | None = None,
 ) -> Dimension:
     """`sketch` is of the new rows. `kept_span` is the first and last period of the older ones."""
+    found = _bins(spec, title, sketch, before, kept_span)
+    return found.model_copy(update={"title": title, "synonyms": spec.synonyms or None})
+
+
+def _bins(
+    spec: DimensionSpec,
+    title: str,
+    sketch: Sketch | None,
+    before: Dimension | None,
+    kept_span: tuple[int, int] | None,
+) -> Dimension:
     spread = sketch if isinstance(sketch, Spread) else Spread()
     match spec:
-        case NumberSpec() if before is not None:
-            return before.model_copy(update={"title": title})
         case NumberSpec():
-            return _number(spec, title, spread)
+            return _number(spec, title, spread) if before is None else before
+        case PlaceSpec():
+            kept = before.view if isinstance(before, PlaceDimension) else None
+            view = (spec.view[0], spec.view[1]) if spec.view else kept or spread.bulk()
+            return PlaceDimension(type=spec.type, title=title, view=view)
         case CategorySpec():
             tally = sketch if isinstance(sketch, Tally) else Tally()
             return _category(spec, title, tally, cast("CategoryDimension | None", before))
@@ -67,7 +92,11 @@ def infer(
                     f"the data spans {last - first + 1:,} {unit}s, and the limit is "
                     f"{limits.PERIODS:,}. Choose a longer unit, or give a domain."
                 )
-            return TimeDimension(title=title, unit=unit, start=first, bins=last - first + 1)
+            finer = finer_periods(unit)
+            zoom = finer[: finer.index(spec.zoom) + 1] if spec.zoom else []
+            return TimeDimension(
+                title=title, unit=unit, start=first, bins=last - first + 1, zoom=zoom
+            )
 
 
 def _number(spec: NumberSpec, title: str, spread: Spread) -> NumberDimension:
@@ -78,7 +107,7 @@ def _number(spec: NumberSpec, title: str, spread: Spread) -> NumberDimension:
         edges = edges_of_domain(spec.domain[0], spec.domain[1], whole)
     else:
         edges = edges_around(*(spread.bulk() or (0, 0)), spread.whole, spec.bins)
-    return NumberDimension(title=title, edges=edges, whole=whole)
+    return NumberDimension(title=title, edges=edges, whole=whole, zoom=spec.zoom)
 
 
 def _category(
@@ -101,6 +130,7 @@ def _category(
         title=title,
         values=values,
         labels={value: label for value, label in spec.labels.items() if value in position},
+        value_synonyms=spec.value_synonyms or None,
         arrival=None if arrival == sorted(arrival) else arrival,
     )
 

@@ -8,6 +8,7 @@ from ..tiles.dimensions import OTHER, Dimension
 from ..tiles.tile import Plane
 
 _DRIFT = 0.05
+_INFER_AFRESH = "Build with --full to infer its bins afresh."
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,11 @@ class Report:
     """What was detected about the source."""
     warnings: list[str] = field(default_factory=list)
 
+    @property
+    def drifting(self) -> bool:
+        """Whether many new rows fell outside the bins that were kept."""
+        return any(warning.endswith(_INFER_AFRESH) for warning in self.warnings)
+
 
 def spare_counts(dimension: Dimension, counts: Plane) -> dict[str, int]:
     names = {None: "missing", "below": "below", "above": "above", OTHER: "other"}
@@ -49,5 +55,5 @@ def drift_warnings(
         place = f"in {OTHER}" if now["other"] else "outside its domain"
         yield (
             f"dimension {quote(name)} is drifting: {stray_now:,} of {rows_now:,} new rows "
-            f"({stray_now / rows_now:.0%}) are {place}. Build with --full to infer its bins afresh."
+            f"({stray_now / rows_now:.0%}) are {place}. {_INFER_AFRESH}"
         )

@@ -16,11 +16,12 @@ from ..tiles.dimensions import (
     CycleDimension,
     Dimension,
     NumberDimension,
+    PlaceDimension,
     TimeDimension,
 )
-from ..tiles.periods import period_of
+from ..tiles.periods import converted, period_of
 from ..tiles.tablet import Tablet
-from .binning import bin_cycle, bin_labels, bin_numbers, floats, wall_clock
+from .binning import bin_cycle, bin_degrees, bin_labels, bin_numbers, floats, wall_clock
 from .columns import zone_of
 
 _NO_PERIOD = np.iinfo(np.int64).max
@@ -79,6 +80,8 @@ class TabletMaker:
                     values = floats(array)
                     self.fractional |= {name} if (np.floor(values) < values).any() else set()
                 return bin_numbers(array, dimension)
+            case PlaceDimension():
+                return bin_degrees(array, dimension)
             case CategoryDimension():
                 return bin_labels(array, dimension, self._coded[name])
             case CycleDimension():
@@ -86,7 +89,7 @@ class TabletMaker:
             case TimeDimension():
                 seconds, present = wall_clock(array, zone)
                 periods = np.full(len(array), _NO_PERIOD)
-                periods[present] = period_of(seconds, dimension.unit)
+                periods[present] = period_of(seconds, dimension.finest)
                 return periods
 
     def _joined(self, pieces: list[Tablet]) -> Tablet:
@@ -96,7 +99,7 @@ class TabletMaker:
         for name, dimension in self.dimensions.items():
             codes[name] = np.concatenate([piece.codes[name] for piece in pieces])
             if isinstance(dimension, TimeDimension):
-                codes[name], bases[name] = self._relative(name, codes[name])
+                codes[name], bases[name] = self._relative(name, dimension, codes[name])
         for name in self.spec.measures:
             values[name] = self._finite(name, np.concatenate([p.values[name] for p in pieces]))
         columns = {
@@ -109,14 +112,15 @@ class TabletMaker:
         )
         return Tablet(len(order), codes, bases, values, columns)
 
-    def _relative(self, name: str, periods: Array) -> tuple[Codes, int]:
+    def _relative(self, name: str, dimension: TimeDimension, periods: Array) -> tuple[Codes, int]:
         """Periods counted from the tablet's own first, which mostly fits a byte, and the base."""
         present = periods != _NO_PERIOD
         if not present.any():
             return np.zeros(len(periods), np.uint8), 0
         first, last = int(periods.min()), int(periods.max(where=present, initial=periods.min()))
-        known = self.spans.get(name, (first, last))
-        self.spans[name] = min(first, known[0]), max(last, known[1])
+        ends = converted(np.array([first, last]), dimension.finest, dimension.unit).tolist()
+        ends += self.spans.get(name, ())
+        self.spans[name] = min(ends), max(ends)
         codes = np.where(present, periods - (first - 1), 0)
         return codes.astype(np.min_scalar_type(last - first + 1)), first - 1
 

@@ -1,7 +1,7 @@
 """How a spec declares its dimensions and measures."""
 
 from datetime import datetime
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import Field, field_validator, model_validator
@@ -14,11 +14,19 @@ Period = Literal["year", "quarter", "month", "week", "day", "hour", "minute"]
 Cycle = Literal["month_of_year", "day_of_year", "day_of_month", "day_of_week", "hour_of_day"]
 
 
+def finer_periods(unit: str) -> list[Period]:
+    """The periods that a unit divides into, longest first. Weeks straddle months."""
+    periods: tuple[Period, ...] = get_args(Period)
+    return [finer for finer in periods[[*map(str, periods)].index(unit) + 1 :] if finer != "week"]
+
+
 class ColumnSpec(Model):
     column: Name | None = None
     """The source's column. Defaults to the key."""
     title: Text | None = None
     """The name shown on axes. Defaults to the key."""
+    synonyms: list[Name] = []
+    """Other words that find it in a plot matrix's search box."""
 
 
 class MeasureSpec(ColumnSpec):
@@ -33,14 +41,20 @@ class NumberSpec(ColumnSpec):
     """The first and last edge. Inferred when absent: round, and not stretched by outliers."""
     bins: Annotated[int, Field(ge=1, le=limits.BINS)] | None = None
     """The number of bins: exact with a `domain`, and otherwise at most this many."""
+    zoom: Annotated[int, Field(ge=0, le=20)] = 0
+    """How many finer levels a viewer can zoom to. Each halves the bins' width."""
 
     @model_validator(mode="after")
     def _check_domain(self) -> Self:
+        finest = (self.bins or 64) << self.zoom
+        if finest > limits.ZOOMED_BINS:
+            problem = f"that makes up to {finest:,} bins, and the limit is {limits.ZOOMED_BINS:,}."
+            raise Fault(f"{problem} Use fewer levels or bins.", "zoom")
         if self.domain:
             low, high = self.domain
             if low >= high:
                 raise Fault(f"{low:g} is not below {high:g}. Write [low, high].", "domain")
-            if (high - low) / (self.bins or 64) < max(abs(low), abs(high)) * 2**-51:
+            if (high - low) / finest < max(abs(low), abs(high)) * 2**-51:
                 raise Fault("the bins are too narrow to tell apart. Use fewer.", "domain")
         return self
 
@@ -58,6 +72,8 @@ class CategorySpec(ColumnSpec):
     anything else to `count`."""
     labels: dict[str, Text] = {}
     """What to show in place of a value."""
+    value_synonyms: dict[str, list[Name]] = {}
+    """Other words that find a value in a plot matrix's search box."""
 
     @field_validator("values", "order")
     @classmethod
@@ -76,14 +92,16 @@ class TimeSpec(ColumnSpec):
     type: Literal["time"]
     unit: Literal[Period, Cycle] | None = None
     """The period of a bin, or a cyclic unit. When absent, a period that suits the data's span."""
+    zoom: Period | None = None
+    """The shortest period that a viewer can zoom to, through those between."""
     timezone: str | None = None
     """The IANA zone for times that have a zone; defaults to the column's own. A time without a
     zone is binned as written."""
     domain: Annotated[list[str], Field(min_length=2, max_length=2)] | None = None
     """Where the axis starts and ends, in ISO 8601. Follows the data when absent."""
     format: str | None = None
-    """A strptime pattern for text, or `epoch_s`, `epoch_ms`, `epoch_us` or `epoch_ns` for
-    numbers. Usual spellings need none."""
+    """A strptime pattern for text, or `epoch_s`, `epoch_ms`, `epoch_us`, `epoch_ns` or `excel`
+    for numbers. Usual spellings need none."""
 
     @field_validator("timezone")
     @classmethod
@@ -93,6 +111,16 @@ class TimeSpec(ColumnSpec):
         except (KeyError, ValueError, OSError):
             hint = suggest(str(zone), sorted(available_timezones()))
             raise Fault(f"unknown time zone {quote(zone)}. {hint}") from None
+
+    @model_validator(mode="after")
+    def _check_zoom(self) -> Self:
+        if self.zoom and self.unit not in get_args(Period):
+            raise Fault('zooming needs a "unit" to start from, such as "month".', "zoom")
+        if self.zoom and self.zoom not in (finer := finer_periods(str(self.unit))):
+            raise Fault(
+                f"{self.unit}s do not divide into {self.zoom}s. {suggest('', finer)}", "zoom"
+            )
+        return self
 
     @model_validator(mode="after")
     def _check_domain(self) -> Self:
@@ -111,4 +139,21 @@ class TimeSpec(ColumnSpec):
         return self
 
 
-DimensionSpec = Annotated[NumberSpec | CategorySpec | TimeSpec, Field(discriminator="type")]
+class PlaceSpec(ColumnSpec):
+    """Degrees of longitude or latitude, binned in Web Mercator from the world down to a street."""
+
+    type: Literal["longitude", "latitude"]
+    view: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
+    """The degrees that a map shows at first. Defaults to where most rows are."""
+
+    @model_validator(mode="after")
+    def _check_view(self) -> Self:
+        most = 90 if self.type == "latitude" else 180
+        if self.view and not -most <= self.view[0] < self.view[1] <= most:
+            raise Fault(f"write [low, high], within -{most} and {most}.", "view")
+        return self
+
+
+DimensionSpec = Annotated[
+    NumberSpec | CategorySpec | TimeSpec | PlaceSpec, Field(discriminator="type")
+]

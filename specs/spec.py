@@ -1,13 +1,17 @@
 """The whole spec, checked and with its defaults filled in."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any, Self, get_args
 
 from pydantic import Discriminator, Field, PrivateAttr, Tag, field_validator, model_validator
 
 from . import limits
 from .base import Fault, Model, Name, Text
+from .choropleth import ChoroplethSpec
 from .dimensions import DimensionSpec, MeasureSpec
 from .errors import quote, suggest
+from .matrix import MatrixSpec
 from .source import Source
 from .views import Chart, ChartSpec, Declared, JobViewSpec, ViewSpec
 
@@ -20,7 +24,10 @@ def _view_tag(view: Any) -> str:
 
 
 AnyView = Annotated[
-    Annotated[ChartSpec, Tag("chart")] | Annotated[JobViewSpec, Tag("job")],
+    Annotated[ChartSpec, Tag("chart")]
+    | Annotated[MatrixSpec, Tag("gplom")]
+    | Annotated[ChoroplethSpec, Tag("choropleth")]
+    | Annotated[JobViewSpec, Tag("job")],
     Discriminator(_view_tag),
 ]
 _OTHER_TYPES = [get_args(member)[1].tag for member in get_args(get_args(AnyView)[0])[1:]]
@@ -33,6 +40,10 @@ class Budget(Model):
     """The size of all tiles together."""
     tile_mb: Annotated[float, Field(ge=0)] = 64
     """The size of one tile."""
+    planes: Annotated[int, Field(ge=0)] = 1000
+    """The planes of all tiles together. Each takes a pass over the rows, however small it is."""
+    pyramids_mb: Annotated[float, Field(ge=0)] = 1024
+    """The size of all zoom levels together."""
 
 
 class Publishing(Model):
@@ -102,6 +113,9 @@ class Spec(Model):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
+        for index, view in enumerate(self.views):
+            with _in_view(index):
+                view.declare(self.declared)
         if not self.dimensions:
             example = '{"delay": {"type": "number"}}'
             raise Fault(f"declare at least one, such as {example}.", "dimensions")
@@ -113,14 +127,20 @@ class Spec(Model):
         return self
 
 
+@contextmanager
+def _in_view(index: int) -> Iterator[None]:
+    try:
+        yield
+    except Fault as fault:
+        raise Fault(str(fault), "views", index, *fault.path) from None
+
+
 def _completed(views: list[Any], declared: Declared) -> list[ViewSpec]:
     done: list[ViewSpec] = []
     taken = {view.id for view in views}
     for index, view in enumerate(views):
-        try:
+        with _in_view(index):
             defaults = view.defaults(declared)
-        except Fault as fault:
-            raise Fault(str(fault), "views", index, *fault.path) from None
         if view.id and any(view.id == earlier.id for earlier in done):
             raise Fault(f"{quote(view.id)} names two views. Rename one.", "views", index, "id")
         if view.id is None:

@@ -1,14 +1,14 @@
 """How a spec declares its views."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from .aggregates import Aggregate, parse_aggregate
 from .base import Fault, Model, Name, Text
-from .dimensions import DimensionSpec, MeasureSpec
+from .dimensions import DimensionSpec, MeasureSpec, TimeSpec
 from .errors import InputError, quote, suggest
 
 
@@ -16,8 +16,8 @@ from .errors import InputError, quote, suggest
 class Declared:
     """The names that a view may use."""
 
-    dimensions: Mapping[str, DimensionSpec]
-    measures: Mapping[str, MeasureSpec]
+    dimensions: dict[str, DimensionSpec]
+    measures: dict[str, MeasureSpec]
 
     def dimension(self, name: str, *path: str | int) -> DimensionSpec:
         if name not in self.dimensions:
@@ -33,6 +33,16 @@ class Declared:
     def title(self, name: str) -> str:
         return (self.dimensions.get(name) or self.measures[name]).title or name
 
+    def measure_title(self, name: str) -> str:
+        return self.measures[name].title or name
+
+    def chart_title(self, names: Iterable[str], aggregate: Aggregate) -> str:
+        title = " and ".join(map(self.title, names))
+        if not aggregate.of:
+            return title
+        word = {"sum": "Total", "mean": "Mean", "min": "Lowest", "max": "Highest"}[aggregate.kind]
+        return f"{word} {self.measure_title(aggregate.of)} by {title}"
+
 
 class Chart(NamedTuple):
     """One chart of a view, as the tile plan sees it."""
@@ -41,6 +51,8 @@ class Chart(NamedTuple):
     dimensions: tuple[str, ...]
     planes: tuple[str, ...]
     brush: bool
+    extra: bool = False
+    """One of many small charts, whose links get what room the others leave."""
 
 
 class ViewSpec(Model):
@@ -50,6 +62,11 @@ class ViewSpec(Model):
     """The heading above the view."""
     width: Annotated[int, Field(ge=1, le=4)] | None = None
     """How many of the page's four columns the view spans."""
+    tab: Name | None = None
+    """The tab that the view is on. Views without one are on the first."""
+
+    def declare(self, declared: Declared) -> None:
+        """Add the dimensions and measures that the view implies."""
 
     def defaults(self, declared: Declared) -> dict[str, Any]:
         """Check the view's names, and give values for `id`, `title` and whatever else is unset."""
@@ -71,10 +88,28 @@ class ColorSpec(Model):
     """The low and high ends of the ramp. Follows the data when absent."""
 
 
+class BasemapSpec(Model):
+    """An XYZ raster source."""
+
+    url: Annotated[str, Field(pattern=r"^https?://[\w.:\[\]-]+/\S*$")]
+    """The address of a tile, with {z}, {x} and {y} in its path."""
+    attribution: Annotated[Text, Field(min_length=1)]
+    """The credit that the source asks for."""
+    max_zoom: Annotated[int, Field(ge=0, le=24)] = 19
+    """The deepest level that the source has."""
+
+    @field_validator("url")
+    @classmethod
+    def _check_url(cls, url: str) -> str:
+        if not all(f"{{{letter}}}" in url for letter in "zxy"):
+            raise Fault("it needs {z}, {x} and {y}.")
+        return url
+
+
 class ChartSpec(ViewSpec):
     """A chart of one or two dimensions."""
 
-    type: Literal["histogram", "bar", "line", "area", "scatter", "heatmap"] | None = None
+    type: Literal["histogram", "bar", "line", "area", "scatter", "heatmap", "map"] | None = None
     """The kind of chart. Follows from the dimensions' types when absent."""
     x: Name
     """The first dimension."""
@@ -88,6 +123,10 @@ class ChartSpec(ViewSpec):
     """The colour scale of a scatterplot or heatmap."""
     percentiles: Annotated[list[Annotated[float, Field(gt=0, lt=100)]], Field(max_length=5)] = []
     """Percentiles of `y` to draw as lines along `x`, such as [50, 90, 99]."""
+    progressive: Literal["estimate", "refine"] = "estimate"
+    """While it streams: running estimates, or flat segments that only ever split."""
+    basemap: BasemapSpec | None = None
+    """Raster tiles to draw under a map, in place of the built-in outlines."""
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -104,12 +143,18 @@ class ChartSpec(ViewSpec):
             raise Fault(f"these dimensions cannot make a {self.type}. {suggest('', kinds)}", "type")
         if self.percentiles and (y is None or y.type != "number"):
             raise Fault("percentiles need a number dimension as y.", "percentiles")
+        if (x.type, y and y.type) == ("latitude", "longitude"):
+            raise Fault("a map has longitude as x and latitude as y. Swap them.", "x")
+        if self.basemap and kinds != ["map"]:
+            raise Fault("only a map has one: give a longitude as x and a latitude as y.", "basemap")
+        if self.progressive == "refine" and (
+            aggregate.kind in ("min", "max") or kinds in (["bar"], ["map"])
+        ):
+            problem = "only a count, sum or mean along a number or time, or in a heatmap, refines."
+            raise Fault(problem, "progressive")
         if self.color and self.color.range and self.color.range[0] >= self.color.range[1]:
             raise Fault("write [low, high].", "color", "range")
-        title = " and ".join(map(declared.title, self.names))
-        if aggregate.of:
-            word = {"sum": "Total", "mean": "Mean", "min": "Lowest", "max": "Highest"}
-            title = f"{word[aggregate.kind]} {declared.title(aggregate.of)} by {title}"
+        title = declared.chart_title(self.names, aggregate)
         return {"id": "-".join(self.names), "title": title, "type": kinds[0]}
 
     def charts(self, declared: Declared) -> Iterator[Chart]:
@@ -118,11 +163,13 @@ class ChartSpec(ViewSpec):
 
 def _kinds(x: DimensionSpec, y: DimensionSpec | None) -> list[str]:
     """The kinds of chart that suit these dimensions, the default first."""
+    if y is not None and (x.type, y.type) == ("longitude", "latitude"):
+        return ["map"]
     if y is not None:
         return ["scatter", "heatmap"] if x.type == y.type == "number" else ["heatmap"]
     if x.type == "category":
         return ["bar"]
-    if x.type == "number":
+    if not isinstance(x, TimeSpec):
         return ["histogram", "line", "area"]
     if x.unit in (None, "day_of_year") or "_of_" not in x.unit:
         return ["area", "line", "histogram"] if x.unit != "day_of_year" else ["area", "line", "bar"]

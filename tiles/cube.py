@@ -6,11 +6,22 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 from typing import Any, Self
 
+import numpy as np
 from pydantic import ValidationError
 
 from ..specs.errors import InputError
 from . import png
-from .manifest import Ledger, Manifest, Pointer, StoredPlane, StoredTablet, StoredTile
+from .manifest import (
+    Ledger,
+    Manifest,
+    Pointer,
+    StoredCells,
+    StoredPlane,
+    StoredPyramid,
+    StoredTablet,
+    StoredTile,
+)
+from .pyramid import Grid, Occupied, PyramidLayout
 from .record import FORMAT
 from .store import Store
 from .tablet import Tablet
@@ -93,12 +104,13 @@ class Cube:
         fitting = [tile for tile in stored if tile.layout.covers(dimensions, planes)]
         return min(fitting, key=lambda tile: tile.layout.cells, default=None)
 
-    def load(self, stored: StoredTile, planes: Iterable[str]) -> Tile:
+    def load(self, stored: StoredCells, planes: Iterable[str]) -> Tile:
         def read(plane: StoredPlane) -> Plane:
             pages = [[self.store.get(page) for page in word] for word in plane.words]
             return png.unpack(plane.type, pages, stored.shape)
 
-        tile = Tile(stored.dimensions, {n: read(stored.planes[n]) for n in with_companions(planes)})
+        names = stored.dimensions if isinstance(stored, StoredTile) else ()
+        tile = Tile(names, {n: read(stored.planes[n]) for n in with_companions(planes)})
         tile.expect(self.manifest.rows)
         return tile
 
@@ -108,6 +120,22 @@ class Cube:
         """The answer from stored tiles, or None where none covers it."""
         stored = self.covering([*dimensions, *(where or {})], planes)
         return stored and self.load(stored, planes).roll_up(dimensions, where)
+
+    def grid(self, stored: StoredPyramid) -> Grid:
+        layout = PyramidLayout(stored.dimensions, stored.zoomed, (), stored.side, 0)
+        return Grid(layout, self.manifest.dimensions)
+
+    def occupied(self, stored: StoredPyramid, level: int, planes: Sequence[str] = ()) -> Occupied:
+        """The cells of one level of a pyramid."""
+        grid, keys, cells = self.grid(stored), [], []
+        for patch in stored.levels[level - 1]:
+            tile = self.load(patch, planes)
+            found = np.flatnonzero(tile.planes["count"] != 0)
+            inside = np.unravel_index(found, patch.shape)
+            keys.append(grid.keys([i + s for i, s in zip(inside, patch.start, strict=True)], level))
+            cells.append(tile.map(lambda _, plane, found=found: plane.take(found)))
+            cells[-1].rows = int(cells[-1].planes["count"].sum(dtype=np.uint64))
+        return Occupied.of(level, np.concatenate(keys), Tile.joined(cells), "stable")
 
     def counts(self, dimension: str) -> Plane:
         """The rows in each slot of a dimension."""

@@ -1,13 +1,15 @@
 """Dimensions with their bins settled: which slots there are and what each is called."""
 
-from typing import Annotated, ClassVar, Literal
+from fractions import Fraction
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
 from ..specs.dimensions import Cycle, Period
-from .periods import period_key
+from . import mercator
+from .periods import converted, period_key
 from .record import Record
 
 Key = str | int | float | None
@@ -27,6 +29,7 @@ class Slots(Record):
     trailing: ClassVar[tuple[str, ...]] = ()
 
     title: str
+    synonyms: list[str] | None = None
 
     def __len__(self) -> int:
         """The number of bins."""
@@ -66,24 +69,91 @@ class Slots(Record):
         """The slots of a tablet's codes. `base` is stored with the tablet's column."""
         return codes
 
+    def slots_of(self, old: "Slots", slots: NDArray[np.intp]) -> NDArray[np.intp]:
+        """Where slots of an earlier build's axis are on this one, or -1 if that is unknown."""
+        same = old.size == self.size and old.key(old.first) == self.key(self.first)
+        return slots if same else np.where(slots == MISSING, MISSING, -1)
+
+    @property
+    def levels(self) -> int:
+        """How many zoom levels there are below this one."""
+        return 0
+
+    def at(self, level: int) -> Self:
+        """The axis at a zoom level. It spans the same values."""
+        return self
+
+    def parents(self, slots: NDArray[Any], fine: int, coarse: int) -> NDArray[Any]:
+        """The slots at a coarser level that hold those of a finer one."""
+        return slots
+
     def narrow(self, slots: NDArray[np.integer]) -> Codes:
         return slots.astype(np.min_scalar_type(self.size - 1), copy=False)
 
 
-class NumberDimension(Slots):
+class Halving(Slots):
+    """Each zoom level halves the bins. Tablets hold the slots of the finest."""
+
     leading = ("below",)
     trailing = ("above",)
 
+    zoom: int = 0
+    level: int = Field(default=0, exclude=True)
+
+    def edge(self, index: int) -> float:
+        raise NotImplementedError
+
+    def bin_key(self, index: int) -> Key:
+        edge = self.edge(index)
+        return int(edge) if edge.is_integer() and abs(edge) < 2**53 else edge
+
+    @property
+    def levels(self) -> int:
+        return self.zoom
+
+    def at(self, level: int) -> Self:
+        return self if level == self.level else self.model_copy(update={"level": level})
+
+    def parents(self, slots: NDArray[Any], fine: int, coarse: int) -> NDArray[Any]:
+        # (slot - 2 >> bits) + 2, which keeps below and above as they are too.
+        bits = fine - coarse
+        return (slots + ((2 << bits) - 2) >> bits) * (slots != MISSING) if bits else slots
+
+    def slots(self, codes: Codes, base: int) -> Codes:
+        if self.level == self.zoom:
+            return codes
+        return self.narrow(self.parents(codes.astype(np.uint32, copy=False), self.zoom, self.level))
+
+
+class NumberDimension(Halving):
     type: Literal["number"] = "number"
     edges: list[float]
+    """Those of level 0."""
     whole: bool = False
 
     def __len__(self) -> int:
-        return len(self.edges) - 1
+        return len(self.edges) - 1 << self.level
 
-    def bin_key(self, index: int) -> Key:
-        edge = self.edges[index]
-        return int(edge) if edge.is_integer() and abs(edge) < 2**53 else edge
+    def edge(self, index: int) -> float:
+        coarse, rest = divmod(index, 1 << self.level)
+        if not rest:
+            return self.edges[coarse]
+        low, high = Fraction(repr(self.edges[0])), Fraction(repr(self.edges[-1]))
+        return float(low + (high - low) * index / len(self))
+
+
+class PlaceDimension(Halving):
+    """Bins run west to east, or south to north."""
+
+    type: Literal["longitude", "latitude"]
+    zoom: int = mercator.LEVELS
+    view: tuple[float, float] | None = None
+
+    def __len__(self) -> int:
+        return mercator.BINS << self.level
+
+    def edge(self, index: int) -> float:
+        return float(mercator.edge_at(index / len(self), self.type == "latitude"))
 
 
 class CategoryDimension(Slots):
@@ -92,6 +162,7 @@ class CategoryDimension(Slots):
     type: Literal["category"] = "category"
     values: list[str]
     labels: dict[str, str] = {}
+    value_synonyms: dict[str, list[str]] | None = None
     arrival: list[int] | None = None
     """Positions in `values`, in the order of their codes, where the two orders differ."""
 
@@ -114,6 +185,10 @@ class CategoryDimension(Slots):
             return codes
         return self.narrow(np.r_[MISSING, 1, np.add(self.arrival, self.first)]).take(codes)
 
+    def slots_of(self, old: Slots, slots: NDArray[np.intp]) -> NDArray[np.intp]:
+        mine = {self.key(slot): slot for slot in range(self.size)}
+        return np.array([mine.get(old.key(slot), -1) for slot in range(old.size)]).take(slots)
+
 
 class TimeDimension(Slots):
     """A tablet's code is 0 for missing, or the period less `base`, so the axis is free to move."""
@@ -125,6 +200,8 @@ class TimeDimension(Slots):
     unit: Period
     start: int
     bins: int
+    zoom: list[Period] = []
+    """The unit of each finer level."""
 
     def __len__(self) -> int:
         return self.bins
@@ -132,14 +209,53 @@ class TimeDimension(Slots):
     def bin_key(self, index: int) -> Key:
         return period_key(self.start + index, self.unit)
 
+    @property
+    def levels(self) -> int:
+        return len(self.zoom)
+
+    @property
+    def finest(self) -> Period:
+        """The unit of the tablets' codes."""
+        return self.zoom[-1] if self.zoom else self.unit
+
+    def at(self, level: int) -> Self:
+        if not level:
+            return self
+        unit, ends = self.zoom[level - 1], np.array([self.start, self.start + self.bins])
+        start, stop = converted(ends, self.unit, unit).tolist()
+        finer = {"unit": unit, "start": start, "bins": stop - start, "zoom": self.zoom[level:]}
+        return self.model_copy(update=finer)
+
+    def parents(self, slots: NDArray[Any], fine: int, coarse: int) -> NDArray[Any]:
+        child, parent = self.at(fine), self.at(coarse)
+        periods = converted(slots + (child.start - child.first), child.unit, parent.unit)
+        return parent._clipped(periods) * (slots != MISSING)
+
     def slots(self, codes: Codes, base: int) -> Codes:
-        shift, top = base - self.start + self.first, int(codes.max(initial=0))
-        if shift >= 0 and top + shift < self.size:
+        top = int(codes.max(initial=0))
+        shift = base - self.start + self.first
+        if not self.zoom and shift >= 0 and top + shift < self.size:
             # Nothing needs clipping, so the sums fit the narrow type, where they are fastest.
             slots = self.narrow(codes)
             return (slots + slots.dtype.type(shift)) * (slots != MISSING) if shift else slots
-        slots = np.clip(codes.astype(np.int64) + shift, 1, self.size - 1)
-        return self.narrow(slots * (codes != MISSING))
+        # The calendar is slow, so work each code out once where that is fewer than the rows.
+        each = np.arange(top + 1) if top < len(codes) else codes.astype(np.int64)
+        slots = self._clipped(converted(each + base, self.finest, self.unit)) * (each != MISSING)
+        return self.narrow(slots).take(codes) if top < len(codes) else self.narrow(slots)
+
+    def slots_of(self, old: Slots, slots: NDArray[np.intp]) -> NDArray[np.intp]:
+        if not isinstance(old, TimeDimension) or old.unit != self.unit:
+            return np.where(slots == MISSING, MISSING, -1)
+        bins = slots + (old.start - self.start)
+        moved = np.where((bins >= self.first) & (bins < self.size - 1), bins, -1)
+        moved[slots == MISSING] = MISSING
+        moved[slots == 1] = 1 if self.start >= old.start else -1
+        grown = self.start + self.bins > old.start + old.bins
+        moved[slots == old.size - 1] = -1 if grown else self.size - 1
+        return moved
+
+    def _clipped(self, periods: NDArray[Any]) -> NDArray[Any]:
+        return np.clip(periods - self.start + self.first, 1, self.size - 1)
 
 
 class CycleDimension(Slots):
@@ -156,6 +272,6 @@ class CycleDimension(Slots):
 
 
 Dimension = Annotated[
-    NumberDimension | CategoryDimension | TimeDimension | CycleDimension,
+    NumberDimension | PlaceDimension | CategoryDimension | TimeDimension | CycleDimension,
     Field(discriminator="type"),
 ]

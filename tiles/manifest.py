@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, Literal
 
+from .axes import Axes
 from .dimensions import Dimension
 from .plan import Layout
 from .record import FORMAT, Record
@@ -25,21 +26,37 @@ class StoredPlane(Record):
     words: list[list[str]]
 
 
-class StoredTile(Record):
-    dimensions: tuple[str, ...]
+class StoredCells(Record):
     shape: tuple[int, ...]
     planes: dict[str, StoredPlane]
-
-    @property
-    def layout(self) -> Layout:
-        return Layout(self.dimensions, self.shape, tuple(self.planes))
 
     def files(self) -> Iterator[str]:
         return (page for plane in self.planes.values() for word in plane.words for page in word)
 
 
+class StoredTile(StoredCells):
+    dimensions: tuple[str, ...]
+
+    @property
+    def layout(self) -> Layout:
+        return Layout(self.dimensions, self.shape, tuple(self.planes))
+
+
+class StoredPatch(StoredCells):
+    start: tuple[int, ...]
+
+
+class StoredPyramid(Record):
+    dimensions: tuple[str, ...]
+    zoomed: int
+    side: int
+    levels: list[list[StoredPatch]]
+    """The patches of level 1, of level 2, and so on."""
+
+
 class Measure(Record):
     title: str
+    synonyms: list[str] | None = None
 
 
 class Manifest(Record):
@@ -57,12 +74,20 @@ class Manifest(Record):
     views: list[dict[str, Any]]
     tiles: list[StoredTile]
     totals: list[StoredTile] = []
+    pyramids: list[StoredPyramid] = []
+    shapes: list[str] = []
     tablets: bool
     ledger: str
 
+    @property
+    def axes(self) -> Axes:
+        return Axes(self.dimensions)
+
     def files(self) -> set[str]:
         """The files that may be served with it."""
-        return {file for tile in self.tiles + self.totals for file in tile.files()}
+        patches = [patch for p in self.pyramids for level in p.levels for patch in level]
+        tiles = (*self.tiles, *self.totals, *patches)
+        return {*self.shapes, *(file for tile in tiles for file in tile.files())}
 
 
 class StoredTablet(Record):

@@ -35,6 +35,11 @@ def start_of(periods: Integers, unit: Period) -> Integers:
     return periods * _SECONDS[unit] - (_WEEK_LEAD if unit == "week" else 0)
 
 
+def converted(periods: Integers, unit: Period, to: Period) -> Integers:
+    """The periods of another unit in which these start."""
+    return periods if unit == to else period_of(start_of(periods, unit), to)
+
+
 def place_in_cycle(seconds: Integers, unit: Cycle) -> Integers:
     """Each time's position in the cycle, from 0."""
     match unit:

@@ -10,6 +10,7 @@ from ..specs import limits
 from ..specs.errors import InputError, quote
 from ..specs.spec import Budget
 from ..specs.views import Chart
+from .pyramid import PyramidLayout
 from .tile import cell_bytes, with_companions
 
 _OVERHEAD = 32_000
@@ -49,6 +50,7 @@ class Plan:
     totals: list[Layout]
     """Each chart with no brush: rolled up from the tiles, so that the first paint is small."""
     streamed: list[Link]
+    pyramids: Sequence[PyramidLayout] = ()
 
 
 def plan_tiles(charts: Sequence[Chart], sizes: Mapping[str, int], budget: Budget) -> Plan:
@@ -63,18 +65,19 @@ def plan_tiles(charts: Sequence[Chart], sizes: Mapping[str, int], budget: Budget
     alone += [chosen.layout([name], ["count"]) for name in sizes]
     for layout in alone:
         chosen.add(layout)
-    links = [
-        Link(a.id, b.id, chosen.layout(a.dimensions + b.dimensions, b.planes))
-        for a in charts
-        for b in charts
-        if a.brush and a is not b
-    ]
-    for link in sorted(links, key=lambda link: link.layout.bytes):
+    ranked = []
+    for index, a in enumerate(charts):
+        for b in (b for b in charts if a.brush and a is not b):
+            link = Link(a.id, b.id, chosen.layout(a.dimensions + b.dimensions, b.planes))
+            # Extra links go brush by brush: half of a selection would still have to stream.
+            turn = (alone[index].cells, index) if a.extra or b.extra else (0, 0)
+            ranked.append(((turn, link.layout.bytes), link))
+    for _, link in sorted(ranked):
         chosen.add(link.layout, budget)
     chosen.merge(budget)
     tiles = sorted(chosen.tiles.values())
     totals = [layout for layout in dict.fromkeys(alone) if layout not in tiles]
-    streamed = [link for link in links if not chosen.covers(link.layout)]
+    streamed = [link for _, link in ranked if not chosen.covers(link.layout)]
     return Plan(tiles, totals, streamed)
 
 
@@ -87,7 +90,7 @@ class _Choice:
         self.tiles: dict[tuple[str, ...], Layout] = {}
         self.offered: dict[tuple[str, ...], set[tuple[str, ...]]] = {}
         """For each set of dimensions, the sets of planes that some tile has for it."""
-        self.bytes = 0
+        self.bytes = self.planes = 0
 
     def layout(self, dimensions: Iterable[str], planes: Iterable[str]) -> Layout:
         names = tuple(sorted(set(dimensions), key=self.position.__getitem__))
@@ -104,7 +107,8 @@ class _Choice:
     def merge(self, budget: Budget) -> None:
         """Replace small tiles by one over all their dimensions, wherever that costs less."""
         while True:
-            unions = {a + b for a, b in combinations(self.tiles, 2) if len({*a, *b}) <= 4}
+            unions = {frozenset(a + b) for a, b in combinations(self.tiles, 2)}
+            unions = {names for names in unions if len(names) <= limits.TILE_DIMENSIONS}
             candidates = {self.layout(names, ()) for names in (*unions, *self.tiles)}
             before = len(self.tiles)
             for layout in sorted(candidates, key=lambda layout: (-self._saving(layout), layout)):
@@ -129,15 +133,17 @@ class _Choice:
 
     def _replace(self, layout: Layout, absorbed: list[Layout], budget: Budget | None) -> None:
         total = self.bytes + layout.bytes - sum(tile.bytes for tile in absorbed)
+        planes = self.planes + len(layout.planes) - sum(len(tile.planes) for tile in absorbed)
         if budget and (
             layout.cells > limits.CELLS
             or layout.bytes > budget.tile_mb * 1e6
             or total > budget.total_mb * 1e6
+            or planes > max(budget.planes, self.planes)
         ):
             return
         for tile in absorbed:
             del self.tiles[tile.dimensions]
-        self.tiles[layout.dimensions], self.bytes = layout, total
+        self.tiles[layout.dimensions], self.bytes, self.planes = layout, total, planes
         for names in _subsets(layout.dimensions):
             self.offered.setdefault(names, set()).add(layout.planes)
 

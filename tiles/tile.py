@@ -48,9 +48,15 @@ def slot_mask(ranges: Ranges, size: int) -> NDArray[np.bool_]:
     return mask
 
 
-def slot_ranges(mask: NDArray[np.bool_]) -> Ranges:
-    turns = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
-    return tuple(zip(turns[::2], turns[1::2], strict=True))
+def united(ranges: Iterable[Sequence[int]]) -> Ranges:
+    """The same slots as the fewest ranges, in order."""
+    joined: list[tuple[int, int]] = []
+    for start, stop in sorted(map(tuple, ranges)):
+        if joined and start <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(stop, joined[-1][1])
+        elif start < stop:
+            joined.append((start, stop))
+    return tuple(joined)
 
 
 @dataclass
@@ -63,6 +69,39 @@ class Tile:
     @classmethod
     def empty(cls, dimensions: Sequence[str], shape: Sequence[int], planes: Iterable[str]) -> Self:
         return cls(tuple(dimensions), {name: _empty_plane(name, shape) for name in planes})
+
+    @classmethod
+    def of_rows(cls, planes: Iterable[str], rows: int, values: Callable[[str], Plane]) -> Self:
+        """A cell for each row."""
+
+        def plane(name: str) -> Plane:
+            part, measure = split_call(name)
+            if part == "count":
+                return np.ones(rows, np.uint32)
+            present = ~np.isnan(found := values(measure).astype(np.float64))
+            return (
+                present.astype(np.uint32)
+                if part == "n"
+                else np.where(present, found, _EMPTY.get(part, 0))
+            )
+
+        return cls((), {name: plane(name) for name in planes}, rows)
+
+    @classmethod
+    def joined(cls, lists: Sequence["Tile"]) -> Self:
+        """Lists of cells, one after another."""
+        tile = cls((), {n: np.concatenate([t.planes[n] for t in lists]) for n in lists[0].planes})
+        tile.expect(sum(other.rows for other in lists))
+        return tile
+
+    def combine_runs(self, order: NDArray[np.intp], starts: NDArray[np.intp]) -> "Tile":
+        """Put a list of cells in order, and make one cell of each run."""
+
+        def combine(name: str, plane: Plane) -> Plane:
+            ufunc = _COMBINE.get(part_of(name), np.add)
+            return ufunc.reduceat(plane.take(order), starts, dtype=plane.dtype)
+
+        return self.map(combine)
 
     @property
     def shape(self) -> tuple[int, ...]:

@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .cube import Cube, require_pointer
+from .manifest import StoredPyramid
 from .store import DamagedCube, Store
 from .tablet import Tablet
+from .tile import Plane
 
 
 class Verdict(NamedTuple):
@@ -49,6 +51,8 @@ def _wrong_totals(cube: Cube) -> Iterator[str]:
         for name in stored.dimensions:
             if not np.array_equal(tile.roll_up([name]).planes["count"], expected[name]):
                 yield f"{label} disagrees with the others about {name}."
+    for pyramid in manifest.pyramids:
+        yield from _wrong_levels(cube, pyramid, expected)
     if manifest.tablets:
         found = {name: np.zeros(len(counts), np.int64) for name, counts in expected.items()}
         for tablet in (Tablet.open(cube.store, stored) for stored in cube.tablets):
@@ -58,3 +62,22 @@ def _wrong_totals(cube: Cube) -> Iterator[str]:
         for name, counts in expected.items():
             if not np.array_equal(found[name], counts):
                 yield f"the tablets disagree with the tiles about {name}."
+
+
+def _wrong_levels(cube: Cube, stored: StoredPyramid, expected: dict[str, Plane]) -> Iterator[str]:
+    grid, label = cube.grid(stored), f"the pyramid over {', '.join(stored.dimensions)}"
+    children = None
+    for level in range(len(stored.levels), 0, -1):
+        found = cube.occupied(stored, level)
+        if children and not (
+            np.array_equal(children.keys, found.keys)
+            and np.array_equal(children.cells.planes["count"], found.cells.planes["count"])
+        ):
+            yield f"level {level} of {label} is not the sum of the level below it."
+        children = grid.coarsened(found, level - 1)
+    if children:
+        columns = np.unravel_index(children.keys, grid.shape(0))
+        for name, slots in zip(stored.dimensions, columns, strict=True):
+            counts = np.bincount(slots, children.cells.planes["count"], len(expected[name]))
+            if not np.array_equal(counts, expected[name]):
+                yield f"{label} disagrees with the tiles about {name}."

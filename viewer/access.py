@@ -3,16 +3,21 @@
 import hashlib
 import hmac
 import ipaddress
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from urllib.parse import urlencode, urlsplit
 
 from flask import Flask, Response, abort, redirect, request
 from werkzeug.wrappers import Response as AnyResponse
 
-POLICY = (
-    "default-src 'self'; img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; "
-    "form-action 'self'"
-)
+
+def policy(basemaps: Iterable[str] = ()) -> str:
+    """Nothing loads from elsewhere, but for images from the spec's base maps."""
+    origins = sorted({"{}://{}".format(*urlsplit(url)) for url in basemaps})
+    images = " ".join(["'self'", "data:", "blob:", *origins])
+    return (
+        f"default-src 'self'; img-src {images}; object-src 'none'; base-uri 'none'; "
+        "form-action 'self'"
+    )
 
 
 def is_loopback(host: str) -> bool:
@@ -39,7 +44,7 @@ def guard(app: Flask, token: str | None, hosts: Collection[str] | None) -> None:
 
     @app.after_request
     def restrict(response: Response) -> Response:
-        response.headers.setdefault("Content-Security-Policy", POLICY)
+        response.headers.setdefault("Content-Security-Policy", policy())
         response.headers["X-Content-Type-Options"] = "nosniff"
         response.headers["Referrer-Policy"] = "strict-origin"
         if token:

@@ -23,13 +23,22 @@ class Busy(TilecubeError):
 
 
 class _Shared:
-    """A running scan. It holds only its newest frame, so a slow listener skips the others."""
+    """A running scan. It holds only its newest snapshot, so a slow listener skips the others."""
 
-    def __init__(self) -> None:
+    def __init__(self, cumulative: bool) -> None:
+        self.cumulative = cumulative
+        """Its frames are changes, not snapshots, so all are held."""
         self.stop = threading.Event()
         self.listeners = 0
-        self.newest: bytes | None = None
+        self.held: list[bytes] = []
+        self.made = 0
         self.ended = False
+
+    def add(self, content: bytes) -> None:
+        if not self.cumulative:
+            self.held.clear()
+        self.held.append(content)
+        self.made += 1
 
 
 class Coordinator:
@@ -42,7 +51,7 @@ class Coordinator:
         self._changed = threading.Condition()
 
     def listen(
-        self, key: str, produce: Producer, gone: Callable[[], bool]
+        self, key: str, produce: Producer, gone: Callable[[], bool], cumulative: bool = False
     ) -> tuple[Iterator[bytes], Callable[[], None]]:
         """The frames for a request, and what to call on leaving. Equal keys share one scan."""
         with self._changed:
@@ -53,7 +62,7 @@ class Coordinator:
                 raise Busy(f"{self.most} queries are running already. Try again in a moment.")
             shared = self._running.get(key)
             if shared is None:
-                shared = self._running[key] = _Shared()
+                shared = self._running[key] = _Shared(cumulative)
                 threading.Thread(target=self._run, args=(key, shared, produce), daemon=True).start()
             shared.listeners += 1
             self._listeners += 1
@@ -68,15 +77,16 @@ class Coordinator:
     def _frames(
         self, shared: _Shared, gone: Callable[[], bool], leave: Callable[[], None]
     ) -> Iterator[bytes]:
-        sent, ended = None, False
+        sent, ended = 0, False
         try:
             while not ended and not gone():
                 with self._changed:
-                    if shared.newest is sent and not shared.ended:
+                    if shared.made == sent and not shared.ended:
                         self._changed.wait(_LOOK_SECONDS)
-                    newest, ended = shared.newest, shared.ended
-                if newest is not None and newest is not sent:
-                    yield (sent := newest)
+                    unsent = shared.held[sent - shared.made :] if shared.made > sent else []
+                    sent, ended = shared.made, shared.ended
+                if unsent:
+                    yield b"".join(unsent)
         finally:
             leave()
 
@@ -97,7 +107,7 @@ class Coordinator:
         try:
             for newest in produce(shared.stop):
                 with self._changed:
-                    shared.newest = newest
+                    shared.add(newest)
                     self._changed.notify_all()
         except Stopped:
             return
@@ -107,9 +117,9 @@ class Coordinator:
             log.exception(failure := "the scan failed. The server's log has the cause.")
         with self._changed:
             if failure:
-                shared.newest = frame({"error": str(failure)})
-            elif shared.newest:
-                self._remember(key, shared.newest)
+                shared.add(frame({"error": str(failure)}))
+            else:
+                self._remember(key, b"".join(shared.held))
             shared.ended = True
             self._forget(key, shared)
             self._changed.notify_all()

@@ -7,7 +7,6 @@ from typing import Annotated, Any, Self, TypeVar
 from pydantic import Field, ValidationError, model_validator
 
 from ..aggregate.engine import Engine
-from ..aggregate.filters import named_dimension
 from ..aggregate.queries import TooLarge, checked_layout
 from ..aggregate.registry import make_job
 from ..aggregate.scan import NoTablets, Scan
@@ -19,7 +18,7 @@ from ..specs.errors import InputError, quote, suggest
 from ..specs.load import explain
 from ..specs.text import parse_json
 from ..tiles.cube import Cube
-from ..tiles.tile import Filters, slot_mask, slot_ranges
+from ..tiles.tile import Filters, united
 from .coordinator import Producer
 from .frames import result_frame, tiles_frame
 
@@ -58,7 +57,7 @@ def read_request(kind: type[Request], body: bytes) -> Request:
 def checked_filters(cube: Cube, where: Mapping[str, list[list[int]]]) -> Filters:
     filters = {}
     for name, ranges in where.items():
-        size = named_dimension(cube, name).size
+        size = cube.manifest.axes[name].size
         for start, stop in ranges:
             if start >= stop:
                 raise InputError(
@@ -68,7 +67,7 @@ def checked_filters(cube: Cube, where: Mapping[str, list[list[int]]]) -> Filters
                 raise InputError(
                     f"{quote(name)} has {size} slots, and {[start, stop]} is past them."
                 )
-        filters[name] = slot_ranges(slot_mask(tuple((a, b) for a, b in ranges), size))
+        filters[name] = united(ranges)
     return filters
 
 

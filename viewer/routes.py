@@ -6,13 +6,15 @@ from flask import Blueprint, Response, abort, jsonify, request, send_from_direct
 
 from ..aggregate.engine import Engine
 from ..tiles.store import digest
+from .access import policy
 from .coordinator import Coordinator, Producer
+from .refining import RefineRequest, refining
 from .requests import StreamRequest, producer, read_request
 from .shelf import Shelf
 
 ASSETS = Path(__file__).parent / "assets"
 
-_TYPES = {"tiles": "image/png", "manifests": "application/json"}
+_TYPES = {"tiles": "image/png", "manifests": "application/json", "shapes": "application/json"}
 
 
 def cube_routes(shelf: Shelf, coordinator: Coordinator, engine: Engine | None) -> Blueprint:
@@ -20,7 +22,11 @@ def cube_routes(shelf: Shelf, coordinator: Coordinator, engine: Engine | None) -
 
     @routes.get("/")
     def page() -> Response:
-        return asset("index.html")
+        response = asset("index.html")
+        views = shelf.current().manifest.views
+        basemaps = [view["basemap"]["url"] for view in views if "basemap" in view]
+        response.headers["Content-Security-Policy"] = policy(basemaps)
+        return response
 
     @routes.get("/assets/<name>")
     def asset(name: str) -> Response:
@@ -32,7 +38,7 @@ def cube_routes(shelf: Shelf, coordinator: Coordinator, engine: Engine | None) -
         response.cache_control.no_store = True
         return response
 
-    @routes.get("/<any(tiles, manifests):folder>/<name>")
+    @routes.get("/<any(tiles, manifests, shapes):folder>/<name>")
     def hashed(folder: str, name: str) -> Response:
         content = shelf.public_file(f"{folder}/{name}")
         if content is None:
@@ -50,13 +56,21 @@ def cube_routes(shelf: Shelf, coordinator: Coordinator, engine: Engine | None) -
         produce = producer(asked, shelf.build(asked.manifest), engine)
         return streamed(coordinator, asked.model_dump_json(), produce)
 
+    @routes.post("/api/refine")
+    def refine() -> Response:
+        asked = read_request(RefineRequest, request.get_data())
+        produce = refining(asked, shelf.build(asked.manifest), engine)
+        return streamed(coordinator, asked.model_dump_json(), produce, cumulative=True)
+
     return routes
 
 
-def streamed(coordinator: Coordinator, asked: str, produce: Producer) -> Response:
+def streamed(
+    coordinator: Coordinator, asked: str, produce: Producer, cumulative: bool = False
+) -> Response:
     """`asked` names the build, so equal requests have equal answers."""
     gone = request.environ.get("waitress.client_disconnected", lambda: False)
-    frames, leave = coordinator.listen(digest(asked.encode()), produce, gone)
+    frames, leave = coordinator.listen(digest(asked.encode()), produce, gone, cumulative)
     headers = {"Cache-Control": "no-store, no-transform", "X-Accel-Buffering": "no"}
     response = Response(frames, mimetype="application/octet-stream", headers=headers)
     response.call_on_close(leave)

@@ -1,0 +1,156 @@
+"""Draft a spec from a table, for `init` and `explore`."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import PurePosixPath
+from typing import Any
+
+from ..specs import limits
+from ..specs.errors import InputError
+from ..specs.load import load_spec
+from ..tiles.location import public_name
+from .roles import Role, Unused, place_of, role_of
+from .sources import open_source
+
+_SAMPLE = 100_000
+_CHARTS = 12
+_MATRIX_EACH = 4
+_MOST_BARS = 32
+_DAY = 86_400
+
+
+@dataclass(frozen=True)
+class Draft:
+    spec: dict[str, Any]
+    unused: dict[str, str]
+    """The columns that were left out, and why."""
+    notes: list[str]
+
+    def text(self) -> str:
+        """JSON with a line for each dimension and view."""
+
+        def line(value: Any) -> str:
+            return json.dumps(value, ensure_ascii=False)
+
+        def part(key: str, value: Any) -> str:
+            if key == "dimensions":
+                lines, (start, end) = [f"{line(k)}: {line(v)}" for k, v in value.items()], "{}"
+            elif key == "views":
+                lines, (start, end) = list(map(line, value)), "[]"
+            else:
+                return f"  {line(key)}: {line(value)}"
+            return f"  {line(key)}: {start}\n    " + ",\n    ".join(lines) + f"\n  {end}"
+
+        return "{\n" + ",\n".join(part(*item) for item in self.spec.items()) + "\n}\n"
+
+
+def draft(path: str, options: Mapping[str, Any] | None = None) -> Draft:
+    """`options` are keys of the spec's `source`."""
+    source = {"path": path, **(options or {})}
+    checked = load_spec({"source": source, "dimensions": {"_": {"type": "category"}}})
+    with open_source(checked.source, checked.folder) as table:
+        sample, notes = table.sample(_SAMPLE), table.notes
+    if not sample.num_rows:
+        raise InputError(f"{public_name(path)} has no rows, so there is nothing to draw.")
+    found = {name: role_of(name, sample[name]) for name in sample.column_names}
+    roles = {name: role for name, role in found.items() if isinstance(role, Role) and name}
+    unused = {name: role.reason for name, role in found.items() if isinstance(role, Unused)}
+    unused |= {"": "has no name"} if "" in found else {}
+    if not roles:
+        # A chart of the most frequent identifiers is better than no page.
+        name = next((n for n, why in unused.items() if n and not why.startswith("holds")), None)
+        if name is None:
+            raise InputError(f"{public_name(path)} has no column of numbers, times or labels.")
+        roles[name] = Role("category", _SAMPLE, 0)
+        del unused[name]
+    for name in _best(roles, len(roles))[limits.FIELDS // 2 :]:
+        unused[name] = f"is not among the {limits.FIELDS // 2} most varied columns"
+        del roles[name]
+    places = _pair_coordinates(roles)
+    dimensions, fields = _dimensions(roles)
+    spec = {"title": _title(path), "source": source, "dimensions": dimensions}
+    return Draft(spec | {"views": _views(roles, places, fields)}, unused, notes)
+
+
+def _title(path: str) -> str:
+    parts = PurePosixPath(public_name(path)).parts
+    name = next((part for part in reversed(parts) if not re.search(r"[*?\[]", part)), "")
+    title = re.sub(r"[_-]+", " ", name.partition(".")[0]).strip() or "table"
+    return title[0].upper() + title[1:]
+
+
+def _best(roles: Mapping[str, Role], most: int) -> list[str]:
+    """Most appealing first. Of those about equal, the earlier column."""
+    return sorted(roles, key=lambda name: -round(roles[name].appeal * 4))[:most]
+
+
+def _pair_coordinates(roles: dict[str, Role]) -> list[tuple[str, str]]:
+    """Each longitude with its latitude. One without a partner becomes a plain number."""
+    latitudes = {tuple(place_of(n)): n for n, role in roles.items() if role.kind == "latitude"}
+    pairs = [
+        (name, partner)
+        for name, role in roles.items()
+        if role.kind == "longitude" and (partner := latitudes.pop(tuple(place_of(name)), None))
+    ]
+    for name, role in roles.items():
+        if role.kind.endswith("itude") and not any(name in pair for pair in pairs):
+            roles[name] = replace(role, kind="number")
+    return pairs
+
+
+def _dimensions(roles: Mapping[str, Role]) -> tuple[dict[str, Any], dict[str, Role]]:
+    """The declarations, and the role of each that can be a field of the matrix."""
+    dimensions: dict[str, Any] = {}
+    fields: dict[str, Role] = {}
+    main_time = _best({name: role for name, role in roles.items() if role.kind == "time"}, 1)
+    for name, role in roles.items():
+        dimensions[name] = {"type": role.kind}
+        if role.kind in ("category", "number"):
+            fields[name] = role
+        if role.kind == "category" and role.distinct > 200:
+            dimensions[name]["limit"] = 30
+        cycles = [
+            ("month", "month_of_year", 12, role.seconds > 80 * _DAY),
+            ("weekday", "day_of_week", 7, role.seconds > 6 * _DAY and role.distinct >= 7),
+            ("hour", "hour_of_day", 24, role.has_clock),
+        ]
+        for word, unit, bins, varies in cycles if name in main_time else ():
+            if varies and word not in map(str.lower, roles):
+                dimensions[word] = {"column": name, "type": "time", "unit": unit}
+                fields[word] = Role("category", bins, role.appeal)
+    return dimensions, fields
+
+
+def _views(
+    roles: Mapping[str, Role], places: list[tuple[str, str]], fields: Mapping[str, Role]
+) -> list[dict[str, Any]]:
+    def of_kind(kind: str, among: Mapping[str, Role]) -> dict[str, Role]:
+        return {name: role for name, role in among.items() if role.kind == kind}
+
+    def telling(among: Mapping[str, Role], least: int) -> Mapping[str, Role]:
+        good = {name: role for name, role in among.items() if role.appeal > 0.1}
+        return good if len(good) >= least and len(among) > 4 else among
+
+    times = _best(of_kind("time", roles), 1)
+    chosen = _best(telling(fields, 1), _CHARTS - 2 * len(times) - 4 * len(places[:1]))
+    views: list[dict[str, Any]] = [{"x": lon, "y": lat} for lon, lat in places[:1]]
+    views += [{"x": name} for name in times + [name for name in fields if name in chosen]]
+    if len(fields) < 2:
+        return views
+    readable = {
+        n: r
+        for n, r in telling(fields, 2).items()
+        if r.kind == "number" or r.distinct <= _MOST_BARS
+    }
+    shown = [
+        name
+        for kind in ("category", "number")
+        for name in _best(of_kind(kind, readable), _MATRIX_EACH)
+    ]
+    shown = shown if len(shown) >= 2 else _best(fields, 4)
+    matrix = {"type": "gplom", "tab": "Matrix", "fields": list(fields)}
+    if len(shown) < len(fields):
+        matrix["shown"] = [name for name in fields if name in shown]
+    return [*views, matrix]

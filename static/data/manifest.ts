@@ -12,9 +12,14 @@ export interface Pointer {
 export type CycleUnit =
   "month_of_year" | "day_of_year" | "day_of_month" | "day_of_week" | "hour_of_day";
 
-export type DimensionSpec = { title: string } & (
+export type DimensionSpec = { title: string; synonyms?: string[] } & (
   | { type: "number"; edges: number[]; whole?: boolean }
-  | { type: "category"; values: string[]; labels?: Record<string, string> }
+  | {
+      type: "category";
+      values: string[];
+      labels?: Record<string, string>;
+      value_synonyms?: Record<string, string[]>;
+    }
   | { type: "time"; unit: TimeUnit; start: number; bins: number }
   | { type: "cycle"; unit: CycleUnit; start: number; bins: number }
 );
@@ -31,6 +36,7 @@ export interface ViewSpec {
   type: string;
   title: string;
   width?: number;
+  tab?: string;
 }
 
 export interface ChartSpec extends ViewSpec {
@@ -62,7 +68,7 @@ export interface Manifest {
   built?: string;
   rows: number;
   dimensions: Record<string, DimensionSpec>;
-  measures?: Record<string, { title: string }>;
+  measures?: Record<string, { title: string; synonyms?: string[] }>;
   views: ViewSpec[];
   tiles: StoredTile[];
   /** Each chart and dimension alone, so that the first paint needs few bytes. */

@@ -1,6 +1,9 @@
 import type { ChartSpec, ViewSpec } from "../data/manifest";
+import { CanvasView } from "./canvas/canvas";
+import { RowTable } from "./details/table";
 import { html } from "./dom";
 import { GridChart } from "./grid-chart";
+import { Matrix } from "./matrix/matrix";
 import { SeriesChart } from "./series-chart";
 import type { Context, View } from "./view";
 
@@ -25,6 +28,9 @@ const TYPES = new Map<string, ViewType>([
   ["area", viewType(SeriesChart, 2)],
   ["scatter", viewType(GridChart, 1)],
   ["heatmap", viewType(GridChart, 2)],
+  ["gplom", viewType(Matrix, 4)],
+  ["table", viewType(RowTable, 4)],
+  ["canvas", viewType(CanvasView, 4)],
 ]);
 
 export const defaultWidth = (spec: ViewSpec) => TYPES.get(spec.type)?.width ?? 1;

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from pyspark.sql import SparkSession
 
 _JAVA = "Spark needs Java 17 or later, such as the package openjdk-17-jre-headless"
+_MASTER = re.compile(r"(local|yarn)$|local(-cluster)?\[.+\]$|(spark|k8s)://")
 _UNLESS_SUBMITTED = {
     "spark.master": "local[*]",
     "spark.app.name": "tilecube",
@@ -53,6 +54,11 @@ def open_session(
     from pyspark.sql import SparkSession
 
     settings = {**(conf or {}), **({"spark.master": master} if master else {})}
+    if not _MASTER.match(master := settings.get("spark.master", "local")):
+        raise InputError(
+            f"{quote(master)} is not a Spark master. "
+            "Write local[N], spark://HOST:PORT, yarn or k8s://URL."
+        )
     with ExitStack() as stack:
         if SparkContext._active_spark_context is None:
             if threading.current_thread() is threading.main_thread():

@@ -1,21 +1,17 @@
 """Build ten 3-D tiles with the Spark engine, against GROUPING SETS in the same session."""
 
 import itertools
-from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import psutil
 import pyarrow as pa
 from pyspark.sql import SparkSession
 from tilecube.aggregate.spark import SparkEngine
 from tilecube.aggregate.spark_session import open_session
-from tilecube.precompute import Report, build
+from tilecube.precompute import build
 from tilecube.tiles.cube import Cube
 
-from .measure import THREADS, agree, duration, main, report, report_faster, timed
+from .measure import THREADS, agree, main, report_faster, timed
 from .workloads import scratch, slot_sql, splom_files, splom_spec
 
 WARM_UP_ROWS = 200_000
@@ -47,46 +43,18 @@ def check(location: Path, cells: pa.Table) -> None:
         agree(np.array_equal(counts, tile.planes["count"]), f"the tile over {', '.join(names)}")
 
 
-def cpu_seconds() -> float:
-    """What this process and all below it have used, Java and its Python workers included."""
-    total, here = 0.0, psutil.Process()
-    for process in [here, *here.children(recursive=True)]:
-        with suppress(psutil.NoSuchProcess):
-            total += sum(process.cpu_times()[:4])
-    return total
-
-
 def run(rows: int) -> None:
     spec, files, few = splom_spec(), splom_files(rows), splom_files(min(rows, WARM_UP_ROWS))
-    with (
-        open_session(f"local[{THREADS}]", {"spark.driver.memory": "4g"}) as session,
-        scratch() as out,
-    ):
+    conf = {"spark.driver.memory": "4g"}
+    with open_session(f"local[{THREADS}]", conf) as session, scratch() as out:
         engine = SparkEngine(session)
-
-        def built(name: str, data: Any, **options: Any) -> Report:
-            return build(spec, out / name, data, full=True, **options)
-
-        ways: dict[str, Callable[[Path], Any]] = {
-            "Local engine": lambda data: built("local", data),
-            "Spark engine, files": lambda data: built("files", data, engine=engine),
-            "Spark engine, DataFrame": lambda data: built("frame", session.read.parquet(str(data))),
-            "GROUPING SETS": lambda data: grouping_sets(session, data),
-        }
-        times = {}
-        for name, way in ways.items():
-            way(few)
-            before = cpu_seconds()
-            times[name] = timed(lambda way=way: way(files))
-            cpu = cpu_seconds() - before
-            report(
-                name, f"{duration(times[name].seconds)}, {cpu / rows * 1e9:,.0f} ns of CPU a row"
-            )
-        for name in ("local", "files", "frame"):
-            check(out / name, times["GROUPING SETS"].answer)
-    ours, theirs = times["Spark engine, files"], times["GROUPING SETS"]
-    report("Tiles and tablets", f"{ours.answer.bytes / rows:.1f} bytes a row")
-    report_faster("Spark engine on files, against GROUPING SETS", ours.seconds, theirs.seconds, 5)
+        build(spec, out / "warm-up", few, engine=engine)
+        grouping_sets(session, few)
+        # Ours also writes tablets and PNGs, and publishes them.
+        ours = timed(lambda: build(spec, out / "cube", files, engine=engine))
+        theirs = timed(lambda: grouping_sets(session, files))
+        check(out / "cube", theirs.answer)
+    report_faster("Spark engine, against GROUPING SETS", ours.seconds, theirs.seconds, 5)
 
 
 if __name__ == "__main__":

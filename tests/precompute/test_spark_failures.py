@@ -142,6 +142,12 @@ def test_settings_that_a_running_session_cannot_take_are_refused(tmp_path):
         build(SPEC, tmp_path / "cube", tmp_path / "data", engine="spark", master="local[1]")
 
 
+def test_a_mistyped_master_is_refused(tmp_path):
+    write_nights(tmp_path / "data", [0])
+    with pytest.raises(InputError, match='"head:7077" is not a Spark master'):
+        build(SPEC, tmp_path / "cube", tmp_path / "data", engine="spark", master="head:7077")
+
+
 def test_spark_submit(tmp_path):
     rows = write_nights(tmp_path / "data", [0, 1])
     # The query fails unless both kinds of --conf arrive, and the master is spark-submit's.

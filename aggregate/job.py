@@ -26,7 +26,7 @@ class Fold(ABC, Generic[State, Item]):
 
 
 class Job(Fold[State, Rows]):
-    """A summary of a cube's rows."""
+    """A summary of a cube's rows that can be made in pieces, in any order, and then merged."""
 
     def invert(self, state: State, other: State, /) -> State | None:
         """`state` without the rows of `other`, or None where the job cannot tell."""

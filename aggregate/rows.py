@@ -24,7 +24,7 @@ class Run(NamedTuple):
 
 
 class Rows:
-    """Columns are read when first asked for, once, and must not be changed."""
+    """A batch of rows; `len` counts them. Columns are read on first use and must not be changed."""
 
     def __init__(self, runs: Sequence[Run], dimensions: Mapping[str, Slots]) -> None:
         self._runs = runs
@@ -52,7 +52,7 @@ class Rows:
         return self._once(("column", name), lambda: self._column(name))
 
     def where(self, filters: Filters) -> "Rows":
-        """The rows that pass. Jobs with equal filters share the work."""
+        # Jobs with equal filters share the work.
         if not filters:
             return self
         # The positions are kept, not the rows: a cycle would hold their memory until a collection.

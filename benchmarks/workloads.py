@@ -7,6 +7,7 @@ import tempfile
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet as pq
-from tilecube.precompute.examples import example, splom
+from tilecube.precompute.examples import example, places, splom
 
 from .measure import THREADS
 
@@ -106,4 +107,32 @@ def flights_spec() -> dict[str, Any]:
             {"x": "year"},
             {"x": "weekday"},
         ],
+    }
+
+
+def checkin_files(rows: int) -> Path:
+    """Check-ins scattered around real towns, in proportion to their people, over one year."""
+    towns = cache(places)
+
+    def make(size: int, index: int) -> pa.Table:
+        random, people = np.random.default_rng(index), towns()["population"].to_numpy()
+        town = np.searchsorted(people.cumsum() / people.sum(), random.random(size))
+        spread = np.sqrt(people[town]) / 20_000 * random.standard_normal((2, size))
+        lon, lat = (towns()[name].to_numpy()[town] for name in ("lon", "lat"))
+        # Most check in during their own afternoon and evening.
+        hours = (random.normal(17, 4, size) - lon / 15) % 24
+        seconds = (random.integers(365, size=size) * 86_400 + hours * 3600).astype(np.int64)
+        time = np.datetime64("2023-01-01", "s") + seconds
+        return pa.table({"lon": lon + spread[0], "lat": lat + spread[1], "time": time})
+
+    return parquet_files("checkins", rows, max(2, rows // 5_000_000), make)
+
+
+def checkin_spec() -> dict[str, Any]:
+    units = {"month": "month_of_year", "day": "day_of_month", "hour": "hour_of_day"}
+    cycles = {name: {"column": "time", "type": "time", "unit": u} for name, u in units.items()}
+    return {
+        "noun": "check-ins",
+        "dimensions": {"lon": {"type": "longitude"}, "lat": {"type": "latitude"}, **cycles},
+        "views": [{"id": "map", "x": "lon", "y": "lat"}, *({"x": name} for name in units)],
     }

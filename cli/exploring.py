@@ -77,12 +77,17 @@ def init(data: str, out: str | None, force: bool, settings: dict[str, str]) -> N
 @server_options
 def explore(data: str, settings: dict[str, str], **server: Any) -> None:
     """Infer a spec for a table, build it and show it. The cube is cached."""
+    from ..specs.errors import InputError
     from ..tiles.location import is_uri
 
     spec = _drafted(data, settings).spec | {"publish": {"keep": 1}}
     whole_path = data if is_uri(data) else str(Path(data).expanduser().resolve())
     out = cache_folder() / f"explore-{hashlib.sha256(os.fsencode(whole_path)).hexdigest()[:16]}"
-    report = build_with_progress(spec=spec, out=out)
+    try:
+        report = build_with_progress(spec=spec, out=out)
+    except InputError as error:
+        hint = " Here, write --source KEY=VALUE." if "source." in str(error) else ""
+        raise InputError(f"{str(error).removeprefix('spec: ')}{hint}") from None
     if report.drifting:
         # Nobody here depends on yesterday's bins.
         report = build_with_progress(spec=spec, out=out, full=True)

@@ -51,7 +51,7 @@ server_options = options.together(
 
 
 @click.command()
-@click.argument("name", type=click.Choice(["flights", "splom"]), default="flights")
+@click.argument("name", type=click.Choice(["flights", "places", "splom"]), default="flights")
 @click.option("--rows", type=click.IntRange(1), help="The size of splom. Ten million by default.")
 @server_options
 def demo(name: str, rows: int | None, **server: Any) -> None:

@@ -13,6 +13,8 @@ _INFER_AFRESH = "Build with --full to infer its bins afresh."
 
 @dataclass(frozen=True)
 class Report:
+    """What a build did. Its attributes are the fields of `tilecube build --json`."""
+
     changed: bool
     """False when neither the spec nor any file had changed, so nothing was published."""
     build: str

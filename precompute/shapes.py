@@ -39,8 +39,8 @@ class Shapes:
         if values and not found(best):
             sample = [_value(feature, key) for feature in self.layers[layer][:3]]
             raise InputError(
-                f"{self.place}: no value of {quote(self.view.x)}, such as {quote(values[0])}, names "
-                f'a region. The regions have {quote(sample)} as {quote(key)}. Set "key".'
+                f"{self.place}: no value of {quote(self.view.x)}, such as {quote(values[0])}, "
+                f'names a region. The regions have {quote(sample)} as {quote(key)}. Set "key".'
             )
         features = [
             {

@@ -38,7 +38,7 @@ def _kind(schema: dict[str, Any]) -> str:
         return f"{'pair' if pair else 'list'} of {_kind(schema.get('items', {}))}"
     if isinstance(inner := schema.get("additionalProperties"), dict):
         return f"names to {_kind(inner)}"
-    return {"string": "text"}.get(kind := schema.get("type", "any"), kind)
+    return schema.get("type", "any").replace("string", "text")
 
 
 def spec_reference() -> Iterator[str]:

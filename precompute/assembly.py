@@ -7,11 +7,12 @@ from functools import partial
 from ..aggregate.engine import Engine
 from ..specs.spec import Spec
 from ..tiles.cube import write_plane
-from ..tiles.dimensions import Dimension
 from ..tiles.manifest import Ledger, Manifest, Measure, StoredTile
 from ..tiles.plan import Layout, Plan
 from ..tiles.store import Store
-from ..tiles.tile import Tile
+from ..tiles.tile import Plane, Tile
+from .plan_job import Folded, PlanJob
+from .pyramids import write_pyramid
 
 
 def derive(layout: Layout, tiles: Sequence[Tile]) -> Tile:
@@ -26,15 +27,29 @@ def derive(layout: Layout, tiles: Sequence[Tile]) -> Tile:
     return Tile(tile.dimensions, planes, tile.rows).roll_up(layout.dimensions)
 
 
+def counts_in(tiles: Sequence[Tile], dimension: str) -> Plane:
+    return derive(Layout((dimension,), (), ("count",)), tiles).planes["count"]
+
+
 def assemble(
     spec: Spec,
-    dimensions: Mapping[str, Dimension],
+    job: PlanJob,
     plan: Plan,
-    tiles: list[Tile],
+    folded: Folded,
+    shapes: Mapping[int, bytes],
     ledger: Ledger,
     store: Store,
     engine: Engine,
 ) -> Manifest:
+    """`shapes` are those of the choropleths, by the view's place."""
+    views = [view.model_dump(mode="json", exclude_none=True) for view in spec.views]
+    for index, content in shapes.items():
+        views[index] |= {"regions": store.put("shapes", content, ".json")}
+    pyramids = [
+        write_pyramid(pyramid.grid, pyramid.whole(runs), store, engine)
+        for pyramid, runs in zip(job.pyramids, folded.pyramids, strict=True)
+    ]
+    tiles = folded.tiles
     everything = tiles + [derive(layout, tiles) for layout in plan.totals]
     planes = [plane for tile in everything for plane in tile.planes.values()]
     written = iter(engine.map(partial(write_plane, store), planes))
@@ -53,11 +68,16 @@ def assemble(
         noun=spec.noun,
         built=datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
         rows=sum(part.rows for part in ledger.parts.values()),
-        dimensions=dict(dimensions),
-        measures={name: Measure(title=spec.declared.title(name)) for name in spec.measures},
-        views=[view.model_dump(mode="json", exclude_none=True) for view in spec.views],
+        dimensions=dict(job.dimensions),
+        measures={
+            name: Measure(title=about.title or name, synonyms=about.synonyms or None)
+            for name, about in spec.measures.items()
+        },
+        views=views,
         tiles=stored[: len(tiles)],
         totals=stored[len(tiles) :],
+        pyramids=pyramids,
+        shapes=[views[index]["regions"] for index in shapes],
         tablets=spec.tablets,
         ledger=store.put("ledgers", ledger.dump(), ".json"),
     )

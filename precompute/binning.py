@@ -111,6 +111,11 @@ def degrees(array: pa.Array, is_latitude: bool) -> Array:
     return values if is_latitude else mercator.wrapped(values)
 
 
+def on_earth(array: pa.Array, is_latitude: bool) -> Array:
+    values = degrees(array, is_latitude)
+    return values[abs(values) <= (90 if is_latitude else 180)]
+
+
 @np.errstate(divide="ignore", invalid="ignore")
 def bin_degrees(array: pa.Array, dimension: PlaceDimension) -> Codes:
     is_latitude, bins = dimension.type == "latitude", len(dimension.at(dimension.zoom))

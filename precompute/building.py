@@ -19,6 +19,7 @@ from .columns import all_fields
 from .progress import Progress
 from .refresh import Refresh, Refreshed, plan_for
 from .report import Report, spare_counts
+from .shapes import read_shapes
 from .spark_choice import open_work
 from .survey import settle_dimensions
 
@@ -75,6 +76,7 @@ def plan(spec: SpecLike, data: Any = None, *, progress: Progress | None = None) 
     """Check a spec against its source, and choose its tiles. Rows are read only to infer bins."""
     spec = load_spec(spec)
     with open_work(spec, data) as (engine, table):
+        read_shapes(spec)
         table.splits(table.parts, all_fields(spec))
         return plan_for(spec, settle_dimensions(spec, table, table.parts, engine, progress))
 

@@ -1,89 +1,117 @@
-"""The tiles of the rows that a build keeps, without reading their files again."""
+"""The tiles and pyramids of the rows that a build keeps, without reading their files again."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..aggregate.engine import Counter, Engine
 from ..aggregate.job import Fold
+from ..aggregate.pyramid_job import Runs
 from ..aggregate.rows import Rows
-from ..aggregate.tile_job import TileJob, TileQuery
 from ..tiles.cube import Cube
 from ..tiles.dimensions import Dimension
 from ..tiles.manifest import StoredPart, StoredTablet
-from ..tiles.plan import Layout
+from ..tiles.plan import Layout, Plan
+from ..tiles.pyramid import PyramidLayout
 from ..tiles.store import DamagedCube, Store
 from ..tiles.tablet import Tablet
 from ..tiles.tile import Tile, part_of
 from .changes import Changes
+from .plan_job import Folded, PlanJob
 from .progress import Progress, counting
+from .pyramids import moved_pyramid, read_pyramid
 
 
 @dataclass
-class Refold(Fold[list[Tile], StoredTablet]):
-    job: TileJob
-    dimensions: Mapping[str, Dimension]
+class _Refold(Fold[Folded, StoredTablet]):
+    job: PlanJob
     store: Store
     counter: Counter
 
-    def empty(self) -> list[Tile]:
+    def empty(self) -> Folded:
         return self.job.empty()
 
-    def fold(self, state: list[Tile], stored: StoredTablet) -> list[Tile]:
+    def fold(self, state: Folded, stored: StoredTablet) -> Folded:
         self.counter.add(stored.rows)
-        return self.job.fold(state, Rows.of(Tablet.open(self.store, stored), self.dimensions))
+        return self.job.fold(state, Rows.of(Tablet.open(self.store, stored), self.job.dimensions))
 
-    def merge(self, state: list[Tile], other: list[Tile]) -> list[Tile]:
+    def merge(self, state: Folded, other: Folded) -> Folded:
         return self.job.merge(state, other)
 
 
-def carry_over(
-    before: Cube,
-    changes: Changes,
-    layouts: Sequence[Layout],
-    dimensions: Mapping[str, Dimension],
-    engine: Engine,
-    progress: Progress | None,
-) -> list[Tile] | None:
-    """The kept parts' share of each tile. None if that takes tablets and the cube has none."""
+@dataclass(frozen=True)
+class Carry:
+    before: Cube
+    changes: Changes
+    engine: Engine
+    progress: Progress | None
 
-    def refold(
-        wanted: Iterable[Layout], parts: Iterable[StoredPart], axes: Mapping[str, Dimension]
-    ) -> list[Tile]:
-        job = TileJob([TileQuery(layout) for layout in wanted])
-        tablets = [tablet for part in parts for tablet in part.tablets] if job.queries else []
-        counter = counting(engine, progress, "Folding tablets", tablets)
-        return engine.run(Refold(job, axes, before.store, counter), tablets)
+    def over(self, plan: Plan, dimensions: Mapping[str, Dimension]) -> Folded | None:
+        """The kept parts' share of the plan. None if that takes tablets and the cube has none."""
+        old = self.before.manifest
+        try:
+            tiles, pyramids = self._stored(plan)
+        except DamagedCube:
+            tiles, pyramids = {}, {}  # The kept tablets can still give everything.
+        tiles = {k: _moved(tile, old.dimensions, dimensions) for k, tile in tiles.items() if tile}
+        pyramids = {
+            layout: moved_pyramid(runs[0], layout, old.dimensions, dimensions)
+            for layout, runs in pyramids.items()
+            if runs
+        }
+        no_tile = [layout for layout in plan.tiles if not tiles.get(layout)]
+        no_pyramid = [layout for layout in plan.pyramids if not pyramids.get(layout)]
+        if (no_tile or no_pyramid) and not old.tablets:
+            return None
+        fresh = self._refold(PlanJob(no_tile, no_pyramid, dimensions), self.changes.kept.values())
+        more_tiles, more_pyramids = iter(fresh.tiles), iter(fresh.pyramids)
+        return Folded(
+            [tiles.get(layout) or next(more_tiles) for layout in plan.tiles],
+            [pyramids.get(layout) or next(more_pyramids) for layout in plan.pyramids],
+        )
 
-    old = before.manifest
-    removed_rows = sum(part.rows for part in changes.removed.values())
-    if removed_rows and not old.tablets:
-        return None
-    # Taking rows out is worth it only where there is an inverse, and fewer go than stay.
-    usable = [
-        layout
-        for layout in layouts
-        if not removed_rows
-        or (removed_rows * 2 <= old.rows and not {"min", "max"} & set(map(part_of, layout.planes)))
-    ]
-    try:
-        stored = {layout: before.tile(layout.dimensions, layout.planes) for layout in usable}
-        tiles = {layout: tile for layout, tile in stored.items() if tile}
-        if removed_rows:
-            as_before = [layout._replace(shape=tile.shape) for layout, tile in tiles.items()]
-            gone = refold(as_before, changes.removed.values(), old.dimensions)
-            rest = zip(tiles, map(Tile.subtract, tiles.values(), gone), strict=True)
-            tiles = {layout: tile for layout, tile in rest if tile}
-    except DamagedCube:
-        tiles = {}  # The kept tablets can still give every tile.
-    moved = {layout: _moved(tile, old.dimensions, dimensions) for layout, tile in tiles.items()}
-    done = {layout: tile for layout, tile in moved.items() if tile}
-    lacking = [layout for layout in layouts if layout not in done]
-    if lacking and not old.tablets:
-        return None
-    done.update(zip(lacking, refold(lacking, changes.kept.values(), dimensions), strict=True))
-    return [done[layout] for layout in layouts]
+    def _stored(
+        self, plan: Plan
+    ) -> tuple[dict[Layout, Tile | None], dict[PyramidLayout, Runs | None]]:
+        """What the build before stored, less the rows that are gone, where that can be told."""
+        before, removed = self.before, self.changes.removed.values()
+        gone = sum(part.rows for part in removed)
+
+        def worth_it(planes: Iterable[str]) -> bool:
+            """Taking rows out needs an inverse, and pays only while fewer go than stay."""
+            invertible = before.manifest.tablets and not {"min", "max"} & set(map(part_of, planes))
+            return not gone or (invertible and gone * 2 <= before.manifest.rows)
+
+        tiles = {
+            layout: tile
+            for layout in plan.tiles
+            if worth_it(layout.planes) and (tile := before.tile(layout.dimensions, layout.planes))
+        }
+        # A changed spec may leave a pyramid room for levels that the stored one lacks.
+        reusable = not (self.changes.respecified and before.manifest.tablets)
+        pyramids = {
+            layout: runs
+            for layout in plan.pyramids
+            if reusable and worth_it(layout.planes) and (runs := read_pyramid(before, layout))
+        }
+        if not gone:
+            return {**tiles}, {**pyramids}
+        as_before = [layout._replace(shape=tile.shape) for layout, tile in tiles.items()]
+        job = PlanJob(as_before, list(pyramids), before.manifest.dimensions)
+        less = self._refold(job, removed)
+        each = zip(job.pyramids, pyramids.items(), less.pyramids, strict=True)
+        return (
+            dict(zip(tiles, map(Tile.subtract, tiles.values(), less.tiles), strict=True)),
+            {layout: pyramid.invert(runs, other) for pyramid, (layout, runs), other in each},
+        )
+
+    def _refold(self, job: PlanJob, parts: Iterable[StoredPart]) -> Folded:
+        if not (job.tiles.queries or job.pyramids):
+            return job.empty()
+        tablets = [tablet for part in parts for tablet in part.tablets]
+        counter = counting(self.engine, self.progress, "Folding tablets", tablets)
+        return self.engine.run(_Refold(job, self.before.store, counter), tablets)
 
 
 def _moved(tile: Tile, old: Mapping[str, Dimension], new: Mapping[str, Dimension]) -> Tile | None:

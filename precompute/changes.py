@@ -6,7 +6,9 @@ from ..specs.spec import Spec
 from ..tiles.cube import Cube
 from ..tiles.dimensions import MISSING, Dimension
 from ..tiles.manifest import StoredPart
+from ..tiles.store import digest
 from .columns import binning_hashes, hash_of, reading_hash
+from .shapes import shape_files
 from .sources import Part
 
 
@@ -19,11 +21,14 @@ class Changes:
     """Parts that are gone or changed, as they were."""
     dimensions: dict[str, Dimension] = field(default_factory=dict)
     """The bins to stay with."""
+    respecified: bool = False
     nothing: bool = False
 
 
 def spec_hash(spec: Spec) -> str:
-    return hash_of(spec.model_dump_json(exclude={"source": {"path"}}, exclude_defaults=True))
+    shapes = [path.is_file() and digest(path.read_bytes()) for path in shape_files(spec).values()]
+    written = spec.model_dump_json(exclude={"source": {"path"}}, exclude_defaults=True)
+    return hash_of([written, shapes])
 
 
 def compare(spec: Spec, parts: list[Part], before: Cube | None) -> Changes:
@@ -39,7 +44,8 @@ def compare(spec: Spec, parts: list[Part], before: Cube | None) -> Changes:
                 kept[part.name] = stored
     to_read = [part for part in parts if part.name not in kept]
     removed = {name: stored for name, stored in ledger.parts.items() if name not in kept}
-    if not to_read and not removed and ledger.spec == spec_hash(spec):
+    respecified = ledger.spec != spec_hash(spec)
+    if not (to_read or removed or respecified):
         return Changes([], kept, nothing=True)
     dimensions = {
         name: before.manifest.dimensions[name]
@@ -48,4 +54,4 @@ def compare(spec: Spec, parts: list[Part], before: Cube | None) -> Changes:
         if ledger.binning.get(name) == binning
         and before.counts(name)[MISSING] < before.manifest.rows
     }
-    return Changes(to_read, kept, removed, dimensions)
+    return Changes(to_read, kept, removed, dimensions, respecified)

@@ -9,15 +9,13 @@ from pydantic import ValidationError
 from ..aggregate.engine import Counter
 from ..aggregate.job import Fold
 from ..aggregate.rows import Rows
-from ..aggregate.tile_job import TileJob
 from ..specs.spec import Spec
-from ..tiles.dimensions import Dimension
 from ..tiles.manifest import StoredPart, StoredTablet
 from ..tiles.record import Record
 from ..tiles.store import DamagedCube, Store
 from ..tiles.tablet import Tablet
-from ..tiles.tile import Tile
 from .columns import hash_of
+from .plan_job import Folded, PlanJob
 from .sources import Problems, Split
 from .tablet_maker import TabletMaker
 
@@ -35,7 +33,7 @@ class Receipt(Record):
 
 @dataclass
 class Ingested:
-    tiles: list[Tile]
+    folded: Folded
     receipts: dict[tuple[str, str], Receipt] = field(default_factory=dict)
     """By part and key of the split."""
     problems: Problems = field(default_factory=Problems)
@@ -44,8 +42,7 @@ class Ingested:
 @dataclass
 class Ingest(Fold[Ingested, Split]):
     spec: Spec
-    dimensions: Mapping[str, Dimension]
-    job: TileJob
+    job: PlanJob
     store: Store
     stamps: Mapping[str, str]
     """For each part that can be resumed, a hash of all that decides its tablets."""
@@ -70,11 +67,11 @@ class Ingest(Fold[Ingested, Split]):
 
     def merge(self, state: Ingested, other: Ingested) -> Ingested:
         state.receipts.update(other.receipts)
-        tiles = self.job.merge(state.tiles, other.tiles)
-        return Ingested(tiles, state.receipts, state.problems.merge(other.problems))
+        folded = self.job.merge(state.folded, other.folded)
+        return Ingested(folded, state.receipts, state.problems.merge(other.problems))
 
     def _read(self, batches: Iterator[list[pa.Array]], state: Ingested) -> Receipt:
-        maker, rows, stored = TabletMaker(self.spec, self.dimensions), 0, []
+        maker, rows, stored = TabletMaker(self.spec, self.job.dimensions), 0, []
         for tablet in maker.tablets(batches):
             self._add(tablet, state)
             rows += tablet.rows
@@ -101,7 +98,7 @@ class Ingest(Fold[Ingested, Split]):
         return receipt.model_copy(update={"resumed": True})
 
     def _add(self, tablet: Tablet, state: Ingested) -> None:
-        state.tiles = self.job.fold(state.tiles, Rows.of(tablet, self.dimensions))
+        state.folded = self.job.fold(state.folded, Rows.of(tablet, self.job.dimensions))
         self.counter.add(tablet.rows)
 
 

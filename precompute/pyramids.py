@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..aggregate.engine import Engine
+from ..aggregate.pyramid_job import Runs
 from ..tiles.cube import Cube, write_plane
 from ..tiles.dimensions import Dimension
 from ..tiles.manifest import StoredPatch, StoredPyramid
@@ -29,12 +30,14 @@ def write_pyramid(grid: Grid, occupied: Occupied, store: Store, engine: Engine) 
     return StoredPyramid(dimensions=dimensions, zoomed=zoomed, side=side, levels=levels)
 
 
-def read_pyramid(cube: Cube, layout: PyramidLayout) -> Occupied | None:
+def read_pyramid(cube: Cube, layout: PyramidLayout) -> Runs | None:
     """The deepest level of the stored pyramid with this layout, if there is one."""
     for stored in cube.manifest.pyramids:
         same = (stored.dimensions, stored.zoomed) == layout[:2]
-        if same and stored.levels and set(layout.planes) <= set(stored.levels[0][0].planes):
-            return cube.occupied(stored, len(stored.levels), layout.planes)
+        if same and not stored.levels:
+            return [Occupied(0, np.empty(0, np.int64), Tile.empty((), (0,), layout.planes))]
+        if same and set(layout.planes) <= set(stored.levels[0][0].planes):
+            return [cube.occupied(stored, len(stored.levels), layout.planes)]
     return None
 
 
@@ -43,19 +46,14 @@ def moved_pyramid(
     layout: PyramidLayout,
     old: Mapping[str, Dimension],
     new: Mapping[str, Dimension],
-) -> Occupied | None:
+) -> Runs | None:
     """On the new axes, unless it has rows in a slot whose place there is unknown."""
     before, after, level = Grid(layout, old), Grid(layout, new), occupied.level
     if not level:
-        return occupied
+        return [occupied]
     slots = np.unravel_index(occupied.keys, before.shape(level))
     each = zip(before.axes(level), after.axes(level), slots, strict=True)
     moved = [now.slots_of(then, column) for then, now, column in each]
     if any((column < 0).any() for column in moved):
         return None
-    return Occupied.of(level, after.keys(moved, level), occupied.cells, "stable")
-
-
-def level_zero(layout: PyramidLayout) -> Occupied:
-    """The state of a pyramid whose first level is over its budget."""
-    return Occupied(0, np.empty(0, np.int64), Tile.empty((), (0,), layout.planes))
+    return [Occupied.of(level, after.keys(moved, level), occupied.cells, "stable")]

@@ -2,27 +2,30 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 from pydantic import ValidationError
 
 from ..aggregate.engine import Engine
-from ..aggregate.tile_job import TileJob, TileQuery
 from ..specs.errors import InputError, quote
 from ..specs.spec import Spec
 from ..tiles.cube import Cube
 from ..tiles.dimensions import Dimension
 from ..tiles.manifest import Ledger, Manifest
-from ..tiles.plan import Layout, Plan, plan_tiles
+from ..tiles.plan import Plan, plan_tiles
+from ..tiles.pyramid_plan import plan_pyramids
 from ..tiles.record import Record
 from ..tiles.store import Store
-from .assembly import assemble, derive
-from .carry import carry_over
+from .assembly import assemble, counts_in
+from .carry import Carry
 from .changes import Changes, spec_hash
 from .columns import all_fields, binning_hashes, hash_of, reading_hash
 from .ingest import Ingest, Ingested, Receipt, stored_part
+from .plan_job import PlanJob
 from .progress import Progress, counting
-from .report import drift_warnings, spare_counts
+from .report import drift_warnings, place_warnings, spare_counts
+from .shapes import read_shapes
 from .sources import Table
 from .survey import settle_dimensions
 
@@ -43,9 +46,10 @@ class Refreshed:
 def plan_for(spec: Spec, dimensions: Mapping[str, Dimension]) -> Plan:
     sizes = {name: dimension.size for name, dimension in dimensions.items()}
     try:
-        return plan_tiles(spec.charts(), sizes, spec.budget)
+        plan = plan_tiles(spec.charts(), sizes, spec.budget)
     except InputError as error:
         raise InputError(f"{spec.name}: {error}") from None
+    return replace(plan, pyramids=plan_pyramids(spec.charts(), dimensions, spec.budget))
 
 
 @dataclass(frozen=True)
@@ -60,22 +64,24 @@ class Refresh:
     def run(self, changes: Changes) -> Refreshed:
         """Write all the files of the new build but its manifest."""
         spec, before = self.spec, self.before if changes.kept else None
+        shape_files = read_shapes(spec)
         settled = before.ledger.settled if before else None
         splits = self.table.splits(changes.to_read, all_fields(spec), settled)
         if before and self.table.revised:
             return self.run(Changes(self.table.parts, dimensions=changes.dimensions))
         dimensions = self._dimensions(changes)
         plan = plan_for(spec, dimensions)
-        job = TileJob([TileQuery(layout) for layout in plan.tiles])
-        carried = before and carry_over(
-            before, changes, plan.tiles, dimensions, self.engine, self.progress
+        shapes = {index: found.joined(dimensions) for index, found in shape_files.items()}
+        job = PlanJob(plan.tiles, plan.pyramids, dimensions)
+        carried = before and Carry(before, changes, self.engine, self.progress).over(
+            plan, dimensions
         )
         if before and not carried:
             return self.run(Changes(self.table.parts, dimensions=changes.dimensions))
 
         counter = counting(self.engine, self.progress, "Binning rows", splits)
         stamps = self._stamps(changes, dimensions)
-        new = self.engine.run(Ingest(spec, dimensions, job, self.store, stamps, counter), splits)
+        new = self.engine.run(Ingest(spec, job, self.store, stamps, counter), splits)
         receipts: dict[str, list[Receipt]] = defaultdict(list)
         for (part, _), receipt in sorted(new.receipts.items()):
             receipts[part].append(receipt)
@@ -95,8 +101,11 @@ class Refresh:
             settled=self.table.settled,
             parts=dict(sorted((changes.kept | added).items())),
         )
-        tiles = job.merge(new.tiles, carried) if carried else new.tiles
-        manifest = assemble(spec, dimensions, plan, tiles, ledger, self.store, self.engine)
+        folded = job.merge(new.folded, carried) if carried else new.folded
+        contents = {index: joined.content for index, joined in shapes.items()}
+        manifest = assemble(spec, job, plan, folded, contents, ledger, self.store, self.engine)
+        warnings += [joined.warning for joined in shapes.values() if joined.warning]
+        warnings += place_warnings(spec, partial(counts_in, folded.tiles))
         resumed = [found for found in receipts.values() if found and all(r.resumed for r in found)]
         rows_read = sum(receipt.rows for receipt in new.receipts.values() if not receipt.resumed)
         return Refreshed(manifest, plan, rows_read, len(added) - len(resumed), warnings)
@@ -125,7 +134,7 @@ class Refresh:
 
     def _stamps(self, changes: Changes, dimensions: Mapping[str, Dimension]) -> dict[str, str]:
         # A time axis may move without changing any code.
-        free = {"title", "labels", "start", "bins"}
+        free = {"title", "labels", "start", "bins", "view"}
         codes = {name: dimension.model_dump(exclude=free) for name, dimension in dimensions.items()}
         how = hash_of([reading_hash(self.spec), codes, self.table.settled])
         return {
@@ -144,7 +153,7 @@ class Refresh:
         if self.before is None:
             return
         for name, old in changes.dimensions.items():
-            counts = derive(Layout((name,), (), ("count",)), new.tiles).planes["count"]
+            counts = counts_in(new.folded.tiles, name)
             then = spare_counts(old, self.before.counts(name))
             now = spare_counts(dimensions[name], counts)
             yield from drift_warnings(name, then, self.before.manifest.rows, now, rows)

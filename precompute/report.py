@@ -1,9 +1,12 @@
 """What a build tells its caller."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from ..specs.errors import quote
+from ..specs.spec import Spec
 from ..tiles.dimensions import OTHER, Dimension
 from ..tiles.tile import Plane
 
@@ -59,3 +62,20 @@ def drift_warnings(
             f"dimension {quote(name)} is drifting: {stray_now:,} of {rows_now:,} new rows "
             f"({stray_now / rows_now:.0%}) are {place}. {_INFER_AFRESH}"
         )
+
+
+def place_warnings(spec: Spec, counts_of: Callable[[str], Plane]) -> Iterator[str]:
+    """Warn of coordinates that are off the Earth."""
+    kinds = {name: about.type for name, about in spec.dimensions.items()}
+    maps = [chart.dimensions for chart in spec.charts() if len(chart.dimensions) == 2]
+    for name in (name for name, kind in kinds.items() if kind in ("longitude", "latitude")):
+        counts = counts_of(name)
+        if not (strays := int(counts[1] + counts[-1])):
+            continue
+        hint = ""
+        for other in (x for x, y in maps if y == name and kinds[x] == "longitude"):
+            # The middle half of the longitude's bins is -90 to 90: all that a latitude can be.
+            west, within, east = np.split(counts_of(other)[1:], [65, 193])
+            if within.sum() > 20 * (west.sum() + east.sum()):
+                hint = f" {quote(other)} would fit as a latitude: are the two swapped?"
+        yield f"dimension {quote(name)}: {strays:,} rows are out of range, so off the map.{hint}"

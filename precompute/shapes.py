@@ -1,15 +1,21 @@
 """Join a choropleth's category to the user's GeoJSON or TopoJSON."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 from ..specs import limits
 from ..specs.choropleth import BUNDLED, ChoroplethSpec
 from ..specs.errors import InputError, quote, suggest
 from ..specs.spec import Spec
+from ..tiles.dimensions import CategoryDimension, Dimension
+
+
+class Joined(NamedTuple):
+    content: bytes
+    warning: str | None
 
 
 @dataclass(frozen=True)
@@ -20,8 +26,8 @@ class Shapes:
     layers: dict[str, list[dict[str, Any]]]
     """The features of each object. GeoJSON has one."""
 
-    def joined(self, values: Sequence[str]) -> tuple[bytes, list[str]]:
-        """The shapes with each feature's value as its `id`, and the values that have none.
+    def joined(self, dimensions: Mapping[str, Dimension]) -> Joined:
+        """The shapes with each feature's value as its `id`.
 
         Other properties stay behind: they may be large, or not meant for viewers.
         """
@@ -30,6 +36,7 @@ class Shapes:
             for layer, features in self.layers.items()
             for key in ([self.view.key] if self.view.key else _keys(features))
         ]
+        values = cast("CategoryDimension", dimensions[self.view.x]).values
         wanted = set(values)
 
         def found(option: tuple[str, str]) -> set[str]:
@@ -59,10 +66,10 @@ class Shapes:
             document["objects"] = {
                 "regions": {"type": "GeometryCollection", "geometries": features}
             }
-        matched = found(best)
-        return json.dumps(document, separators=(",", ":")).encode(), [
-            v for v in values if v not in matched
-        ]
+        unmatched = sorted(wanted - found(best))
+        warning = f"{self.place}: {len(unmatched):,} values name no region: {quote(unmatched)}"
+        content = json.dumps(document, separators=(",", ":")).encode()
+        return Joined(content, warning if unmatched else None)
 
 
 def shape_files(spec: Spec) -> dict[int, Path]:

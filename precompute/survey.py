@@ -3,29 +3,30 @@
 import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from ..aggregate.engine import Counter, Engine
 from ..aggregate.job import Fold
+from ..specs.dimensions import DimensionSpec, PlaceSpec, TimeSpec
 from ..specs.errors import InputError
 from ..specs.load import json_path
 from ..specs.spec import Spec
 from ..tiles.dimensions import Dimension
 from ..tiles.manifest import StoredPart
-from .binning import floats, wall_clock
-from .columns import dimension_field, zone_of
+from .binning import floats, on_earth, wall_clock
+from .columns import dimension_field
 from .inference import Sketch, infer, sketch_for
 from .progress import Progress, counting
-from .sketches import Spread, Tally
+from .sketches import Tally
 from .sources import Part, Problems, Split, Table
 
 
 @dataclass
 class Survey(Fold[dict[str, Sketch], Split]):
     blank: dict[str, Sketch]
-    zones: dict[str, str | None]
+    declared: Mapping[str, DimensionSpec]
     counter: Counter
 
     def empty(self) -> dict[str, Sketch]:
@@ -37,20 +38,18 @@ class Survey(Fold[dict[str, Sketch], Split]):
             for (name, sketch), array in zip(state.items(), arrays, strict=True):
                 if isinstance(sketch, Tally):
                     sketch.add(array)
-                elif pa.types.is_timestamp(array.type):
-                    sketch.add(wall_clock(array, self.zones[name])[0].astype(np.float64))
+                elif isinstance(about := self.declared[name], TimeSpec):
+                    sketch.add(wall_clock(array, about.timezone)[0].astype(np.float64))
+                elif isinstance(about, PlaceSpec):
+                    sketch.add(on_earth(array, about.type == "latitude"))
                 else:
                     sketch.add(floats(array))
             self.counter.add(len(arrays[0]))
         return state
 
     def merge(self, state: dict[str, Sketch], other: dict[str, Sketch]) -> dict[str, Sketch]:
-        for sketch, more in zip(state.values(), other.values(), strict=True):
-            if (isinstance(sketch, Tally) and isinstance(more, Tally)) or (
-                isinstance(sketch, Spread) and isinstance(more, Spread)
-            ):
-                sketch.merge(more)
-        return state
+        same_kinds: dict[str, Any] = other
+        return {name: sketch.merge(same_kinds[name]) for name, sketch in state.items()}
 
 
 def settle_dimensions(
@@ -69,9 +68,8 @@ def settle_dimensions(
     if sketches and parts:
         fields = [dimension_field(spec, name) for name in sketches]
         splits = table.splits(parts, fields, table.settled)
-        zones = {name: zone_of(spec.dimensions[name]) for name in sketches}
         counter = counting(engine, progress, "Inferring bins", splits)
-        sketches = engine.run(Survey(sketches, zones, counter), splits)
+        sketches = engine.run(Survey(sketches, spec.dimensions, counter), splits)
     dimensions: dict[str, Dimension] = {}
     for name, about in spec.dimensions.items():
         ends = [end for part in kept for end in part.spans.get(name, ())]

@@ -16,16 +16,16 @@ DecimalMark = Literal[".", ","]
 class Source(Model):
     """The table to summarise. Whatever is left out is detected."""
 
-    path: str | None = Field(None, min_length=1)
+    path: str | None = Field(default=None, min_length=1)
     """A file, a glob or a folder, relative to the spec; or a URI such as s3://bucket/flights/."""
 
-    sql: str | None = Field(None, min_length=1)
+    sql: str | None = Field(default=None, min_length=1)
     """A query whose result is the table. It sees `path` as the table `source`."""
 
     tables: dict[str, str] = Field(default_factory=dict)
     """More tables for `sql` to join: each name, and its file, glob or folder."""
 
-    table: str | None = Field(None, min_length=1)
+    table: str | None = Field(default=None, min_length=1)
     """A table in Spark's catalog, in place of `path`. Needs `--engine spark`."""
 
     format: Format | None = None
@@ -34,16 +34,16 @@ class Source(Model):
     encoding: str | None = None
     """The encoding of text files without a byte-order mark, such as `utf-8` or `cp1252`."""
 
-    delimiter: str | None = Field(None, pattern=r"^[\t !#-/:-@\[-`{-~\x01\x1f]$")
+    delimiter: str | None = Field(default=None, pattern=r"^[\t !#-/:-@\[-`{-~\x01\x1f]$")
     """The character between the fields of a CSV file."""
 
-    skip: int | None = Field(None, ge=0, le=10_000)
+    skip: int | None = Field(default=None, ge=0, le=10_000)
     """How many lines (in a workbook, rows) come before the table, such as a title."""
 
     header: bool | None = None
     """Whether the table's first row names its columns."""
 
-    columns: list[str] | None = Field(None, min_length=1)
+    columns: list[str] | None = Field(default=None, min_length=1)
     """Names for the columns of a CSV file or sheet, in order. They replace any in a header."""
 
     trim: bool = True
@@ -61,11 +61,11 @@ class Source(Model):
     sheet: str | None = None
     """The name of the workbook's sheet to read."""
 
-    max_unreadable: float | None = Field(None, ge=0, le=1)
+    max_unreadable: float | None = Field(default=None, ge=0, le=1)
     """The share of rows whose value in a column may be unreadable, and so counted as missing,
     before the build fails. By default 0.05, provided that some value can be read."""
 
-    max_unpacked_ratio: float = Field(1000, ge=1)
+    max_unpacked_ratio: float = Field(default=1000, ge=1)
     """How many times its own size a compressed file may unpack to, once past 256 MB."""
 
     @field_validator("encoding")

@@ -12,8 +12,9 @@ from .tile import cell_bytes, with_companions
 _SIDES = {1: 4096, 2: 256}
 _PATCH_CELLS = 2**22
 _SMALLEST_SIDE = 32
+_LEAST_WEIGHT = 8
 _ALONE_WEIGHT = 64
-"""A chart alone is what every pan shows, so it gets as much room as one linked to 64 slots."""
+"""A chart alone is what every pan shows, so it gets the room of one with many linked slots."""
 
 
 def plan_pyramids(
@@ -45,6 +46,6 @@ def plan_pyramids(
         if side >= _SMALLEST_SIDE:
             layouts.append(PyramidLayout(zoomed + linked, len(zoomed), planes, side, 0))
             # Shares follow the linked slots, so that pyramids reach about the same depth.
-            weights.append(min(cells, 256) if linked else _ALONE_WEIGHT)
+            weights.append(min(cells, 256) + _LEAST_WEIGHT if linked else _ALONE_WEIGHT)
     shares = (int(budget.pyramids_mb * 1e6 * weight / sum(weights)) for weight in weights)
     return [layout._replace(budget=b) for layout, b in zip(layouts, shares, strict=True) if b]

@@ -60,7 +60,7 @@ export function drawCells(
     shader: COLOUR,
     size: shape,
     formats: [scratch.device.gl.RGBA8],
-    inputs: [...versions, palette, ramp, floor, exponent, ...range],
+    inputs: [...versions, palette, ramp, floor, exponent, ...range, ...totalRange],
     uniforms: () => ({
       totals: target.textures[0],
       field: (selected?.field ?? totals).target.textures[0],

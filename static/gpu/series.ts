@@ -4,6 +4,7 @@ import type { Field } from "./field";
 import areaFragment from "./shaders/area.frag.glsl";
 import areaVertex from "./shaders/area.vert.glsl";
 import barsVertex from "./shaders/bars.vert.glsl";
+import dotsVertex from "./shaders/dots.vert.glsl";
 import lineFragment from "./shaders/line.frag.glsl";
 import lineVertex from "./shaders/line.vert.glsl";
 import shared from "./shaders/series.glsl";
@@ -13,6 +14,7 @@ import { type Colour, type MarkRun, packRuns, type Viewport } from "./viewport";
 const BARS: Shader = { vertex: shared + barsVertex, fragment: solid };
 const AREA: Shader = { vertex: shared + areaVertex, fragment: areaFragment };
 const LINE: Shader = { vertex: shared + lineVertex, fragment: lineFragment };
+const DOTS: Shader = { vertex: shared + dotsVertex, fragment: lineFragment };
 
 export interface Series {
   field: Field;
@@ -51,7 +53,8 @@ function draw(
     ...own,
   };
   const marks = runs.reduce((sum, run) => sum + run.marks, 0);
-  if (marks > 0) view.draw(shader, marks * vertices, uniforms, shader === LINE || own.ink[3] < 1);
+  const blend = shader.fragment === lineFragment || own.ink[3] < 1;
+  if (marks > 0) view.draw(shader, marks * vertices, uniforms, blend);
 }
 
 export function drawBars(view: Viewport, series: Series, ink: Colour, thickness: Thickness): void {
@@ -68,4 +71,9 @@ export function drawArea(view: Viewport, series: Series, ink: Colour): void {
 
 export function drawLine(view: Viewport, series: Series, ink: Colour, weight: number): void {
   draw(view, LINE, 12, series, { ink, weight });
+}
+
+/** `weight` is the most CSS pixels that a dot may be wide. */
+export function drawDots(view: Viewport, series: Series, ink: Colour, weight: number): void {
+  draw(view, DOTS, 6, series, { ink, weight });
 }

@@ -41,6 +41,8 @@ export class Stage {
   device?: Device;
   /** Fires after each frame. */
   readonly painted = new Emitter();
+  /** Fires before painters are measured, for a view that places its own. */
+  readonly arranging = new Emitter();
   private readonly canvas = document.createElement("canvas");
   private readonly painters = new Set<Painter>();
   private readonly viewports = new Map<Painter, Viewport>();
@@ -182,6 +184,7 @@ export class Stage {
     try {
       if (!this.device) return;
       if (this.moved) {
+        this.arranging.emit();
         this.moved = false;
         this.arrange(this.device);
       }

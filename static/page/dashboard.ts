@@ -5,21 +5,25 @@ import type { Tabulator } from "../data/tabulator";
 import { Stage } from "../gpu/stage";
 import { type Brushes, Selection } from "../selection/selection";
 import { html } from "../views/dom";
-import { createView, defaultWidth } from "../views/registry";
+import { State } from "../views/state";
 import { Display } from "../views/theme";
 import { Tooltip } from "../views/tooltip";
 import type { Context, Member } from "../views/view";
-import { columnsFor, fillRows } from "./columns";
+import { createAddChart } from "./add-chart";
+import { type Added, createAdded } from "./added";
+import { Board } from "./board";
 import { Notices } from "./notices";
 import { Readout } from "./readout";
+import { Tabs } from "./tabs";
 import { createToolbar } from "./toolbar";
 import { watchServer } from "./updates";
 
-function masthead({ manifest }: Cube): HTMLElement {
+function masthead({ manifest }: Cube, navigation: HTMLElement): HTMLElement {
   const { title = "tilecube", description } = manifest;
   document.title = title;
   const header = html("header", "masthead", html("h1", "", title));
   if (description) header.append(html("p", "", description));
+  header.append(navigation);
   return header;
 }
 
@@ -28,35 +32,39 @@ function footer({ manifest: { credit, built } }: Cube): HTMLElement {
   return html("footer", "", html("span", "", credit ?? ""), html("span", "", when ?? ""));
 }
 
-function mountViews(context: Context, grid: HTMLElement, signal: AbortSignal): void {
-  const specs = context.cube.manifest.views;
-  const elements = specs.map((spec) => createView(spec, context, signal).element);
-  grid.append(...elements);
-  const wishes = specs.map((spec) => ({
-    width: spec.width ?? defaultWidth(spec),
-    fixed: "width" in spec,
-  }));
-  const arrange = () => {
-    const columns = columnsFor(innerWidth);
-    grid.style.setProperty("--columns", String(columns));
-    const spans = fillRows(wishes, columns);
-    for (const [index, span] of spans.entries()) elements[index].style.gridColumn = `span ${span}`;
-  };
-  arrange();
-  addEventListener("resize", arrange, { signal });
+/** What a viewer can change besides the selection. Each part survives JSON. */
+export interface PageState {
+  tab: State<string>;
+  added: State<Added[]>;
+  /** Those of the spec's views that have a state, by id. */
+  views: ReadonlyMap<string, State<unknown>>;
+}
+
+function statesOf({ mounted }: Board): PageState["views"] {
+  return new Map(
+    mounted.flatMap(({ spec, view }) =>
+      "state" in view && view.state instanceof State ? [[spec.id, view.state]] : [],
+    ),
+  );
 }
 
 /** Puts the whole page for a cube into `root`. */
-export function mountDashboard(cube: Cube, tabulator: Tabulator, root: HTMLElement): Context {
+export function mountDashboard(
+  cube: Cube,
+  tabulator: Tabulator,
+  root: HTMLElement,
+): Context & { state: PageState } {
   const { signal } = new AbortController();
   const grid = html("main", "views");
   const display = new Display();
   const stage = new Stage(grid, () => display.theme.paper);
   display.changed.listen(() => stage.rearrange());
   const members = new Map<string, Member>();
+  // A hidden tab must not limit the open one. Once opened, it says what it cannot show.
   const answerable = (brushes: Brushes): boolean =>
     cube.streams ||
-    [readout, ...members.values()].every(({ feed }) => feed?.stored(brushes) ?? true);
+    (readout.feed.stored(brushes) &&
+      [...members].every(([id, { feed }]) => !feed || board.hides(id) || feed.stored(brushes)));
   const selection = new Selection(answerable);
   const source = new Source(cube, tabulator);
   const tooltip = new Tooltip();
@@ -71,15 +79,18 @@ export function mountDashboard(cube: Cube, tabulator: Tabulator, root: HTMLEleme
     ),
   );
   watchServer(context, notices);
-  mountViews(context, grid, signal);
+  const tabs = new Tabs(cube.manifest.views, grid);
+  const added = createAdded(cube, tabs.names);
+  const board = new Board(grid, tabs.state, added, context, signal);
+  const addChart = createAddChart(cube, added, tabs.state, (id) => board.reveal(id), signal);
   const toolbar = createToolbar(context, readout.element);
   root.replaceChildren(
-    masthead(cube),
+    masthead(cube, html("nav", "", tabs.element, addChart)),
     toolbar,
     grid,
     footer(cube),
     notices.element,
     tooltip.element,
   );
-  return context;
+  return { ...context, state: { tab: tabs.state, added, views: statesOf(board) } };
 }

@@ -1,0 +1,36 @@
+/** Controls that pick from a list. */
+import type { Aggregate } from "../data/aggregate";
+import { type Child, html } from "./dom";
+
+export type Options = readonly (readonly [value: string, label: string])[];
+
+export const AGGREGATES: readonly (readonly [Aggregate["kind"], string])[] = [
+  ["count", "Count"],
+  ["sum", "Sum"],
+  ["mean", "Mean"],
+  ["min", "Min"],
+  ["max", "Max"],
+];
+
+export function dropdown(name: string, options: Options, picked: (value: string) => void) {
+  const select = html("select", "", ...options.map(([value, label]) => new Option(label, value)));
+  select.ariaLabel = name;
+  select.addEventListener("change", () => picked(select.value));
+  return { select, element: html("label", "choice", html("span", "", name), select) };
+}
+
+/** A button that opens a panel, which Escape or a press elsewhere closes. */
+export function menu(label: Child, content: HTMLElement, signal: AbortSignal): HTMLDetailsElement {
+  const summary = html("summary", "", label);
+  const element = html("details", "menu", summary, content);
+  const pressed = ({ target }: Event) => {
+    if (!element.contains(target as Node)) element.open = false;
+  };
+  addEventListener("pointerdown", pressed, { signal });
+  element.addEventListener("keydown", ({ key }) => {
+    if (key !== "Escape") return;
+    element.open = false;
+    summary.focus();
+  });
+  return element;
+}

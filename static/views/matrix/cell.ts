@@ -1,0 +1,237 @@
+import type { Dimension, Key } from "../../data/dimension";
+import type { Range, Ranges } from "../../data/ranges";
+import { readCells } from "../../gpu/rollup";
+import type { Painter } from "../../gpu/stage";
+import type { Viewport } from "../../gpu/viewport";
+import type { Feed } from "../../selection/feed";
+import { slotOf } from "../../selection/keys";
+import { html, position, setData, setText } from "../dom";
+import { aggregateTitle, formatShort, slotLabel } from "../labels";
+import { type Layout, rectangleOf } from "../layout";
+import { Outline } from "../outline";
+import { figureRows, recordsOf } from "../records";
+import { obstacle } from "../status";
+import type { TooltipContent } from "../tooltip";
+import { afterPaint, type Context, type Member } from "../view";
+import type { Drill } from "./drill";
+import { boxOf } from "./geometry";
+import { type Domain, type Place, paintBars, paintGrid, type Rolled, reachOf } from "./marks";
+import type { Pair } from "./pairs";
+import type { Scales } from "./scales";
+import { Supply } from "./supply";
+import type { Surface } from "./surface";
+import type { Track } from "./track";
+
+/** One chart of the matrix. It leaves the page when its signal aborts. */
+export class Cell implements Member, Painter, Surface {
+  readonly element = html("div", "cell");
+  readonly plot = html("div", "plot");
+  readonly dimensions: Dimension[];
+  readonly supply: Supply;
+  readonly outline = new Outline(this.plot);
+  tracks: Track[] = [];
+  layout?: Layout;
+  visible = false;
+
+  private readonly caption = html("span", "scale");
+  private readonly baseline = html("div", "baseline");
+  private at?: Place;
+  private readers = 0;
+  private brushed = false;
+  /** Whether it was painted during a drag, with a scale that only the GPU knew. */
+  private provisional = false;
+
+  constructor(
+    readonly owner: string,
+    readonly pair: Pair,
+    drill: Drill,
+    private readonly scales: Scales,
+    private readonly context: Context,
+    signal: AbortSignal,
+  ) {
+    const { cube, selection, stage, members } = context;
+    const { kind, row, column, aggregate } = pair;
+    this.dimensions = kind === "bars" ? [column] : [column, row];
+    const axes = this.dimensions.map(({ name }) => name);
+    this.supply = new Supply({ axes, aggregate }, owner, drill, context, signal);
+
+    const { element } = this;
+    element.classList.add(kind, ...(kind === "bars" ? [] : ["grid"]));
+    Object.assign(element.dataset, { view: owner, state: "loading" });
+    element.role = "img";
+    const by = this.dimensions.map(({ title }) => title).join(" and ");
+    element.ariaLabel = `${aggregateTitle(cube, aggregate)} by ${by}`;
+    element.append(this.plot);
+    if (kind === "bars") this.plot.append(this.baseline, this.caption);
+
+    this.supply.changed.listen(() => this.fed(), signal);
+    selection.changed.listen(() => this.showBrush(), signal);
+    selection.handled.listen(() => this.provisional && stage.invalidate(this), signal);
+    members.set(owner, this);
+    stage.add(this, signal);
+    scales.add(this, signal);
+    signal.addEventListener("abort", () => {
+      if (members.get(owner) === this) members.delete(owner);
+      element.remove();
+    });
+  }
+
+  get feed(): Feed {
+    const { base, selected } = this.supply;
+    return base.state === "failed" || base.state === "stopped" ? base : selected;
+  }
+
+  settle(at: Place): void {
+    const { row, column } = at;
+    const strips = this.pair.kind === "bars" ? [column] : [column, row];
+    const box = boxOf(row, column);
+    this.at = at;
+    this.tracks = strips.map(({ track }) => track);
+    this.layout = {
+      plot: { ...box, left: 0, top: 0 },
+      axes: strips.map(({ axis }) => axis),
+      directions: strips.length === 1 ? [0] : [0, 1],
+    };
+    position(this.element, box);
+    this.showBrush();
+  }
+
+  place(visible: boolean): void {
+    this.visible = visible;
+    this.scales.rouse(this);
+  }
+
+  /** `needed` says that a chart in sight shares this one's scale. */
+  wake(needed: boolean): void {
+    this.supply.wake(this.visible || needed || this.readers > 0);
+    setData(this.element, "state", this.supply.worst.state);
+  }
+
+  paint(view: Viewport): void {
+    const rolled = this.supply.roll();
+    if (!rolled || !this.at) {
+      setText(this.caption, "");
+      return;
+    }
+    const { theme } = this.context.display;
+    const extent = rolled.selected && this.supply.extentOf(rolled, rolled.selected);
+    this.provisional = rolled.selected !== undefined && extent === undefined;
+    if (this.pair.kind === "bars") this.paintBars(view, rolled, this.at);
+    else {
+      const baseRange = this.supply.extentOf(rolled, rolled.base) ?? [0, 1];
+      paintGrid(view, rolled, this.at, this.scales.colours(this), baseRange, theme);
+    }
+  }
+
+  async values(): Promise<object[]> {
+    const { supply, context } = this;
+    const waits = ({ state }: Feed) => state === "loading" || state === "updating";
+    this.readers++;
+    this.scales.rouse(this);
+    try {
+      await afterPaint(context, () => !waits(supply.base) && !waits(supply.selected));
+      const rolled = supply.roll();
+      if (!rolled?.selected) {
+        throw new Error(`${this.owner}: ${obstacle(supply.worst, context.cube)}`);
+      }
+      const cellAt = readCells(rolled.scratch, rolled.selected);
+      return recordsOf(this.dimensions, this.pair.aggregate, cellAt);
+    } finally {
+      this.readers--;
+      if (context.members.get(this.owner) === this) this.scales.rouse(this);
+    }
+  }
+
+  locate(keys: Record<string, Key>): DOMRect {
+    const { layout, owner } = this;
+    if (!layout) throw new Error(`${owner} has not been drawn. Open its tab and await idle().`);
+    const positions = this.tracks.map((track, index): Range | undefined => {
+      const { dimension } = track;
+      if (!(dimension.name in keys)) return undefined;
+      const slot = slotOf(dimension, keys[dimension.name]);
+      const [range] = layout.axes[index].positionsOf(track.toShown([[slot, slot + 1]]));
+      if (!range) throw new Error(`${owner} has no rows in ${slotLabel(dimension, slot)}.`);
+      return range;
+    });
+    const { left, top, width, height } = rectangleOf(layout, positions);
+    const origin = this.plot.getBoundingClientRect();
+    return new DOMRect(origin.left + left, origin.top + top, width, height);
+  }
+
+  /** Whether a mark is known to have rows under the drill-downs. */
+  holds(slots: number[]): boolean {
+    const rolled = this.supply.roll();
+    const { state, reading } = this.supply.base;
+    if (!rolled || !reading || state === "updating") return false;
+    return this.read(rolled, "base", slots) !== undefined;
+  }
+
+  describe(slots: number[]): TooltipContent["rows"] {
+    const { cube } = this.context;
+    const { aggregate } = this.pair;
+    const rolled = this.supply.roll();
+    if (!rolled?.selected || this.supply.worst.state === "updating") return [];
+    const estimated = Boolean(rolled.selected.reading.table.sample);
+    const filtered = rolled.selected !== rolled.base;
+    const rows = figureRows({
+      aggregate,
+      title: aggregateTitle(cube, aggregate),
+      noun: cube.noun,
+      total: this.read(rolled, "base", slots),
+      selected:
+        filtered || estimated
+          ? { cell: this.read(rolled, "selected", slots), estimated }
+          : undefined,
+    });
+    // An estimated base would pass for an exact total.
+    return rolled.base.reading.table.sample ? rows.filter(({ kind }) => kind !== "total") : rows;
+  }
+
+  preview(own: readonly (Ranges | undefined)[]): void {
+    const brushed = own.some(Boolean);
+    if (this.layout && (brushed || this.brushed)) this.outline.showBrush(this.layout, own);
+    this.brushed = brushed;
+  }
+
+  private read(rolled: Rolled, which: "base" | "selected", [x, y = 0]: number[]) {
+    const from = rolled[which];
+    const index = x * (this.dimensions[1]?.slots ?? 1) + y;
+    return from && readCells(rolled.scratch, from)(index);
+  }
+
+  private paintBars(view: Viewport, rolled: Rolled, at: Place): void {
+    const { shared } = this.scales;
+    const { aggregate, row } = this.pair;
+    const domain = this.scales.domain(this);
+    const reach = reachOf(at.row.size, shared);
+    const nested = aggregate.kind === "count" || row.edge(0) >= 0;
+    const scale = {
+      domain,
+      reach,
+      nested,
+      elastic: this.provisional && !(nested && additive(this)),
+    };
+    paintBars(view, rolled, at, scale, this.context.display.theme);
+    const zero = reach[0] + ((reach[1] - reach[0]) * -domain[0]) / (domain[1] - domain[0]);
+    this.baseline.style.top = `${Math.round(zero)}px`;
+    setText(this.caption, shared ? "" : scaleLabel(domain));
+    setData(this.element, "floating", String(scale.elastic));
+  }
+
+  private fed(): void {
+    setData(this.element, "state", this.supply.worst.state);
+    this.scales.invalidate(this);
+  }
+
+  private showBrush(): void {
+    const dimensions = this.dimensions.map(({ name }) => name);
+    const own = this.context.selection.own({ owner: this.owner, dimensions });
+    this.preview(this.tracks.map((track, index) => own[index] && track.toShown(own[index])));
+    // A brush may turn into a drill-down with the same ranges, which no feed would report.
+    if (this.visible) this.context.stage.invalidate(this);
+  }
+}
+
+const additive = ({ pair }: Cell) => ["count", "sum"].includes(pair.aggregate.kind);
+
+const scaleLabel = ([low, high]: Domain) => `${formatShort(low)} to ${formatShort(high)}`;

@@ -1,0 +1,77 @@
+import type { Dimension } from "../../data/dimension";
+import type { Range } from "../../data/ranges";
+import { brushLabel } from "../labels";
+import { type Point, rectangleOf } from "../layout";
+import type { Context } from "../view";
+import type { Bands } from "./bands";
+import { Cell } from "./cell";
+import type { Infobox } from "./infobox";
+import type { Pointed } from "./pointer";
+
+const GESTURES = [
+  { name: "Click", value: "select" },
+  { name: "Double-click", value: "drill down" },
+];
+
+/** Shows what is under the pointer: its bands, its tooltip and its figures. */
+export class Hover {
+  private pointed?: { mark: Pointed; at: Point };
+  /** The chart that was last pointed at. */
+  cell?: Cell;
+
+  constructor(
+    private readonly bands: Bands,
+    private readonly infobox: Infobox,
+    /** The field to describe where the chart does not name one. */
+    private readonly measure: () => Dimension | undefined,
+    private readonly context: Context,
+  ) {}
+
+  point(mark: Pointed | undefined, at: Point): void {
+    if (!mark) {
+      if (this.pointed) this.context.tooltip.hide();
+      this.bands.show("pointed", new Map());
+      return;
+    }
+    const surface = mark.on?.surface;
+    this.cell?.outline.showSpot();
+    // On a band, the bands stay as they are, or it would go from under the pointer.
+    if (surface) {
+      this.cell = surface instanceof Cell ? surface : undefined;
+      this.bands.show("pointed", mark.filters);
+    }
+    const { cell } = this;
+    if (mark.on && cell?.layout && cell.pair.kind !== "bars") {
+      const spot = mark.on.positions.map((position): Range => [position, position + 1]);
+      cell.outline.showSpot(rectangleOf(cell.layout, spot));
+    }
+    this.infobox.show(mark, cell && cell.pair.kind !== "heatmap" ? cell.pair.row : this.measure());
+    this.pointed = { mark, at };
+    this.refresh();
+  }
+
+  /** Brings the tooltip up to date with the marks. */
+  refresh(): void {
+    if (!this.pointed) return;
+    const { cube, tooltip } = this.context;
+    const { mark, at } = this.pointed;
+    const places = [...mark.filters].map(([name, ranges]): [string, string] => {
+      const dimension = cube.dimension(name);
+      return [dimension.title, brushLabel(dimension, ranges)];
+    });
+    const figures = mark.on && this.cell ? this.cell.describe(mark.on.slots) : [];
+    const rows = [...figures, ...(mark.holds() ? GESTURES : [])];
+    tooltip.show({ places, rows }, ...at, this.dismissed);
+  }
+
+  clear(): void {
+    this.point(undefined, [0, 0]);
+    this.infobox.clear();
+    this.cell = undefined;
+  }
+
+  private readonly dismissed = (): void => {
+    this.pointed = undefined;
+    this.cell?.outline.showSpot();
+  };
+}

@@ -1,0 +1,105 @@
+/** Paints one chart of the matrix with the shared shaders. */
+import { isExtreme } from "../../data/aggregate";
+import { type ColourRule, drawCells } from "../../gpu/cells";
+import { type Field, pool, reduce } from "../../gpu/field";
+import { gather } from "../../gpu/gather";
+import type { RollUp } from "../../gpu/rollup";
+import type { Scratch } from "../../gpu/scratch";
+import { drawBars, drawDots, drawIntervals, type Series } from "../../gpu/series";
+import type { Viewport } from "../../gpu/viewport";
+import type { Theme } from "../theme";
+import type { Strip } from "./geometry";
+
+export type Domain = readonly [number, number];
+
+const BAR = { share: 0.8, most: 44 };
+const DOT = 7;
+/** Room above the bars: for a dot, or for the chart's own scale in words. */
+const HEADROOM = { shared: 4, independent: 13 };
+
+/** A chart's numbers on the GPU. */
+export interface Rolled {
+  scratch: Scratch;
+  /** The rows under the drill-downs. */
+  base: RollUp;
+  /** The base itself when nothing is selected; absent when there is no answer. */
+  selected?: RollUp;
+}
+
+export interface Place {
+  row: Strip;
+  column: Strip;
+}
+
+export function reachOf(height: number, shared: boolean): Domain {
+  return [height - 2, shared ? HEADROOM.shared : HEADROOM.independent];
+}
+
+function marksOf(scratch: Scratch, field: Field, x: Strip, y?: Strip): Field {
+  const gathered = gather(scratch, field, x.track.order, y?.track.order);
+  return pool(scratch, gathered, x.axis.pooling, y?.axis.pooling);
+}
+
+export interface BarScale {
+  domain: Domain;
+  reach: Domain;
+  /** Whether the GPU must stretch the domain to the selection, whose extent is not known. */
+  elastic: boolean;
+  /** Whether a selection's bar always lies within the bar of all rows. */
+  nested: boolean;
+}
+
+export function paintBars(
+  view: Viewport,
+  { scratch, base, selected }: Rolled,
+  { column }: Place,
+  { domain, reach, elastic, nested }: BarScale,
+  theme: Theme,
+): void {
+  const extent = elastic && selected ? reduce(scratch, selected) : undefined;
+  const series = (of: RollUp): Series => ({
+    field: marksOf(scratch, of, column),
+    runs: column.axis.markRuns(column.size),
+    domain: [domain[0] / base.unit, domain[1] / base.unit],
+    reach,
+    extent,
+  });
+  const thickness = (part: number) => [BAR.share * part, BAR.most * part] as const;
+  drawBars(view, series(base), selected === base ? theme.accent : theme.grey, thickness(1));
+  if (!selected) return;
+  const { aggregate } = selected.reading.question;
+  const additive = aggregate.kind === "count" || aggregate.kind === "sum";
+  if (selected.reading.table.sample && !isExtreme(aggregate) && !additive) {
+    drawIntervals(view, series(selected), theme.ink, [0.3, 1]);
+  }
+  if (selected !== base && !additive) drawDots(view, series(selected), theme.accent, DOT);
+  else if (selected !== base) {
+    drawBars(view, series(selected), theme.accent, thickness(nested ? 1 : 0.55));
+  }
+  if (selected.reading.table.sample && additive) {
+    drawIntervals(view, series(selected), theme.ink, [0.3, 1]);
+  }
+}
+
+/** The rule's range is in the aggregate's own units. Without one, the GPU finds it. */
+export function paintGrid(
+  view: Viewport,
+  { scratch, base, selected }: Rolled,
+  { row, column }: Place,
+  { range, ...rule }: ColourRule,
+  baseRange: Domain,
+  theme: Theme,
+): void {
+  const cells = {
+    totals: marksOf(scratch, base, column, row),
+    totalRange: baseRange,
+    selected: selected && {
+      field: marksOf(scratch, selected, column, row),
+      extent: range ? selected : reduce(scratch, selected),
+    },
+    across: column.axis.markRuns(column.size),
+    down: row.axis.markRuns(row.size),
+  };
+  const scaled = range && ([range[0] / base.unit, range[1] / base.unit] as const);
+  drawCells(view, scratch, cells, { ...rule, range: scaled }, theme);
+}

@@ -1,0 +1,29 @@
+import { Emitter } from "../data/emitter";
+
+/** What a viewer has chosen, as a small value that survives JSON. */
+export class State<T> {
+  readonly changed = new Emitter();
+  private current: T;
+
+  /** `settle` makes a valid value of anything, since a saved one may be from another build. */
+  constructor(private readonly settle: (given: unknown) => T) {
+    this.current = settle(undefined);
+  }
+
+  get(): T {
+    return this.current;
+  }
+
+  set(given: unknown): void {
+    const next = this.settle(given);
+    if (JSON.stringify(next) === JSON.stringify(this.current)) return;
+    this.current = next;
+    this.changed.emit();
+  }
+}
+
+export const keysOf = (given: unknown): Record<string, unknown> =>
+  typeof given === "object" && given !== null ? { ...given } : {};
+
+export const oneOf = <T>(choices: readonly T[], given: unknown, otherwise: T): T =>
+  choices.includes(given as T) ? (given as T) : otherwise;

@@ -111,6 +111,8 @@ def _dimensions(roles: Mapping[str, Role]) -> tuple[dict[str, Any], dict[str, Ro
             fields[name] = role
         if role.kind == "category" and role.distinct > 200:
             dimensions[name]["limit"] = 30
+        if role.kind == "number" and role.has_clock:
+            dimensions[name] |= {"domain": [0, 2400], "bins": 24}
         cycles = [
             ("month", "month_of_year", 12, role.seconds > 80 * _DAY),
             ("weekday", "day_of_week", 7, role.seconds > 6 * _DAY and role.distinct >= 7),

@@ -36,6 +36,7 @@ class Role:
     seconds: float = 0
     """For a time, how long it spans."""
     has_clock: bool = False
+    """For a time, whether it has hours; for a number, whether it is one, such as 1745."""
 
 
 @dataclass(frozen=True)
@@ -123,4 +124,7 @@ def _numbers(name: str, values: np.ndarray, rows: int, integers: bool) -> Role |
         small = len(found) <= _FEW and found[-1] - found[0] < 100 and unique <= 0.5
         if small or (_SMALL_CODES & set(named) and len(found) <= 60 and found[-1] < 3000):
             return _category(counts, filled)
+        if len(found) > 100 and found[0] >= 0 and found[-1] <= 2400 and (found % 100 < 60).all():
+            # The sums and means of such numbers say little.
+            return Role("number", len(found), filled / 2, has_clock=True)
     return Role("number", len(found), filled * min(1, 2 * (1 - counts.max() / len(values))))

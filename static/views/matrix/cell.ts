@@ -16,7 +16,7 @@ import { afterPaint, type Context, type Member } from "../view";
 import type { Drill } from "./drill";
 import { boxOf } from "./geometry";
 import { type Domain, type Place, paintBars, paintGrid, type Rolled, reachOf } from "./marks";
-import type { Pair } from "./pairs";
+import { isAdditive, type Pair } from "./pairs";
 import type { Scales } from "./scales";
 import { Supply } from "./supply";
 import type { Surface } from "./surface";
@@ -79,6 +79,12 @@ export class Cell implements Member, Painter, Surface {
   get feed(): Feed {
     const { base, selected } = this.supply;
     return base.state === "failed" || base.state === "stopped" ? base : selected;
+  }
+
+  /** Whether its bars are scaled to the selection, without the grey ones behind them. */
+  get alone(): boolean {
+    const { zoomed } = this.context.display;
+    return zoomed && isAdditive(this.pair.aggregate) && this.supply.selected.reading !== undefined;
   }
 
   settle(at: Place): void {
@@ -183,8 +189,13 @@ export class Cell implements Member, Painter, Surface {
           ? { cell: this.read(rolled, "selected", slots), estimated }
           : undefined,
     });
-    // An estimated base would pass for an exact total.
-    return rolled.base.reading.table.sample ? rows.filter(({ kind }) => kind !== "total") : rows;
+    // An estimated base would pass for an exact total, and a drilled one for all rows.
+    const { table, question } = rolled.base.reading;
+    return rows.flatMap((row) => {
+      if (row.kind !== "total") return row;
+      if (table.sample) return [];
+      return question.where.size > 0 ? { ...row, name: "Without the selection" } : row;
+    });
   }
 
   preview(own: readonly (Ranges | undefined)[]): void {
@@ -205,12 +216,9 @@ export class Cell implements Member, Painter, Surface {
     const domain = this.scales.domain(this);
     const reach = reachOf(at.row.size, shared);
     const nested = aggregate.kind === "count" || row.edge(0) >= 0;
-    const scale = {
-      domain,
-      reach,
-      nested,
-      elastic: this.provisional && !(nested && additive(this)),
-    };
+    const { alone } = this;
+    const bounded = nested && isAdditive(aggregate) && !alone;
+    const scale = { domain, reach, nested, alone, elastic: this.provisional && !bounded };
     paintBars(view, rolled, at, scale, this.context.display.theme);
     const zero = reach[0] + ((reach[1] - reach[0]) * -domain[0]) / (domain[1] - domain[0]);
     this.baseline.style.top = `${Math.round(zero)}px`;
@@ -231,7 +239,5 @@ export class Cell implements Member, Painter, Surface {
     if (this.visible) this.context.stage.invalidate(this);
   }
 }
-
-const additive = ({ pair }: Cell) => ["count", "sum"].includes(pair.aggregate.kind);
 
 const scaleLabel = ([low, high]: Domain) => `${formatShort(low)} to ${formatShort(high)}`;

@@ -8,10 +8,7 @@ import { Cell } from "./cell";
 import type { Infobox } from "./infobox";
 import type { Pointed } from "./pointer";
 
-const GESTURES = [
-  { name: "Click", value: "select" },
-  { name: "Double-click", value: "drill down" },
-];
+const GESTURES = [{ name: "Double-click", value: "to drill down" }];
 
 /** Shows what is under the pointer: its bands, its tooltip and its figures. */
 export class Hover {

@@ -9,6 +9,7 @@ import { drawBars, drawDots, drawIntervals, type Series } from "../../gpu/series
 import type { Viewport } from "../../gpu/viewport";
 import type { Theme } from "../theme";
 import type { Strip } from "./geometry";
+import { isAdditive } from "./pairs";
 
 export type Domain = readonly [number, number];
 
@@ -47,13 +48,15 @@ export interface BarScale {
   elastic: boolean;
   /** Whether a selection's bar always lies within the bar of all rows. */
   nested: boolean;
+  /** Whether to leave out the grey bars. */
+  alone: boolean;
 }
 
 export function paintBars(
   view: Viewport,
   { scratch, base, selected }: Rolled,
   { column }: Place,
-  { domain, reach, elastic, nested }: BarScale,
+  { domain, reach, elastic, nested, alone }: BarScale,
   theme: Theme,
 ): void {
   const extent = elastic && selected ? reduce(scratch, selected) : undefined;
@@ -65,20 +68,15 @@ export function paintBars(
     extent,
   });
   const thickness = (part: number) => [BAR.share * part, BAR.most * part] as const;
-  drawBars(view, series(base), selected === base ? theme.accent : theme.grey, thickness(1));
+  if (selected !== base && !alone) drawBars(view, series(base), theme.grey, thickness(1));
   if (!selected) return;
-  const { aggregate } = selected.reading.question;
-  const additive = aggregate.kind === "count" || aggregate.kind === "sum";
-  if (selected.reading.table.sample && !isExtreme(aggregate) && !additive) {
-    drawIntervals(view, series(selected), theme.ink, [0.3, 1]);
-  }
-  if (selected !== base && !additive) drawDots(view, series(selected), theme.accent, DOT);
-  else if (selected !== base) {
-    drawBars(view, series(selected), theme.accent, thickness(nested ? 1 : 0.55));
-  }
-  if (selected.reading.table.sample && additive) {
-    drawIntervals(view, series(selected), theme.ink, [0.3, 1]);
-  }
+  const { question, table } = selected.reading;
+  const marks = series(selected);
+  if (selected === base) drawBars(view, marks, theme.accent, thickness(1));
+  else if (!isAdditive(question.aggregate)) drawDots(view, marks, theme.accent, DOT);
+  else drawBars(view, marks, theme.accent, thickness(nested || alone ? 1 : 0.55));
+  if (table.sample && !isExtreme(question.aggregate))
+    drawIntervals(view, marks, theme.ink, [0.3, 1]);
 }
 
 /** The rule's range is in the aggregate's own units. Without one, the GPU finds it. */

@@ -23,7 +23,7 @@ const text = (x: number, y: number, kind: string, words: string) =>
 export const labelWidth = ({ shown }: Track) => widestLabel(shown, []) * SMALL;
 
 function standsUpright(track: Track, size: number): boolean {
-  if (track.dimension.ordered) return false;
+  if (track.sequential) return false;
   const band = size / track.shown.bins;
   return band < LEVEL_BAND && labelWidth(track) + 4 > band;
 }
@@ -66,9 +66,9 @@ export function columnRuler({ track, size, axis }: Strip, room: number, above: b
     });
     return [guides(...labels), title(track)];
   }
-  const most = track.dimension.ordered ? size : axis.band - 4;
+  const most = track.sequential ? size : axis.band - 4;
   const fitted = (words: string) => shorten(words, most / SMALL);
-  const gap = track.dimension.ordered ? 7 : 3;
+  const gap = track.sequential ? 7 : 3;
   const parts = ticksOf(axis, size, (words) => small(fitted(words)) + gap).flatMap((tick) => {
     const words = fitted(tick.text);
     const half = small(words) / 2;

@@ -8,7 +8,11 @@ import type { Context } from "../view";
 import type { Cell } from "./cell";
 import type { Domain } from "./marks";
 
-const COLOURS = { floor: 0.15, exponent: 1 / 3 };
+/** A heatmap's cells differ far less than a scatterplot's, and a cube root would turn all dark. */
+const COLOURS = {
+  heatmap: { floor: 0.15, exponent: 1 },
+  scatter: { floor: 0.15, exponent: 1 / 3 },
+};
 
 function hull(domains: (Domain | null | undefined)[]): Domain | undefined {
   const ends = domains.flatMap((domain) => domain ?? []);
@@ -16,11 +20,14 @@ function hull(domains: (Domain | null | undefined)[]): Domain | undefined {
 }
 
 /** What a chart's scale must hold: for bars all marks, and for colours the selected ones. */
-function extentOf({ supply, pair }: Cell): Domain | undefined {
+function extentOf({ supply, pair, alone }: Cell): Domain | undefined {
   const rolled = supply.roll();
   if (!rolled) return undefined;
   const selected = rolled.selected && supply.extentOf(rolled, rolled.selected);
-  return hull([selected, pair.kind === "bars" ? supply.extentOf(rolled, rolled.base) : null]);
+  return hull([
+    selected,
+    pair.kind === "bars" && !alone ? supply.extentOf(rolled, rolled.base) : null,
+  ]);
 }
 
 /** The charts' value axes and colours, each its own or shared, with the colours' legends. */
@@ -100,7 +107,12 @@ export class Scales {
     const old = this.legends.get(kind);
     if (old?.name === aggregate.name) return old.legend;
     const title = aggregateTitle(cube, aggregate);
-    const legend = new Legend(title, COLOURS, aggregate === COUNT, () => stage.rearrange());
+    const legend = new Legend(
+      title,
+      COLOURS[kind === "heatmap" ? kind : "scatter"],
+      aggregate === COUNT,
+      () => stage.rearrange(),
+    );
     const name = `${kind === "heatmap" ? "Heatmaps" : "Scatterplots"}: ${title}`;
     const key = html("div", `key ${kind}`, html("span", "", name), legend.element);
     old?.key.remove();

@@ -8,6 +8,7 @@ import { filtersFor } from "../../selection/selection";
 import type { Context } from "../view";
 import type { Drill } from "./drill";
 import type { Domain, Rolled } from "./marks";
+import { isAdditive } from "./pairs";
 
 const WORST_FIRST: FeedState[] = [
   "failed",
@@ -86,7 +87,7 @@ export class Supply {
   extentOf({ scratch }: Rolled, rolled: RollUp): Domain | null | undefined {
     const { table, question, filters } = rolled.reading;
     if (question.free.length === 0 && filters.size === 0) {
-      const additive = question.aggregate.kind === "count" || question.aggregate.kind === "sum";
+      const additive = isAdditive(question.aggregate);
       const scale = additive && table.sample ? table.sample.total / table.sample.rows : 1;
       return table.extent ? [table.extent[0] * scale, table.extent[1] * scale] : null;
     }

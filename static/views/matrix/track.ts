@@ -3,7 +3,7 @@ import { Dimension, MISSING } from "../../data/dimension";
 import { contains, type Range, type Ranges, slotsOf, union } from "../../data/ranges";
 import { type Order, orderOf } from "../../gpu/gather";
 import { Axis } from "../axis";
-import { slotLabel, tickLabel } from "../labels";
+import { tickLabel } from "../labels";
 import { isCategorical } from "./settings";
 
 /** Slots in reading order: `(other)` and missing come last. */
@@ -18,6 +18,8 @@ function ranked(dimension: Dimension, slots: readonly number[]): number[] {
  */
 export class Track {
   readonly categorical: boolean;
+  /** Whether its values count up, so that a skipped label can be inferred from the others. */
+  readonly sequential: boolean;
   readonly shown: Dimension;
   /** Rearranges a roll-up into the slots of `shown`, where they differ. */
   readonly order?: Order;
@@ -30,8 +32,12 @@ export class Track {
     readonly dimension: Dimension,
     readonly occupied: readonly number[],
   ) {
-    const { name, title, extras, slots, ordered } = dimension;
+    const { name, title, extras, slots, spec } = dimension;
     this.categorical = isCategorical(dimension);
+    const counts = (value: string, i: number, all: string[]) =>
+      /^\d{1,4}$/.test(value) && (i === 0 || Number(all[i - 1]) < Number(value));
+    this.sequential =
+      spec.type !== "category" || (spec.values.length > 0 && spec.values.every(counts));
     if (!this.categorical) {
       this.shown = dimension;
       this.own = range(slots);
@@ -39,7 +45,9 @@ export class Track {
       return;
     }
     const kept = occupied.length > 0 ? ranked(dimension, occupied) : [MISSING];
-    const values = kept.map((slot) => (ordered ? tickLabel : slotLabel)(dimension, slot));
+    const values = kept.map((slot) =>
+      slot === MISSING && this.sequential ? "n/a" : tickLabel(dimension, slot),
+    );
     this.shown = new Dimension(name, { type: "category", title, values });
     this.own = [...Array<number>(this.shown.first).fill(-1), ...kept];
     const same = this.own.length === slots && this.own.every((slot, i) => slot < 0 || slot === i);

@@ -1,4 +1,5 @@
-import { rm } from "node:fs/promises";
+import { copyFile, rm } from "node:fs/promises";
+import { createRequire } from "node:module";
 import { build } from "esbuild";
 
 const outdir = "../viewer/assets";
@@ -22,3 +23,15 @@ await build({
   loader: { ".glsl": "text", ".html": "copy", ".svg": "copy", ".woff2": "file" },
   logLevel: "warning",
 });
+
+// Outlines are large, so the page loads each only when a map needs it.
+const ATLAS = {
+  "countries-110m.json": "world-atlas/countries-110m.json",
+  "countries-50m.json": "world-atlas/countries-50m.json",
+  "countries-10m.json": "world-atlas/countries-10m.json",
+  "states-10m.json": "us-atlas/states-10m.json",
+  "world-atlas.LICENSE.txt": "world-atlas/LICENSE",
+  "us-atlas.LICENSE.txt": "us-atlas/LICENSE",
+};
+const { resolve } = createRequire(import.meta.url);
+for (const [name, file] of Object.entries(ATLAS)) await copyFile(resolve(file), `${outdir}/${name}`);

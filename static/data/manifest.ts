@@ -13,14 +13,15 @@ export type CycleUnit =
   "month_of_year" | "day_of_year" | "day_of_month" | "day_of_week" | "hour_of_day";
 
 export type DimensionSpec = { title: string; synonyms?: string[] } & (
-  | { type: "number"; edges: number[]; whole?: boolean }
+  | { type: "number"; edges: number[]; whole?: boolean; zoom?: number }
+  | { type: "longitude" | "latitude"; zoom?: number; view?: [number, number] }
   | {
       type: "category";
       values: string[];
       labels?: Record<string, string>;
       value_synonyms?: Record<string, string[]>;
     }
-  | { type: "time"; unit: TimeUnit; start: number; bins: number }
+  | { type: "time"; unit: TimeUnit; start: number; bins: number; zoom?: TimeUnit[] }
   | { type: "cycle"; unit: CycleUnit; start: number; bins: number }
 );
 
@@ -46,6 +47,18 @@ export interface ChartSpec extends ViewSpec {
   brush?: boolean;
   color?: ColorSpec;
   percentiles?: number[];
+  basemap?: BasemapSpec;
+}
+
+export interface BasemapSpec {
+  url: string;
+  attribution: string;
+  max_zoom?: number;
+}
+
+export interface ChoroplethSpec extends ChartSpec {
+  /** `countries`, `us-states`, or the path of a file of shapes in the cube. */
+  regions: string;
 }
 
 export interface StoredPlane {
@@ -53,10 +66,25 @@ export interface StoredPlane {
   words: string[][];
 }
 
-export interface StoredTile {
-  dimensions: string[];
+export interface StoredCells {
   shape: number[];
   planes: Record<string, StoredPlane>;
+}
+
+export interface StoredTile extends StoredCells {
+  dimensions: string[];
+}
+
+export interface StoredPatch extends StoredCells {
+  start: number[];
+}
+
+export interface StoredPyramid {
+  dimensions: string[];
+  /** How many of the first dimensions zoom. */
+  zoomed: number;
+  /** The patches of level 1, of level 2, and so on. */
+  levels: StoredPatch[][];
 }
 
 export interface Manifest {
@@ -73,6 +101,7 @@ export interface Manifest {
   tiles: StoredTile[];
   /** Each chart and dimension alone, so that the first paint needs few bytes. */
   totals?: StoredTile[];
+  pyramids?: StoredPyramid[];
   tablets?: boolean;
 }
 

@@ -1,8 +1,8 @@
 import { decode } from "fast-png";
 import { LRUCache } from "lru-cache";
 import { download } from "./http";
-import type { StoredPlane, StoredTile } from "./manifest";
-import { cellsIn, type Plane, type Tile } from "./tile";
+import type { StoredCells, StoredPlane } from "./manifest";
+import { cellsIn, type Plane } from "./tile";
 
 const CACHE_BYTES = 256 << 20;
 
@@ -59,13 +59,12 @@ const planes = new LRUCache<string, Plane, () => Promise<Plane>>({
 });
 
 /** Some planes of a stored tile. Each is downloaded and decoded once, while the cache has room. */
-export async function readTile(base: string, stored: StoredTile, names: string[]): Promise<Tile> {
-  const { dimensions, shape } = stored;
-  const cells = cellsIn(shape);
+export async function readPlanes(base: string, stored: StoredCells, names: string[]): Promise<Record<string, Plane>> {
+  const cells = cellsIn(stored.shape);
   const entries = names.map(async (name) => {
     const plane = stored.planes[name];
     const context = () => readPlane(base, plane, cells);
     return [name, await planes.forceFetch(JSON.stringify([plane, cells]), { context })] as const;
   });
-  return { dimensions, shape, planes: Object.fromEntries(await Promise.all(entries)) };
+  return Object.fromEntries(await Promise.all(entries));
 }

@@ -16,6 +16,13 @@ export function periodStart(unit: TimeUnit, period: number): number {
     : origin(unit) + period * MILLISECONDS[unit];
 }
 
+/** The period that holds a time. */
+export function periodAt(unit: TimeUnit, time: number): number {
+  if (!inMonths(unit)) return Math.floor((time - origin(unit)) / MILLISECONDS[unit]);
+  const date = new Date(time);
+  return Math.floor(((date.getUTCFullYear() - 1970) * 12 + date.getUTCMonth()) / MONTHS[unit]);
+}
+
 export function isoText(unit: TimeUnit, time: number): string {
   const [day, clock] = new Date(time).toISOString().split("T");
   return unit === "hour" || unit === "minute" ? `${day}T${clock.slice(0, 8)}` : day;

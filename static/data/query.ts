@@ -12,6 +12,8 @@ export class Query {
   holders = 0;
   /** Whether a request for it is under way, rather than waiting in a lane. */
   sent = false;
+  /** Aborts when the last holder lets go. */
+  readonly abandoned = new AbortController();
   readonly changed = new Emitter();
 
   constructor(

@@ -22,6 +22,20 @@ export function clip(ranges: Ranges, [low, high]: Range): Ranges {
   return union(ranges.map(([from, to]) => [Math.max(from, low), Math.min(to, high)]));
 }
 
+export function intersect(a: Ranges, b: Ranges): Ranges {
+  return b.flatMap((range) => clip(a, range));
+}
+
+/** The rows that pass all of these, which may name a dimension more than once. */
+export function joined(filters: Iterable<readonly [string, Ranges]>): Filters {
+  const all = new Map<string, Ranges>();
+  for (const [name, ranges] of filters) {
+    const earlier = all.get(name);
+    all.set(name, earlier ? intersect(earlier, ranges) : ranges);
+  }
+  return all;
+}
+
 export function contains(ranges: Ranges, slot: number): boolean {
   return ranges.some(([from, to]) => from <= slot && slot < to);
 }

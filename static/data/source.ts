@@ -1,16 +1,19 @@
 import { LRUCache } from "lru-cache";
+import { type Cover, mosaicOf } from "./cover";
 import type { Cube } from "./cube";
 import { Emitter } from "./emitter";
 import { asError } from "./http";
 import { Lane } from "./lane";
 import { Query } from "./query";
-import { keyOf, type Question } from "./question";
+import { dimensionsOf, keyOf, type Question } from "./question";
 import { bytesOf, type Table } from "./table";
-import type { Tabulator } from "./tabulator";
+import type { Order, Tabulator } from "./tabulator";
 
 const CACHE_BYTES = 192 << 20;
 /** Past this, four snapshots a second cost more than asking again for each move of the brush. */
 const MAX_STREAMED_CELLS = 2 ** 21;
+/** A zoomed chart can do with fewer bins, and its window changes too often to afford more. */
+const MAX_ZOOMED_CELLS = 2 ** 22;
 
 /** Answers questions from stored tiles where it can, and from streams otherwise. */
 export class Source {
@@ -42,9 +45,20 @@ export class Source {
     return query;
   }
 
+  /** Whether `ask` would answer. */
+  affords(question: Question): boolean {
+    const { cube } = this;
+    const cover = cube.cover(question);
+    if (!cover && !cube.streams) return false;
+    if (question.free.length === 0 || (cover && this.plain(cover, question))) return true;
+    const zooms = dimensionsOf(question).some((name) => cube.dimension(name).deepest > 0);
+    return cube.cells(question) <= (zooms ? MAX_ZOOMED_CELLS : MAX_STREAMED_CELLS);
+  }
+
   release(query: Query): void {
     if (--query.holders > 0) return;
     this.held.delete(query.key);
+    query.abandoned.abort();
     if (query.state === "exact") this.finished.set(query.key, query.table);
     else if (query.streamed) this.laneOf(query).review();
     this.changed.emit();
@@ -72,10 +86,8 @@ export class Source {
   }
 
   private open(key: string, question: Question): Query | undefined {
-    const streamed = !this.cube.cover(question);
-    const tooLarge = question.free.length > 0 && this.cube.cells(question) > MAX_STREAMED_CELLS;
-    if (streamed && (!this.cube.streams || tooLarge)) return undefined;
-    const query = new Query(key, question, streamed);
+    if (!this.affords(question)) return undefined;
+    const query = new Query(key, question, !this.cube.cover(question));
     this.held.set(key, query);
     const table = this.finished.get(key);
     if (table) query.deliver(table);
@@ -89,14 +101,27 @@ export class Source {
     return question.free.length > 0 ? this.ahead : this.direct;
   }
 
+  /** Whether the question is one stored tile, folded, with nothing zoomed. */
+  private plain({ levels }: Cover, question: Question): boolean {
+    const names = [...dimensionsOf(question), ...question.where.keys()];
+    return levels.every(({ level }) => level === 0) && names.every((name) => this.cube.dimensions.has(name));
+  }
+
+  private order(cover: Cover, question: Question): Order {
+    const base = this.cube.base.href;
+    if (!this.plain(cover, question)) return { base, question, mosaic: mosaicOf(cover, question, this.cube) };
+    const dimensions = cover.levels.map(({ name }) => name);
+    return { base, question, stored: { ...cover.patches[0], dimensions } };
+  }
+
   private start(query: Query): void {
     const { question } = query;
-    const stored = this.cube.cover(question);
-    if (!stored) {
+    const cover = this.cube.cover(question);
+    if (!cover) {
       this.laneOf(query).add(query);
       return;
     }
-    this.tabulator.run({ base: this.cube.base.href, stored, question }).then(
+    this.tabulator.run(this.order(cover, question), query.abandoned.signal).then(
       ([table]) => table && query.deliver(table),
       (thrown) => query.enter("failed", asError(thrown)),
     );

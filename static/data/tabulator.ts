@@ -1,3 +1,4 @@
+import type { Mosaic } from "./cover";
 import type { Frame } from "./frames";
 import { Unreachable } from "./http";
 import type { StoredTile } from "./manifest";
@@ -6,8 +7,12 @@ import type { Table } from "./table";
 
 export type Order =
   | { base: string; stored: StoredTile; question: Question }
+  | { base: string; mosaic: Mosaic; question: Question }
   /** A gap among the questions skips a result that nobody waits for. */
   | { frame: Frame; questions: (Question | undefined)[] };
+
+/** Without an order, it withdraws the one with that id. */
+export type Message = { id: number; order?: Order };
 
 type Tables = (Table | undefined)[];
 
@@ -26,10 +31,12 @@ export class Tabulator {
     this.worker = this.start();
   }
 
-  run(order: Order): Promise<Tables> {
+  /** A mosaic whose signal aborts may come back without a table. */
+  run(order: Order, signal?: AbortSignal): Promise<Tables> {
     const id = this.serial++;
     this.worker ??= this.start();
     this.worker.postMessage({ id, order }, "frame" in order ? [order.frame.payload.buffer] : []);
+    signal?.addEventListener("abort", () => this.waiting.has(id) && this.worker?.postMessage({ id }));
     return new Promise((resolve, reject) => this.waiting.set(id, [resolve, reject]));
   }
 

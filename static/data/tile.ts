@@ -13,7 +13,7 @@ export const cellsIn = (shape: readonly number[]) => shape.reduce((a, b) => a * 
 
 /** For each slot of each of the tile's dimensions, its step in the result, or -1 if filtered out. */
 function steps(tile: Tile, kept: readonly string[], shape: number[], where: Filters): Int32Array[] {
-  const all = tile.dimensions.map((name, d) => {
+  return tile.dimensions.map((name, d) => {
     const position = kept.indexOf(name);
     const stride = position < 0 ? 0 : cellsIn(shape.slice(position + 1));
     const ranges = where.get(name);
@@ -21,16 +21,21 @@ function steps(tile: Tile, kept: readonly string[], shape: number[], where: Filt
       !ranges || contains(ranges, slot) ? slot * stride : -1,
     );
   });
-  while (all.length < 4) all.unshift(Int32Array.of(0));
-  return all;
 }
 
-function foldPlane(name: string, plane: Plane, axes: Int32Array[], cells: number): Float64Array {
-  const [first, second, third, last] = axes;
+/** A plane without rows. */
+export function emptyPlane(name: string, cells: number): Float64Array {
+  const plane = new Float64Array(cells);
+  if (name.startsWith("min(")) plane.fill(Number.POSITIVE_INFINITY);
+  if (name.startsWith("max(")) plane.fill(Number.NEGATIVE_INFINITY);
+  return plane;
+}
+
+/** Merges each cell of a plane into the cell of `result` that its steps add up to. */
+export function foldInto(result: Float64Array, name: string, plane: Plane, axes: Int32Array[]): Float64Array {
+  const [first, second, third, last] = [...Array(4).fill(Int32Array.of(0)), ...axes].slice(-4) as Int32Array[];
   const least = name.startsWith("min(");
   const greatest = name.startsWith("max(");
-  const result = new Float64Array(cells);
-  if (least || greatest) result.fill(least ? Number.POSITIVE_INFINITY : Number.NEGATIVE_INFINITY);
   let row = -last.length;
   for (const a of first) {
     for (const b of second) {
@@ -43,7 +48,7 @@ function foldPlane(name: string, plane: Plane, axes: Int32Array[], cells: number
           const value = plane[row + slot];
           if (least) result[cell] = Math.min(result[cell], value);
           else if (greatest) result[cell] = Math.max(result[cell], value);
-          else result[cell] += value;
+          else if (value !== 0) result[cell] += value;
         }
       }
     }
@@ -56,7 +61,7 @@ export function fold(tile: Tile, dimensions: readonly string[], where: Filters):
   const shape = dimensions.map((name) => tile.shape[tile.dimensions.indexOf(name)]);
   const axes = steps(tile, dimensions, shape, where);
   const planes = Object.entries(tile.planes).map(
-    ([name, plane]) => [name, foldPlane(name, plane, axes, cellsIn(shape))] as const,
+    ([name, plane]) => [name, foldInto(emptyPlane(name, cellsIn(shape)), name, plane, axes)] as const,
   );
   return { dimensions, shape, planes: Object.fromEntries(planes) };
 }

@@ -1,15 +1,21 @@
 /** Decodes and tabulates tiles off the page's thread. */
 import { unzlibSync } from "fflate";
 import { planesOf } from "./aggregate";
+import type { Mosaic } from "./cover";
 import type { Frame } from "./frames";
 import { asError } from "./http";
-import { readTile } from "./pages";
+import { readPlanes } from "./pages";
 import { dimensionsOf, type Question } from "./question";
 import { type Table, tabulate, wordsOf } from "./table";
-import type { Order, Reply } from "./tabulator";
-import { cellsIn, fold, type Plane } from "./tile";
+import type { Message, Order, Reply } from "./tabulator";
+import { cellsIn, emptyPlane, fold, foldInto, type Plane } from "./tile";
 
 const ARRAYS = { u8: Uint8Array, u16: Uint16Array, u32: Uint32Array, f64: Float64Array };
+/** Patches that are read at a time: as many as a browser downloads at once. */
+const READERS = 6;
+
+/** The orders that somebody still waits for. */
+const wanted = new Set<number>();
 
 function fromFrame({ header, payload }: Frame, questions: (Question | undefined)[]) {
   const buffer = (header.deflated ? unzlibSync(payload).slice() : payload).buffer as ArrayBuffer;
@@ -28,16 +34,41 @@ function fromFrame({ header, payload }: Frame, questions: (Question | undefined)
   });
 }
 
-async function carryOut(order: Order): Promise<(Table | undefined)[]> {
+async function fromMosaic(id: number, base: string, { shape, pieces }: Mosaic, question: Question) {
+  // A fast pan withdraws most of its orders, and those messages are queued behind this one.
+  await new Promise((resolve) => setTimeout(resolve));
+  if (!wanted.has(id)) return undefined;
+  const names = planesOf(question.aggregate);
+  const planes = Object.fromEntries(names.map((name) => [name, emptyPlane(name, cellsIn(shape))]));
+  // In a fixed order, so that a sum of floats does not depend on which download ends first.
+  for (let next = 0; next < pieces.length; next += READERS) {
+    const batch = pieces.slice(next, next + READERS);
+    const read = await Promise.all(batch.map(({ stored }) => readPlanes(base, stored, names)));
+    if (!wanted.has(id)) return undefined;
+    for (const [index, { steps }] of batch.entries()) {
+      for (const name of names) foldInto(planes[name], name, read[index][name], steps);
+    }
+  }
+  return tabulate({ dimensions: dimensionsOf(question), shape, planes }, question);
+}
+
+async function carryOut(id: number, order: Order): Promise<(Table | undefined)[]> {
   if ("frame" in order) return fromFrame(order.frame, order.questions);
-  const { base, stored, question } = order;
-  const tile = await readTile(base, stored, planesOf(question.aggregate));
+  const { base, question } = order;
+  if ("mosaic" in order) return [await fromMosaic(id, base, order.mosaic, question)];
+  const planes = await readPlanes(base, order.stored, planesOf(question.aggregate));
+  const tile = { ...order.stored, planes };
   return [tabulate(fold(tile, dimensionsOf(question), question.where), question)];
 }
 
-self.onmessage = async ({ data: { id, order } }: MessageEvent<{ id: number; order: Order }>) => {
+self.onmessage = async ({ data: { id, order } }: MessageEvent<Message>) => {
+  if (!order) {
+    wanted.delete(id);
+    return;
+  }
+  wanted.add(id);
   try {
-    const tables = await carryOut(order);
+    const tables = await carryOut(id, order);
     const words = tables.flatMap((table) => (table ? wordsOf(table) : []));
     self.postMessage({ id, tables } satisfies Reply, {
       transfer: words.map(({ data }) => data.buffer),
@@ -46,4 +77,5 @@ self.onmessage = async ({ data: { id, order } }: MessageEvent<{ id: number; orde
     const { name, message } = asError(thrown);
     self.postMessage({ id, error: { name, message } } satisfies Reply);
   }
+  wanted.delete(id);
 };

@@ -1,8 +1,9 @@
 import type { Key } from "../data/dimension";
-import { formatKeys, type Keys, parseKeys } from "../selection/keys";
-import type { Brush } from "../selection/selection";
+import { formatKeys, type Keys, parseBrush } from "../selection/keys";
+import { type Brush, brushOn } from "../selection/selection";
 import { obstacle } from "../views/status";
 import { afterPaint, type Context, type Member } from "../views/view";
+import type { Extent } from "../views/zoom/lens";
 
 export type Selected = Record<string, Keys>;
 
@@ -14,9 +15,9 @@ declare global {
 
 function selected({ cube, selection }: Context): Selected {
   return Object.fromEntries(
-    [...selection.brushes].map(([name, { ranges }]) => [
+    [...selection.brushes].map(([name, { ranges, level }]) => [
       name,
-      formatKeys(cube.dimension(name), ranges),
+      formatKeys(level ?? cube.dimension(name), ranges),
     ]),
   );
 }
@@ -38,11 +39,16 @@ function select(context: Context, wanted: unknown): void {
   let newest: string | undefined;
   for (const [name, keys] of Object.entries(wanted)) {
     const dimension = cube.dimension(name);
+    if (dimension.name !== name) throw new Error(`Select ${dimension.name}, not its zoom level ${name}.`);
     const old = selection.brushes.get(name);
     // A brush that stays as it is stays with its chart, so select(selection()) changes nothing.
     if (old && JSON.stringify(keys) === JSON.stringify(current[name])) brushes.set(name, old);
     else {
-      brushes.set(name, { ranges: parseKeys(dimension, keys), owner: ownerOf(context, name) });
+      const owner = ownerOf(context, name);
+      const zoom = owner === undefined ? undefined : context.members.get(owner)?.zoom;
+      const depths = zoom?.depths(name) ?? { brushed: 0, deepest: cube.streams ? dimension.deepest : 0 };
+      const { level, ranges } = parseBrush(dimension, keys, depths);
+      brushes.set(name, brushOn(level, ranges, owner));
       newest = name;
     }
   }
@@ -58,12 +64,20 @@ function member({ members }: Context, id: string): Member {
   throw new Error(`No chart "${id}". There are: ${[...members.keys()].join(", ")}.`);
 }
 
+function zoom(context: Context, id: string, extent?: Extent): Extent {
+  const found = member(context, id).zoom;
+  if (!found) throw new Error(`${id} does not zoom. Give its dimension a "zoom" in the spec.`);
+  if (extent !== undefined) found.viewport = extent;
+  return found.extent;
+}
+
 function idle(context: Context): Promise<void> {
   const { members, source, cube } = context;
   return afterPaint(context, () => {
     if (source.queries.some(({ state }) => state === "running")) return false;
-    for (const [id, { feed, visible }] of members) {
-      const problem = visible && feed && obstacle(feed, cube);
+    if ([...members.values()].some(({ busy }) => busy)) return false;
+    for (const [id, { feed, visible, failure }] of members) {
+      const problem = visible && (failure ?? (feed && obstacle(feed, cube)));
       if (problem) throw new Error(`${id}: ${problem}`);
     }
     return true;
@@ -87,6 +101,7 @@ export function createApi(ready: Promise<Context>) {
     selection: () => whenLoaded(selected),
     idle: () => loading.then(idle),
     values: (id: string) => loading.then((context) => member(context, id).values()),
+    zoom: (id: string, extent?: Extent) => whenLoaded((context) => zoom(context, id, extent)),
 
     locate: (id: string, keys: Record<string, Key> = {}) =>
       whenLoaded((context) => {

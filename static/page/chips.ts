@@ -28,8 +28,8 @@ export function createChips({ cube, selection }: Context): HTMLElement {
       chip.remove();
       chips.delete(name);
     }
-    for (const [name, { ranges }] of brushes) {
-      setText((chips.get(name) ?? add(name)).label, brushLabel(cube.dimension(name), ranges));
+    for (const [name, { ranges, level }] of brushes) {
+      setText((chips.get(name) ?? add(name)).label, brushLabel(level ?? cube.dimension(name), ranges));
     }
     hint.toggleAttribute("hidden", brushes.size > 0);
     clear.toggleAttribute("hidden", brushes.size < 2);

@@ -1,9 +1,10 @@
 import { Emitter } from "../data/emitter";
 import type { Query } from "../data/query";
-import { answers, dimensionsOf, pose, type Question, type Subject } from "../data/question";
-import { type Filters, sameFilters } from "../data/ranges";
+import { answers, pose, type Question, remaining, type Subject } from "../data/question";
+import { type Filters, joined, sameFilters } from "../data/ranges";
 import type { Source } from "../data/source";
 import type { Table } from "../data/table";
+import { fewestBins } from "./resolution";
 import { type Brushes, filtersFor, type Selection } from "./selection";
 
 /** All that a roll-up needs. A feed makes a new one only when the result may differ. */
@@ -25,13 +26,26 @@ export type FeedState =
   /** No tile covers the selection, and nothing can be streamed. */
   | "unavailable";
 
+/** What a zoomed chart may be shown, besides its subject. */
+export interface Outlook {
+  /** The same view in fewer and fewer bins, for when the subject cannot be had. */
+  coarser: readonly Subject[];
+  /** Where it is heading. */
+  next?: Subject;
+}
+
 const NONE: Filters = new Map();
+
+const sameAxes = (a: Pick<Subject, "axes">, b: Pick<Subject, "axes">) =>
+  a.axes.every((axis, index) => axis === b.axes[index]);
 
 /** Keeps one chart supplied with the table for the current selection, and for the next drag. */
 export class Feed {
   state: FeedState = "loading";
   error?: Error;
-  /** Over all rows. */
+  /** Whether only the bins are about to change, so that the reading is still true. */
+  shifting = false;
+  /** Over all rows, and the same axes as `reading`. */
   totals?: Reading;
   /** Under every brush but the owner's. */
   reading?: Reading;
@@ -44,13 +58,18 @@ export class Feed {
   /** The last query that was given up while it ran, with the filters it was asked for. */
   private superseded?: { query: Query; filters: Filters };
   private filters = NONE;
+  /** The filters that `reading` answers. */
+  private answered = NONE;
+  private outlook: Outlook = { coarser: [] };
 
   constructor(
-    readonly subject: Subject,
+    public subject: Subject,
     private readonly owner: string | undefined,
     private readonly source: Source,
     private readonly selection: Selection,
     signal: AbortSignal,
+    /** Applied to the reading on top of the brushes. */
+    private readonly within = NONE,
   ) {
     selection.changed.listen(() => this.update(), signal);
     selection.handled.listen(() => this.update(), signal);
@@ -78,32 +97,79 @@ export class Feed {
     }
   }
 
+  /** The subject, and then what may stand in for it. */
+  get subjects(): Subject[] {
+    return [this.subject, ...this.outlook.coarser];
+  }
+
+  /** Turns to other bins. The readings stay as they are until those have arrived. */
+  look(subject: Subject, outlook: Outlook): void {
+    this.subject = subject;
+    this.outlook = outlook;
+    this.update();
+  }
+
   /** Whether a stored tile gives this feed's result under some brushes. */
   stored(brushes: Brushes): boolean {
-    return Boolean(this.source.cube.cover(pose(this.subject, filtersFor(brushes, this.owner))));
+    const filters = this.under(brushes);
+    return this.subjects.some((subject) => this.covered(subject, filters));
+  }
+
+  private under(brushes: Brushes): Filters {
+    return joined([...filtersFor(brushes, this.owner), ...this.within]);
+  }
+
+  private pose(subject: Subject, filters: Filters, moving?: readonly string[]): Question {
+    return pose(subject, filters, moving, this.source.cube);
+  }
+
+  private covered(subject: Subject, filters: Filters): boolean {
+    return Boolean(this.source.cube.cover(this.pose(subject, filters)));
+  }
+
+  /** The query for the next drag, in as many bins as that can afford. */
+  private askAhead(): Query | undefined {
+    const { focus, ahead } = this.selection;
+    if (!focus) return undefined;
+    const filters = this.under(ahead);
+    const grid = focus.grid?.map(({ axis }) => axis) ?? focus.dimensions;
+    const moving = focus.owner === this.owner ? [] : grid;
+    const questions = this.subjects.map((subject) => this.pose(subject, filters, moving));
+    const question = questions[questions[0].free.length > 0 ? (fewestBins(this.source, questions) ?? 0) : 0];
+    return this.source.ask(question);
+  }
+
+  /** The stored tiles of the window that a pan is heading for. A scan would hold up the current one. */
+  private askNext(filters: Filters): (Query | undefined)[] {
+    const { next } = this.outlook;
+    if (!next || this.selection.dragging || !this.covered(next, filters)) return [];
+    return [NONE, filters].map((where) => this.source.ask(this.pose(next, where)));
   }
 
   private update(): void {
     if (!this.awake) return;
-    const { source, subject, selection } = this;
-    const filters = filtersFor(selection.brushes, this.owner);
-    const totals = source.ask(pose(subject, NONE));
-    const ahead =
-      selection.focus &&
-      source.ask(
-        pose(subject, filtersFor(selection.ahead, this.owner), selection.focus.dimensions),
-      );
+    const { source, selection } = this;
+    const { cube } = source;
+    const filters = this.under(selection.brushes);
+    const ahead = this.askAhead();
+    const finest = cube.streams ? this.subject : (this.subjects.find((own) => this.covered(own, filters)) ?? this.subject);
+    const rough = (ahead && this.subjects.find((own) => sameAxes(own, ahead.question))) ?? finest;
+    const subject = selection.dragging ? rough : finest;
+    const totals = source.ask(this.pose(subject, NONE));
+    // Both ends of a drag are held throughout, so that it starts without a request.
+    const spare = [rough, finest].map((own) => source.ask(this.pose(own, NONE)));
 
     const usable = [totals, this.target, ahead].filter(
-      (query): query is Query => query !== undefined && answers(query.question, filters),
+      (query): query is Query =>
+        query !== undefined && sameAxes(query.question, subject) && answers(query.question, filters, cube),
     );
     let target = usable.find((query) => query.state === "exact");
     // A stream is the last resort: a stored tile for just this selection is exact at once.
     target ??= usable.find((query) => !query.streamed);
-    if (!target && !this.stored(selection.brushes)) {
+    if (!target && !this.covered(subject, filters)) {
       target = usable.find((query) => query.state === "running") ?? usable[0];
     }
-    target = source.ask(target?.question ?? pose(subject, filters));
+    target = source.ask(target?.question ?? this.pose(subject, filters));
 
     const previous = this.target;
     if (previous && previous !== target && previous.state === "running" && !previous.table) {
@@ -113,7 +179,8 @@ export class Feed {
     this.target = target;
     const moved = !sameFilters(filters, this.filters);
     this.filters = filters;
-    this.hold([totals, ahead, target].filter((query) => query !== undefined));
+    if (target?.state === "exact") spare.push(...this.askNext(filters));
+    this.hold([totals, ahead, target, ...spare].filter((query) => query !== undefined));
     this.publish(totals, moved);
   }
 
@@ -141,8 +208,7 @@ export class Feed {
 
   private read({ table, question }: Query, all: Filters, old?: Reading): Reading | undefined {
     if (!table) return old;
-    const open = dimensionsOf(question).filter((name) => !question.where.has(name));
-    const filters = new Map([...all].filter(([name]) => open.includes(name)));
+    const filters = remaining(question, all, this.source.cube);
     return old?.table === table && sameFilters(old.filters, filters)
       ? old
       : { table, question, filters };
@@ -150,31 +216,41 @@ export class Feed {
 
   private publish(totalsQuery: Query | undefined, moved: boolean): void {
     const { target, superseded } = this;
-    const totals = totalsQuery && this.read(totalsQuery, NONE, this.totals);
     const error = totalsQuery?.error ?? target?.error;
+    const hopeless = Boolean(error) || !target || target.state === "stopped";
+    // New bins replace the old only once both their totals and their selection are here.
+    const turning = this.totals && totalsQuery && !sameAxes(this.totals.question, totalsQuery.question);
+    const waiting = Boolean(turning && !(totalsQuery?.table && (target?.table || hopeless)));
+    const totals = waiting ? this.totals : totalsQuery && this.read(totalsQuery, NONE, this.totals);
+    const fits = (query: Query) =>
+      Boolean(query.table && (!totals || sameAxes(query.question, totals.question)));
     let reading = this.reading;
-    if (target?.table) {
+    if (target && fits(target)) {
       reading = this.read(target, this.filters, reading);
+      this.answered = this.filters;
       // From here on, a late reply to an older selection has nowhere to go.
       this.superseded = undefined;
-    } else if (superseded?.query.table) {
+    } else if (superseded && fits(superseded.query)) {
       reading = this.read(superseded.query, superseded.filters, reading);
+      this.answered = superseded.filters;
       this.superseded = undefined;
     }
 
     let state: FeedState;
     if (error) state = "failed";
     else if (!target) state = "unavailable";
-    else if (target.state === "stopped") state = "stopped";
+    else if ([target, totalsQuery].some((query) => query?.state === "stopped")) state = "stopped";
     else if (!totals) state = "loading";
-    else if (!target.table) state = "updating";
-    else state = target.state === "exact" ? "exact" : "estimate";
+    else if (waiting || !target.table) state = "updating";
+    else state = target.state === "exact" && !totals.table.sample ? "exact" : "estimate";
     // Numbers for an earlier selection may bridge a wait, but must not stand in for an answer.
-    if (error || !target || (state === "stopped" && !target.table)) reading = undefined;
+    if (error || !target || (state === "stopped" && (waiting || !target.table))) reading = undefined;
+    if (reading && totals && !sameAxes(reading.question, totals.question)) reading = undefined;
+    const shifting = state === "updating" && waiting && !reading?.table.sample && sameFilters(this.answered, this.filters);
 
     const same = totals === this.totals && reading === this.reading && error === this.error;
-    if (same && state === this.state && !moved) return;
-    Object.assign(this, { totals, reading, error, state });
+    if (same && state === this.state && shifting === this.shifting && !moved) return;
+    Object.assign(this, { totals, reading, error, state, shifting });
     this.changed.emit();
   }
 }

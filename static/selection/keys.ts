@@ -1,5 +1,6 @@
 /** Brushes as `window.tilecube` spells them. */
 import type { Dimension, Key } from "../data/dimension";
+import { carry, snapped } from "../data/levels";
 import { parseIso } from "../data/periods";
 import { clip, type Range, type Ranges, slotsOf, union } from "../data/ranges";
 
@@ -29,7 +30,8 @@ function categorySlot(dimension: Dimension, values: string[], key: unknown): num
   );
 }
 
-function edgeIndex(dimension: Dimension, key: unknown): number {
+/** A number, or a time in milliseconds. */
+export function parseValue(dimension: Dimension, key: unknown): number {
   const time = dimension.spec.type === "time";
   let value = Number.NaN;
   if (time && typeof key === "string") value = parseIso(key);
@@ -41,11 +43,17 @@ function edgeIndex(dimension: Dimension, key: unknown): number {
       `${shown(key)} is not ${time ? "an ISO date" : "a number"} such as ${example}.`,
     );
   }
-  const index = dimension.locate(value);
-  if (!(index >= 0 && index <= dimension.bins)) {
-    const [first, last] = [0, dimension.bins].map((edge) => shown(dimension.edgeKey(edge)));
-    fail(dimension, `${shown(key)} is outside the bins, whose edges run from ${first} to ${last}.`);
-  }
+  return value;
+}
+
+function failOutside(dimension: Dimension, key: unknown): never {
+  const [first, last] = [0, dimension.bins].map((edge) => shown(dimension.edgeKey(edge)));
+  fail(dimension, `${shown(key)} is outside the bins, whose edges run from ${first} to ${last}.`);
+}
+
+function edgeIndex(dimension: Dimension, key: unknown): number {
+  const index = dimension.locate(parseValue(dimension, key));
+  if (!(index >= 0 && index <= dimension.bins)) failOutside(dimension, key);
   if (!Number.isInteger(index)) {
     const nearest = [Math.floor(index), Math.ceil(index)].map((i) => shown(dimension.edgeKey(i)));
     fail(dimension, `${shown(key)} is not an edge. The nearest are ${nearest.join(" and ")}.`);
@@ -63,26 +71,76 @@ export function slotOf(dimension: Dimension, key: unknown): number {
   return dimension.first + bin;
 }
 
-function rangeOf(dimension: Dimension, item: unknown): Range {
-  if (!Array.isArray(item)) {
-    const slot = slotOf(dimension, item);
-    return [slot, slot + 1];
-  }
-  if (!dimension.ordered) fail(dimension, "a category takes a list of values, not ranges.");
-  if (item.length !== 2) fail(dimension, `the range ${shown(item)} needs exactly two edges.`);
-  const [from, to] = item.map((key) => dimension.first + edgeIndex(dimension, key));
-  if (from >= to) fail(dimension, `the range ${shown(item)} must end after it starts.`);
-  return [from, to];
+/** As `slotOf`, but where the bins depend on the zoom, any value names the one that it is in. */
+export function slotHolding(dimension: Dimension, key: unknown): number {
+  if (dimension.deepest === 0 || extraSlot(dimension, key) !== undefined) return slotOf(dimension, key);
+  const bin = Math.floor(dimension.locate(parseValue(dimension, key)));
+  return dimension.first + Math.max(Math.min(bin, dimension.bins), -1);
 }
 
-export function parseKeys(dimension: Dimension, keys: unknown): Ranges {
+/** The zoom levels that a selection may use. */
+export interface Depths {
+  /** Where a brush would snap. */
+  brushed: number;
+  deepest: number;
+}
+
+/** Slots of a zoom level. */
+export interface Levelled {
+  ranges: Ranges;
+  level: Dimension;
+}
+
+const levelsOf = (dimension: Dimension, deepest: number) =>
+  Array.from({ length: deepest + 1 }, (_, depth) => dimension.at(depth));
+
+/** A key alone names the bin that starts there, at the coarsest level that has one. */
+function binOf(dimension: Dimension, key: unknown, { deepest }: Depths): Levelled {
+  const zooms = deepest > 0 && extraSlot(dimension, key) === undefined;
+  const starts = (level: Dimension) => Number.isInteger(level.locate(parseValue(dimension, key)));
+  const level = (zooms && levelsOf(dimension, deepest).find(starts)) || dimension;
+  const slot = slotOf(level, key);
+  return { level, ranges: [[slot, slot + 1]] };
+}
+
+/** Edges of any level stay as they are. Other ends snap to the nearest edges, as a brush's do. */
+function rangeOf(dimension: Dimension, item: unknown[], { brushed, deepest }: Depths): Levelled {
+  if (!dimension.ordered) fail(dimension, "a category takes a list of values, not ranges.");
+  if (item.length !== 2) fail(dimension, `the range ${shown(item)} needs exactly two edges.`);
+  const [from, to] = item.map((key) => parseValue(dimension, key));
+  if (from >= to) fail(dimension, `the range ${shown(item)} must end after it starts.`);
+  if (to <= dimension.edge(0) || from >= dimension.edge(dimension.bins)) failOutside(dimension, item);
+  const options = levelsOf(dimension, deepest).map((level) => {
+    const inside = (value: number) => Math.max(Math.min(value, level.edge(level.bins)), level.edge(0));
+    const place = (value: number) => Math.max(Math.min(level.locate(inside(value)), level.bins), 0);
+    return { level, range: [level.first + place(from), level.first + place(to)] as Range };
+  });
+  const { level, range } =
+    options.find(({ range: [a, b] }) => a < b && Number.isInteger(a) && Number.isInteger(b)) ??
+    options.slice(brushed).find(({ range: [a, b] }) => b - a >= 1) ??
+    options[deepest];
+  // Latitudes past the map's edge are in its outermost bins.
+  const start = Math.min(range[0], level.first + level.bins - 0.25);
+  return { level, ranges: snapped([[start, range[1]]]) };
+}
+
+export function parseBrush(dimension: Dimension, keys: unknown, depths: Depths): Levelled {
   if (!Array.isArray(keys) || keys.length === 0) {
     const example = shown(formatKeys(dimension, [[dimension.first, dimension.first + 1]]));
     fail(dimension, `expected a list such as ${example}, not ${shown(keys)}.`);
   }
   const isEdge = (key: unknown) => !Array.isArray(key) && extraSlot(dimension, key) === undefined;
   const oneRange = dimension.ordered && keys.length === 2 && keys.every(isEdge);
-  return union((oneRange ? [keys] : keys).map((item) => rangeOf(dimension, item)));
+  const parts = (oneRange ? [keys] : keys).map((item) =>
+    Array.isArray(item) ? rangeOf(dimension, item, depths) : binOf(dimension, item, depths),
+  );
+  const level = dimension.at(parts.reduce((most, part) => Math.max(most, part.level.level), 0));
+  return { level, ranges: union(parts.flatMap((part) => carry(part.ranges, part.level, level).ranges)) };
+}
+
+/** As slots of level 0. */
+export function parseKeys(dimension: Dimension, keys: unknown): Ranges {
+  return parseBrush(dimension, keys, { brushed: 0, deepest: 0 }).ranges;
 }
 
 /** The ranges of bins, counted from bin 0, and the other slots. */

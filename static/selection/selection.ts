@@ -1,9 +1,13 @@
+import type { Dimension } from "../data/dimension";
 import { Emitter } from "../data/emitter";
+import { carry, coarsest, snapped } from "../data/levels";
 import { type Filters, type Ranges, sameRanges } from "../data/ranges";
 
 /** The slots chosen on one dimension. A rectangle is two brushes with the same owner. */
 export interface Brush {
   ranges: Ranges;
+  /** The zoom level whose slots those are: the coarsest that has their edges. Absent for level 0. */
+  level?: Dimension;
   /** The id of the chart that made it, and that it does not filter. */
   owner?: string;
 }
@@ -14,20 +18,30 @@ export type Brushes = ReadonlyMap<string, Brush>;
 export interface Focus {
   owner: string;
   dimensions: readonly string[];
+  /** If it zooms: for each dimension, the window of the level that a drag there snaps to. */
+  grid?: readonly Dimension[];
 }
 
+/** The brush for some slots of a zoom level. */
+export function brushOn(from: Dimension | undefined, slots: Ranges, owner?: string): Brush {
+  if (!from) return { owner, ranges: slots };
+  const { ranges, level } = coarsest(slots, from);
+  return level.level > 0 ? { owner, ranges, level } : { owner, ranges };
+}
+
+/** Keyed by dimension or zoom level, as the server's `where` is. */
 export function filtersFor(brushes: Brushes, owner?: string): Filters {
   const filters = new Map<string, Ranges>();
   for (const [name, brush] of brushes) {
-    if (owner === undefined || brush.owner !== owner) filters.set(name, brush.ranges);
+    if (owner === undefined || brush.owner !== owner) filters.set(brush.level?.axis ?? name, brush.ranges);
   }
   return filters;
 }
 
-function withBrush(brushes: Brushes, { owner, dimensions }: Focus, ranges: readonly Ranges[]) {
+function withBrush(brushes: Brushes, { owner, dimensions, grid }: Focus, ranges: readonly Ranges[]) {
   const next = new Map(brushes);
   for (const [index, name] of dimensions.entries()) {
-    if (ranges[index]?.length) next.set(name, { owner, ranges: ranges[index] });
+    if (ranges[index]?.length) next.set(name, brushOn(grid?.[index].whole, ranges[index], owner));
     else if (next.get(name)?.owner === owner) next.delete(name);
   }
   return next;
@@ -51,11 +65,13 @@ export class Selection {
   /** `answerable` says whether every chart could be computed under some brushes. */
   constructor(private readonly answerable: (brushes: Brushes) => boolean) {}
 
-  /** The ranges of a chart's own brush on each of its dimensions. */
-  own({ owner, dimensions }: Focus): (Ranges | undefined)[] {
-    return dimensions.map((name) => {
+  /** The ranges of a chart's own brush on each of its dimensions, to the nearest edges of its grid. */
+  own({ owner, dimensions, grid }: Focus): (Ranges | undefined)[] {
+    return dimensions.map((name, index) => {
       const brush = this.brushes.get(name);
-      return brush?.owner === owner ? brush.ranges : undefined;
+      if (brush?.owner !== owner) return undefined;
+      const to = grid?.[index].whole ?? brush.level?.base;
+      return to ? snapped(carry(brush.ranges, brush.level ?? to.base, to).ranges) : brush.ranges;
     });
   }
 
@@ -72,9 +88,9 @@ export class Selection {
   replace(wanted: Brushes, newest?: readonly string[]): void {
     const brushes = newest ? this.admit(wanted, newest) : wanted;
     if (brushes.size < wanted.size) this.crowded.emit();
-    const unchanged = [...brushes].every(([name, { owner, ranges }]) => {
+    const unchanged = [...brushes].every(([name, { owner, ranges, level }]) => {
       const old = this.brushes.get(name);
-      return old?.owner === owner && sameRanges(old?.ranges, ranges);
+      return old?.owner === owner && old?.level === level && sameRanges(old?.ranges, ranges);
     });
     if (unchanged && brushes.size === this.brushes.size) return;
     this.brushes = brushes;
@@ -87,6 +103,13 @@ export class Selection {
     this.focus = focus;
     this.lookAhead();
     this.handled.emit();
+  }
+
+  /** Moves a chart's grid, after it has panned or zoomed. */
+  regrid(chart: Focus, grid: readonly Dimension[]): void {
+    if (grid.every(({ axis }, index) => axis === chart.grid?.[index].axis)) return;
+    chart.grid = grid;
+    if (chart === this.focus) this.handled.emit();
   }
 
   drag(dragging: boolean): void {

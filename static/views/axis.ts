@@ -6,6 +6,8 @@ import type { MarkRun } from "../gpu/viewport";
 /** Slots that are not bins stand apart, and stay wide enough to hit. */
 const GAP = 5;
 const EXTRA = 14;
+/** Less than can be seen, and more than rounding moves a pixel or a bin. */
+const HAIR = 1e-6;
 
 /** Neighbouring slots of equal width. A position counts the slots on show, in their order. */
 export interface Run {
@@ -23,14 +25,24 @@ export class Axis {
   /** The run of the bins. Its width is 0 if there are none. */
   readonly bins: Run;
   readonly pooling: Pooling;
+  /** The least and greatest pixel that bins may take. Those of a zoomed axis run on beyond. */
+  private readonly room: Range;
+  private readonly ends: [from: number, to: number];
+  /** The width of a slot that is not a bin. */
+  private readonly extra: number;
 
-  /** `extras` are the slots besides the bins that hold rows; `to` is less than `from` going up. */
+  /**
+   * `extras` are the slots besides the bins that hold rows; `to` is less than `from` going up.
+   * `view` is the stretch of bins that fills their room.
+   */
   constructor(
     readonly dimension: Dimension,
     extras: readonly number[],
     from: number,
     to: number,
     ratio = 1,
+    readonly view: Range = [0, dimension.bins],
+    width?: number,
   ) {
     const { first, bins, continuous } = dimension;
     const direction = Math.sign(to - from) || 1;
@@ -42,7 +54,9 @@ export class Axis {
     const length = Math.abs(to - from);
     const gap = Math.min(GAP, length / 30);
     const room = length - gap * extras.length;
-    const extra = Math.max(room / this.positions, Math.min(EXTRA, length / 10));
+    const extra = width ?? Math.max(room / (view[1] - view[0] + extras.length), Math.min(EXTRA, length / 10));
+    this.ends = [from, to];
+    this.extra = extra;
     let [position, pixel] = [0, from];
     const place = (slot: number, slots: number, size: number): Run => {
       const run = { slot, slots, position, start: pixel, end: pixel + direction * size };
@@ -55,6 +69,13 @@ export class Axis {
     this.bins = place(first, bins, Math.max(room - extra * extras.length, 0));
     for (const slot of after) place(slot, 1, extra);
 
+    const { start, end } = this.bins;
+    this.room = start < end ? [start, end] : [end, start];
+    if (view[0] !== 0 || view[1] !== bins) {
+      const band = (end - start) / (view[1] - view[0]);
+      this.bins.start = start - view[0] * band;
+      this.bins.end = start + (bins - view[0]) * band;
+    }
     const pixels = Math.max(Math.floor(Math.abs(this.bins.end - this.bins.start) * ratio), 1);
     this.pooling = [first, bins, Math.max(Math.ceil(bins / pixels), 1)];
   }
@@ -70,12 +91,31 @@ export class Axis {
     return start + ((end - start) * index) / slots;
   }
 
+  /** The inverse of `edgeAt`. */
+  placeAt(pixel: number): number {
+    const { start, end, slots } = this.bins;
+    return ((pixel - start) / (end - start)) * slots;
+  }
+
+  /** The same stretch of the line in the same pixels, cut into the bins of another level. */
+  over(other: Dimension): Axis {
+    const { dimension, view, runs, ends } = this;
+    if (other === dimension) return this;
+    const extras = runs.filter((run) => run !== this.bins).map(({ slot }) => (slot < other.first ? slot : other.slots - 1));
+    const [from, to] = view.map((place) => dimension.placeIn(other, place));
+    return new Axis(other, extras, ...ends, 1, [from, to], this.extra);
+  }
+
   /** The position nearest to a place. */
   positionAt(pixel: number): number {
-    const distance = ({ start, end }: Run) =>
-      Math.max(Math.min(start, end) - pixel, pixel - Math.max(start, end));
+    const distance = (run: Run) => {
+      const [low, high] = this.reachOf(run);
+      return Math.max(low - pixel, pixel - high);
+    };
     const run = this.runs.reduce((a, b) => (distance(b) < distance(a) ? b : a));
-    const offset = Math.floor(((pixel - run.start) / (run.end - run.start)) * run.slots);
+    const [low, high] = this.reachOf(run);
+    const inside = Math.max(Math.min(pixel, high - HAIR), low + HAIR);
+    const offset = Math.floor(((inside - run.start) / (run.end - run.start)) * run.slots);
     return run.position + Math.max(Math.min(offset, run.slots - 1), 0);
   }
 
@@ -88,7 +128,7 @@ export class Axis {
   pixelsOf([from, to]: Range): [number, number] {
     const along = (run: Run, position: number) =>
       run.start + ((run.end - run.start) * (position - run.position)) / run.slots;
-    const [a, b] = [along(this.runAt(from), from), along(this.runAt(to - 1), to)];
+    const [a, b] = [along(this.runAt(from), from), along(this.runAt(Math.ceil(to) - 1), to)];
     return a < b ? [a, b] : [b, a];
   }
 
@@ -116,12 +156,34 @@ export class Axis {
       const marks = run === this.bins ? groups : 1;
       const mark = run.slot >= first + bins ? run.slot - bins + groups : run.slot;
       const width = (run.end - run.start) / marks;
-      const ends = [-run.start / width, (length - run.start) / width];
-      const from = Math.max(Math.floor(Math.min(...ends)), 0);
-      const to = Math.min(Math.ceil(Math.max(...ends)), marks);
+      const [low, high] = this.reachOf(run);
+      const ends = [Math.max(low, 0), Math.min(high, length)].map((pixel) => (pixel - run.start) / width);
+      if (high < 0 || low > length) return [];
+      const from = Math.max(Math.floor(Math.min(...ends) + HAIR), 0);
+      const to = Math.min(Math.ceil(Math.max(...ends) - HAIR), marks);
       const [start, end] = [run.start + from * width, run.start + to * width];
       return from < to ? [{ first: mark + from, marks: to - from, start, end }] : [];
     });
+  }
+
+  /** Whether a pixel is in the bins' room. */
+  shows(pixel: number): boolean {
+    return pixel >= this.room[0] - 0.5 && pixel <= this.room[1] + 0.5;
+  }
+
+  /** The slots that can be seen. */
+  get inView(): Ranges {
+    const { first, bins } = this.dimension;
+    const [from, to] = [Math.floor(this.view[0] + HAIR), Math.ceil(this.view[1] - HAIR)];
+    return union(
+      this.runs.map((run): Range =>
+        run === this.bins ? [first + Math.max(from, 0), first + Math.min(to, bins)] : [run.slot, run.slot + 1],
+      ),
+    );
+  }
+
+  private reachOf(run: Run): Range {
+    return run === this.bins ? this.room : [Math.min(run.start, run.end), Math.max(run.start, run.end)];
   }
 
   private runAt(position: number): Run {

@@ -1,32 +1,26 @@
-import { type Aggregate, parseAggregate } from "../data/aggregate";
 import type { Dimension, Key } from "../data/dimension";
+import { carry } from "../data/levels";
 import type { ChartSpec } from "../data/manifest";
-import { type Range, slotsOf } from "../data/ranges";
+import { contains, intersect, type Range, type Ranges, slotsOf } from "../data/ranges";
 import { occupied } from "../data/table";
-import { type Cell, type RollUp, readCells, rollUp, unitFor } from "../gpu/rollup";
-import { Scratch } from "../gpu/scratch";
-import type { Painter } from "../gpu/stage";
+import { extentWithin } from "../gpu/extent";
+import { type Field, readField, reduce } from "../gpu/field";
+import { type Cell, readCells } from "../gpu/rollup";
+import type { Scratch } from "../gpu/scratch";
 import type { Viewport } from "../gpu/viewport";
-import { Feed } from "../selection/feed";
-import { slotOf } from "../selection/keys";
-import type { Focus } from "../selection/selection";
-import { Frame } from "./frame";
+import { slotHolding } from "../selection/keys";
+import { Axis } from "./axis";
+import { Figure, type Rolled } from "./figure";
 import { attachGestures, type Brushable } from "./gestures";
-import { aggregateTitle, slotLabel } from "./labels";
+import { slotLabel } from "./labels";
 import { type Layout, type Point, positionsAt, rectangleOf } from "./layout";
 import { Outline } from "./outline";
-import { figureRows, recordsOf } from "./records";
-import { obstacle, statusOf } from "./status";
+import { recordsOf } from "./records";
 import type { TooltipContent } from "./tooltip";
-import { afterPaint, type Context, type Member, type View } from "./view";
+import type { Context } from "./view";
+import { Zoom } from "./zoom/zoom";
 
-/** A chart's numbers on the GPU. */
-export interface Rolled {
-  scratch: Scratch;
-  totals: RollUp;
-  /** The totals themselves when nothing filters the chart; absent when there is no answer. */
-  selected?: RollUp;
-}
+export type { Rolled };
 
 /** The room that a chart's body offers, and the slots besides the bins that each axis must show. */
 export interface Room {
@@ -37,66 +31,48 @@ export interface Room {
   extras: number[][];
 }
 
-/**
- * One or two axes and an aggregate in a frame: it gets its tile, rolls it up, and can be brushed.
- * Subclasses lay it out and draw it. It leaves the page when its signal aborts.
- */
-export abstract class Chart implements View, Member, Painter, Brushable {
-  readonly frame: Frame;
-  readonly feed: Feed;
-  readonly focus?: Focus;
-  readonly dimensions: Dimension[];
-  readonly aggregate: Aggregate;
+/** A figure with axes, which can be brushed and may zoom. Subclasses lay it out and draw it. */
+export abstract class Chart extends Figure implements Brushable {
+  readonly zoom?: Zoom;
   layout?: Layout;
-  visible = false;
 
   private readonly outline: Outline;
-  private scratch?: Scratch;
+  private room?: Omit<Room, "extras">;
   private laidOutFor = "";
-  private readers = 0;
   private pointed?: Point;
   /** Whether it was painted during a drag, and has axes or legends to bring up to date. */
   private provisional = false;
 
-  constructor(
-    readonly spec: ChartSpec,
-    protected readonly context: Context,
-    signal: AbortSignal,
-  ) {
-    const { cube, source, selection, stage, display, members } = context;
-    const axes = spec.y === undefined ? [spec.x] : [spec.x, spec.y];
-    this.dimensions = axes.map((name) => cube.dimension(name));
-    this.aggregate = parseAggregate(spec.value);
-    if (spec.brush !== false) this.focus = { owner: spec.id, dimensions: axes };
-    this.feed = new Feed({ axes, aggregate: this.aggregate }, spec.id, source, selection, signal);
-    this.frame = new Frame(spec.id, spec.title, {
-      clear: () => this.focus && selection.brush(this.focus, []),
-      retry: () => source.retry(),
-    });
-    this.element.classList.toggle("brushable", this.focus !== undefined);
+  constructor(spec: ChartSpec, context: Context, signal: AbortSignal) {
+    super(spec, context, signal);
+    const { cube, selection, stage } = context;
     this.outline = new Outline(this.plot);
-
-    this.feed.changed.listen(() => this.fed(), signal);
+    // The small charts inside another view have neither pyramids nor room for the controls.
+    const standsAlone = cube.manifest.views.some(({ id }) => id === spec.id);
+    if (standsAlone && this.dimensions.some(({ deepest }) => deepest > 0)) {
+      this.zoom = new Zoom(this, context, signal);
+      this.zoom.changed.listen(() => this.moved(), signal);
+    }
     selection.changed.listen(() => this.showBrush(), signal);
     selection.handled.listen(() => this.provisional && stage.invalidate(this), signal);
-    display.changed.listen(() => stage.invalidate(this), signal);
     attachGestures(this, selection, signal);
-    members.set(spec.id, this);
-    stage.add(this, signal);
-    signal.addEventListener("abort", () => {
-      if (members.get(spec.id) === this) members.delete(spec.id);
-      this.point();
-      this.scratch?.dispose();
-      this.element.remove();
-    });
+    signal.addEventListener("abort", () => this.point());
   }
 
-  get element(): HTMLElement {
-    return this.frame.element;
+  get busy(): boolean {
+    return this.zoom?.busy ?? false;
   }
 
-  get plot(): HTMLElement {
-    return this.frame.plot;
+  get brushLayout(): Layout | undefined {
+    const { layout } = this;
+    const grid = this.focus?.grid;
+    return layout && grid && { ...layout, axes: layout.axes.map((axis, i) => axis.over(grid[i].whole)) };
+  }
+
+  /** The levels and windows that the roll-ups are over. */
+  protected get drawn(): Dimension[] {
+    const axes = this.zoom && this.feed.totals?.question.axes;
+    return axes?.map((name) => this.context.cube.dimension(name)) ?? this.dimensions;
   }
 
   /** Places the plot and draws its guides. */
@@ -106,52 +82,70 @@ export abstract class Chart implements View, Member, Painter, Brushable {
    * Paints the marks. It must not read from the GPU while `dragging`; if it had to put something
    * off for that reason it returns true, and is called again when the drag ends.
    */
-  protected abstract draw(
-    view: Viewport,
-    rolled: Rolled,
-    layout: Layout,
-    dragging: boolean,
-  ): boolean;
+  protected abstract draw(view: Viewport, rolled: Rolled, layout: Layout, dragging: boolean): boolean;
 
   /** More for the tooltip of a mark. */
   protected details(_rolled: Rolled, _slots: number[]): TooltipContent["rows"] {
     return [];
   }
 
-  place(visible: boolean): void {
-    this.visible = visible;
-    this.feed.wake(visible || this.readers > 0);
-    if (visible) this.layOut();
+  /** One of the chart's axes between two pixels, showing what it is zoomed to. */
+  protected axis(index: number, { extras, ratio }: Room, from: number, to: number): Axis {
+    const dimension = this.drawn[index];
+    let view = this.zoom?.lens.placesIn(index, dimension);
+    // A bin that is partly in view would run on into the slots beside the bins.
+    if (view && extras[index].length > 0) view = [Math.round(view[0]), Math.max(Math.round(view[1]), Math.round(view[0]) + 1)];
+    return new Axis(dimension, extras[index], from, to, ratio, view);
+  }
+
+  /** The slots of each axis that scales have to fit. */
+  protected get inView(): Ranges[] {
+    return this.layout?.axes.map((axis) => axis.inView) ?? [];
+  }
+
+  /** The least and greatest value in view. `marks` is the same field pooled, which is smaller. */
+  protected extentOf(scratch: Scratch, field: Field, marks = field): Field {
+    return this.zoom ? extentWithin(scratch, field, this.inView) : reduce(scratch, marks);
+  }
+
+  protected totalRange({ scratch, totals }: Rolled): readonly [number, number] | undefined {
+    if (!this.zoom) return totals.reading.table.extent;
+    const found = readField(scratch, this.extentOf(scratch, totals));
+    return found && [found[0] * totals.unit, found[1] * totals.unit];
+  }
+
+  override place(visible: boolean): void {
+    this.zoom?.measure();
+    super.place(visible);
+    if (!visible) return;
+    const { body, surface } = this.frame;
+    const { clientWidth: width, clientHeight: height } = body;
+    this.room = { width, height, ratio: devicePixelRatio, scroll: surface.scrollTop };
+    this.layOut();
   }
 
   paint(view: Viewport): void {
+    const { layout: before, context } = this;
+    if (this.zoom) this.layOut();
+    // The canvas was measured for the plot's old place.
+    if (JSON.stringify(before?.plot) !== JSON.stringify(this.layout?.plot)) context.stage.rearrange();
     const rolled = this.roll();
     if (!rolled || !this.layout) return;
-    this.provisional = this.draw(view, rolled, this.layout, this.context.selection.dragging);
+    this.provisional = this.draw(view, rolled, this.layout, context.selection.dragging);
     if (this.pointed) this.point(this.pointed);
-  }
-
-  async values(): Promise<object[]> {
-    const { feed, context } = this;
-    this.readers++;
-    feed.wake(true);
-    try {
-      await afterPaint(context, () => feed.state !== "loading" && feed.state !== "updating");
-      const rolled = this.roll();
-      if (!rolled?.selected) throw new Error(`${this.spec.id}: ${obstacle(feed, context.cube)}`);
-      return recordsOf(this.dimensions, this.aggregate, readCells(rolled.scratch, rolled.selected));
-    } finally {
-      feed.wake(--this.readers > 0 || this.visible);
-    }
   }
 
   locate(keys: Record<string, Key>): DOMRect {
     const { layout, spec } = this;
     if (!layout) throw new Error(`${spec.id} has not been drawn. Scroll to it and await idle().`);
-    const positions = layout.axes.map(({ dimension }, index): Range | undefined => {
+    const positions = layout.axes.map((axis): Range | undefined => {
+      const { dimension } = axis;
       if (!(dimension.name in keys)) return undefined;
-      const slot = slotOf(dimension, keys[dimension.name]);
-      const [range] = layout.axes[index].positionsOf([[slot, slot + 1]]);
+      const slot = slotHolding(dimension, keys[dimension.name]);
+      const [range] = axis.positionsOf([[slot, slot + 1]]);
+      if (this.zoom && (dimension.beside(slot) || (range && !contains(axis.inView, slot)))) {
+        throw new Error(`${spec.id} does not have ${dimension.name} ${keys[dimension.name]} in view.`);
+      }
       if (!range) throw new Error(`${spec.id} has no rows in ${slotLabel(dimension, slot)}.`);
       return range;
     });
@@ -161,21 +155,72 @@ export abstract class Chart implements View, Member, Painter, Brushable {
   }
 
   point(at?: Point): void {
-    const { layout, context } = this;
+    const { context } = this;
+    if (at && this.zoom) this.layOut();
+    const { layout } = this;
     const { width = 0, height = 0 } = layout?.plot ?? {};
     const inside = at && at[0] <= width + 4 && at[1] >= -4 && at[1] <= height + 4;
-    const rolled = inside && !context.selection.dragging && this.roll();
-    if (!at || !layout || !rolled) {
+    const rolled = inside && !context.selection.dragging && !this.zoom?.moving && this.roll();
+    const slots = at && layout && rolled && this.slotsAt(layout, rolled, at);
+    if (!at || !layout || !rolled || !slots) {
       if (this.pointed) context.tooltip.hide();
       return;
     }
-    const slots = this.slotsAt(layout, rolled, at);
     const origin = this.plot.getBoundingClientRect();
-    const content = this.describe(rolled, slots);
+    const content: TooltipContent = {
+      places: layout.axes.map(({ dimension: d }, index) => [d.title, slotLabel(d, slots[index])]),
+      rows: [...this.figures(rolled, this.cellIndex(slots)), ...(this.current(rolled) ? this.details(rolled, slots) : [])],
+    };
     context.tooltip.show(content, origin.left + at[0], origin.top + at[1], this.unpoint);
     this.pointed = at;
     const spot = layout.axes.map((axis, i) => axis.positionsOf([[slots[i], slots[i] + 1]])[0]);
     this.outline.showSpot(rectangleOf(layout, spot));
+  }
+
+  protected override records(cellAt: (cell: number) => Cell | undefined): object[] {
+    if (!this.zoom) return super.records(cellAt);
+    this.room ??= { ...this.zoom.lens.size, ratio: 1, scroll: 0 };
+    this.layOut();
+    const { drawn } = this;
+    const [across, down = [[0, 1]]] = this.layout?.axes.map(({ inView }) => inView) ?? [];
+    const slots = drawn[1]?.slots ?? 1;
+    const seen = (cell: number) => contains(across, Math.floor(cell / slots)) && contains(down, cell % slots);
+    return recordsOf(drawn, this.aggregate, (cell) => (seen(cell) ? cellAt(cell) : undefined));
+  }
+
+  protected override fed(): void {
+    super.fed();
+    if (!this.layout && this.feed.totals) this.context.stage.rearrange();
+  }
+
+  protected cellIndex([x, y = 0]: number[]): number {
+    return x * (this.layout?.axes[1]?.dimension.slots ?? 1) + y;
+  }
+
+  /** Where bins share a mark, the one that the mark shows. Nothing where no bin has arrived yet. */
+  protected slotsAt(layout: Layout, { scratch, totals, selected }: Rolled, at: Point): number[] | undefined {
+    const { axes, directions } = layout;
+    const absent = (axis: Axis, index: number) => {
+      const pixel = at[directions[index]];
+      return axis.shows(pixel) && Math.abs(axis.placeAt(pixel) - axis.dimension.bins / 2) > axis.dimension.bins / 2 + 1;
+    };
+    if (this.zoom && axes.some(absent)) return undefined;
+    const [xs, ys = [0]] = positionsAt(layout, at).map((position, index) =>
+      slotsOf([axes[index].markOf(axes[index].slotAt(position))]),
+    );
+    const cellAt = readCells(scratch, selected ?? totals);
+    const size = (slots: number[]) => Math.abs(cellAt(this.cellIndex(slots))?.value ?? 0);
+    return xs.flatMap((x) => ys.map((y) => [x, y])).reduce((a, b) => (size(b) > size(a) ? b : a));
+  }
+
+  /** The slots besides the bins that an axis shows. */
+  protected extrasOf(dimension: Dimension, axis: number): number[] {
+    const table = this.feed.totals?.table;
+    const zoomedIn = this.zoom?.lens.narrowed(axis);
+    return [...dimension.extras.keys()].filter((slot) => {
+      if (dimension.beside(slot) || (zoomedIn && slot > 0)) return false;
+      return (table && occupied(table, axis, slot)) || (dimension.bins === 0 && slot === 0);
+    });
   }
 
   private readonly unpoint = (): void => {
@@ -183,87 +228,39 @@ export abstract class Chart implements View, Member, Painter, Brushable {
     this.outline.showSpot();
   };
 
-  private cellIndex([x, y = 0]: number[]): number {
-    return x * (this.dimensions[1]?.slots ?? 1) + y;
-  }
-
-  /** Where bins share a mark, the one that the mark shows. */
-  private slotsAt(layout: Layout, { scratch, totals, selected }: Rolled, at: Point): number[] {
-    const [xs, ys = [0]] = positionsAt(layout, at).map((position, index) => {
-      const axis = layout.axes[index];
-      return slotsOf([axis.markOf(axis.slotAt(position))]);
-    });
-    const cellAt = readCells(scratch, selected ?? totals);
-    const size = (slots: number[]) => Math.abs(cellAt(this.cellIndex(slots))?.value ?? 0);
-    return xs.flatMap((x) => ys.map((y) => [x, y])).reduce((a, b) => (size(b) > size(a) ? b : a));
-  }
-
-  private describe(rolled: Rolled, slots: number[]): TooltipContent {
-    const { cube } = this.context;
-    const { aggregate, feed } = this;
-    const { scratch, totals, selected } = rolled;
-    const read = (from: RollUp): Cell | undefined =>
-      readCells(scratch, from)(this.cellIndex(slots));
-    const known = selected && feed.state !== "updating";
-    const rows = figureRows({
-      aggregate,
-      title: known ? aggregateTitle(cube, aggregate) : `All ${cube.noun}`,
-      noun: cube.noun,
-      total: read(totals),
-      selected:
-        known && feed.filtered
-          ? { cell: read(selected), estimated: Boolean(selected.reading.table.sample) }
-          : undefined,
-    });
-    return {
-      places: this.dimensions.map((d, index) => [d.title, slotLabel(d, slots[index])]),
-      rows: [...rows, ...(known ? this.details(rolled, slots) : [])],
-    };
-  }
-
-  /** Passes whose inputs have not changed are skipped, so this is cheap to call again. */
-  private roll(): Rolled | undefined {
-    const { device } = this.context.stage;
-    const { totals: all, reading, filtered, state } = this.feed;
-    if (!device || !all) return undefined;
-    if (this.scratch?.device !== device) this.scratch = new Scratch(device);
-    const { scratch } = this;
-    const unit = unitFor(all.table);
-    const totals = rollUp(scratch, "totals", all, unit);
-    if (!filtered && state === "exact") return { scratch, totals, selected: totals };
-    return { scratch, totals, selected: reading && rollUp(scratch, "selected", reading, unit) };
-  }
-
-  private fed(): void {
-    const { cube, stage } = this.context;
-    const status = statusOf(this.feed, cube);
-    if (cube.manifest.rows === 0) status.message ??= `There are no ${cube.noun}.`;
-    this.frame.show(status);
-    if (this.layout || !this.feed.totals) stage.invalidate(this);
-    else stage.rearrange();
+  private moved(): void {
+    this.point();
+    this.context.stage.invalidate(this);
   }
 
   private layOut(): void {
-    const table = this.feed.totals?.table;
-    if (!table) return;
-    const { body, surface } = this.frame;
-    const { clientWidth: width, clientHeight: height } = body;
-    const room = { width, height, ratio: devicePixelRatio, scroll: surface.scrollTop };
-    if (JSON.stringify(room) === this.laidOutFor) return;
-    this.laidOutFor = JSON.stringify(room);
-    const extras = this.dimensions.map((dimension, axis) =>
-      [...dimension.extras.keys()].filter(
-        (slot) => occupied(table, axis, slot) || (dimension.bins === 0 && slot === 0),
-      ),
-    );
-    this.layout = this.arrange({ ...room, extras });
+    const { room, zoom, feed } = this;
+    if (!room || !feed.totals) return;
+    const { drawn } = this;
+    const extrasOf = () => drawn.map((dimension, axis) => this.extrasOf(dimension, axis));
+    const key = JSON.stringify([room, zoom && [zoom.lens.spans, feed.totals.question.axes, extrasOf()]]);
+    if (key === this.laidOutFor) return;
+    this.laidOutFor = key;
+    this.layout = this.arrange({ ...room, extras: extrasOf() });
     this.showBrush();
   }
 
   private showBrush(): void {
-    if (!this.focus) return;
-    const own = this.context.selection.own(this.focus);
+    const { focus, layout } = this;
+    if (!focus) return;
+    const own = focus.dimensions.map((name) => {
+      const brush = this.context.selection.brushes.get(name);
+      return brush?.owner === focus.owner ? brush : undefined;
+    });
     this.frame.offerClear(own.some(Boolean));
-    if (this.layout) this.outline.showBrush(this.layout, own);
+    if (!layout) return;
+    const axes = layout.axes.map((axis) => axis.over(axis.dimension.whole));
+    // At the brush's own edges, which may cut through the bins that are drawn.
+    const ranges = axes.map(({ dimension, inView }, index) => {
+      const brush = own[index];
+      const carried = brush && carry(brush.ranges, brush.level ?? dimension.base, dimension).ranges;
+      return carried && intersect(carried, inView);
+    });
+    this.outline.showBrush({ ...layout, axes }, ranges);
   }
 }

@@ -1,4 +1,5 @@
-import type { Focus, Selection } from "../selection/selection";
+import { sameRanges } from "../data/ranges";
+import type { Brushes, Focus, Selection } from "../selection/selection";
 import type { Frame } from "./frame";
 import { clickAt, cursorFor, dragTo, drawFrom, type Hold, type Own, takeHold } from "./grip";
 import type { Layout, Point } from "./layout";
@@ -12,6 +13,10 @@ export interface Brushable {
   readonly layout?: Layout;
   /** Absent if the chart starts no brush. */
   readonly focus?: Focus;
+  /** If it zooms: the layout over the levels that its brush snaps to. */
+  readonly brushLayout?: Layout;
+  /** If it zooms: whether a press, or a pointer that may press, belongs to the pan instead. */
+  readonly zoom?: { takes(event: PointerEvent): boolean; readonly panning: boolean };
   /** Shows what is at a point of the plot, or stops showing it. */
   point(at?: Point): void;
 }
@@ -23,6 +28,7 @@ interface Press {
   start: Point;
   holds: Hold[];
   own: Own;
+  before: Brushes;
   adding: boolean;
   moved: boolean;
 }
@@ -38,9 +44,15 @@ export function attachGestures(chart: Brushable, selection: Selection, signal: A
   const { element, surface, plot } = chart.frame;
   const { focus } = chart;
   let press: Press | undefined;
+  const current = () => chart.brushLayout ?? chart.layout;
 
   function down(event: PointerEvent): void {
-    const { layout } = chart;
+    const layout = current();
+    if (chart.zoom?.takes(event)) {
+      // A second finger turns a brush into a pinch.
+      cancel();
+      return;
+    }
     const onScrollbar = event.target === surface && event.offsetX >= surface.clientWidth;
     if (!layout || press || selection.dragging || event.button !== 0 || onScrollbar) return;
     const origin = plot.getBoundingClientRect();
@@ -50,11 +62,12 @@ export function attachGestures(chart: Brushable, selection: Selection, signal: A
       return;
     }
     const own = selection.own(focus);
-    const adding = event.shiftKey || event.ctrlKey || event.metaKey;
+    // Where a plain drag pans, Shift is what makes it brush.
+    const adding = (event.shiftKey && !chart.zoom?.panning) || event.ctrlKey || event.metaKey;
     const holds = adding
       ? drawFrom(layout, start)
       : takeHold(layout, own, start, REACH[device(event)]);
-    press = { pointer: event.pointerId, origin, start, holds, own, adding, moved: false };
+    press = { pointer: event.pointerId, origin, start, holds, own, before: selection.brushes, adding, moved: false };
     surface.setPointerCapture(event.pointerId);
     selection.attend(focus);
   }
@@ -62,13 +75,14 @@ export function attachGestures(chart: Brushable, selection: Selection, signal: A
   function hover(event: PointerEvent, layout: Layout): void {
     const point = within(plot.getBoundingClientRect(), event);
     chart.point(point);
-    if (!focus) return;
+    if (chart.zoom?.takes(event)) surface.style.cursor = "";
+    if (!focus || chart.zoom?.takes(event)) return;
     const holds = takeHold(layout, selection.own(focus), point, REACH.mouse);
     surface.style.cursor = cursorFor(layout, holds);
   }
 
   function move(event: PointerEvent): void {
-    const { layout } = chart;
+    const layout = current();
     if (!layout) return;
     if (!press && !selection.dragging) hover(event, layout);
     if (!focus || press?.pointer !== event.pointerId) return;
@@ -84,9 +98,13 @@ export function attachGestures(chart: Brushable, selection: Selection, signal: A
   }
 
   function up(event: PointerEvent): void {
-    if (!focus || !chart.layout || press?.pointer !== event.pointerId) return;
+    const layout = current();
+    if (!focus || !layout || press?.pointer !== event.pointerId) return;
     const { start, own, adding, moved } = press;
-    if (!moved) selection.brush(focus, clickAt(chart.layout, own, start, adding));
+    const clicked = moved ? undefined : clickAt(layout, own, start, adding);
+    // A click that changes nothing must not snap a finer brush to the grid.
+    const same = clicked && own.every((ranges, index) => sameRanges(ranges, clicked[index]));
+    if (clicked && !same) selection.brush(focus, clicked);
     release();
     if (!moved) chart.point(start);
   }
@@ -98,10 +116,7 @@ export function attachGestures(chart: Brushable, selection: Selection, signal: A
 
   /** The browser took the gesture for scrolling, or Escape was pressed. */
   function cancel(): void {
-    if (focus && press?.moved) {
-      const before = press.own.map((ranges) => ranges ?? []);
-      selection.brush(focus, before);
-    }
+    if (press?.moved) selection.replace(press.before);
     release();
   }
 

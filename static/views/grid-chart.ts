@@ -1,20 +1,22 @@
 import type { ChartSpec } from "../data/manifest";
-import { drawCells, type Ramp } from "../gpu/cells";
-import { type Field, percentile, pool, readField, reduce } from "../gpu/field";
+import { drawCells } from "../gpu/cells";
+import { type Field, percentile, pool, readField } from "../gpu/field";
 import { drawLine } from "../gpu/series";
 import type { Viewport } from "../gpu/viewport";
-import { Axis } from "./axis";
 import { Chart, type Rolled, type Room } from "./chart";
 import { html, setData, svg } from "./dom";
 import * as guides from "./guides";
 import { aggregateTitle, formatValue, slotLabel } from "./labels";
 import type { Layout } from "./layout";
-import { Legend } from "./legend";
-import { cssColour, faded } from "./theme";
+import { Legend, rampFor } from "./legend";
+import { cssColour, faded, type Theme } from "./theme";
 import type { TooltipContent } from "./tooltip";
 import type { Context } from "./view";
 
 const MARGIN = { top: 6, right: 8 };
+
+/** The labels in view may have a digit more than those of the whole window. */
+const FINER_DIGIT = 7;
 
 const percentileName = (percent: number) => (percent === 50 ? "Median" : `p${percent}`);
 
@@ -42,17 +44,22 @@ export class GridChart extends Chart {
     this.element.classList.add("grid");
   }
 
-  protected arrange({ width, height, ratio, extras }: Room): Layout {
-    const [x, y] = this.dimensions;
-    const left = Math.ceil(guides.roomBeside(y, extras[1], width));
+  protected get palette(): Theme {
+    return this.context.display.theme;
+  }
+
+  protected arrange(room: Room): Layout {
+    const { width, height, extras } = room;
+    const [x, y] = this.drawn;
+    const left = Math.ceil(guides.roomBeside(y, extras[1], width) + (y.level > 0 ? FINER_DIGIT : 0));
     const across = width - left - MARGIN.right;
     const below = Math.ceil(guides.roomBelow(x, extras[0], across));
     const plot = { left, top: MARGIN.top, width: across, height: height - MARGIN.top - below };
     // Numbers and times go up; names read from the top.
     const [from, to] = y.continuous ? [plot.height, 0] : [0, plot.height];
     const axes = [
-      new Axis(x, extras[0], 0, plot.width, ratio),
-      new Axis(y, extras[1], from, to, ratio),
+      this.axis(0, room, 0, plot.width),
+      this.axis(1, room, from, to),
     ];
     this.frame.placePlot(plot);
     this.frame.drawGuides([
@@ -67,14 +74,12 @@ export class GridChart extends Chart {
   protected draw(view: Viewport, rolled: Rolled, layout: Layout, dragging: boolean): boolean {
     const { scratch, totals, selected } = rolled;
     const { plot, axes } = layout;
-    const { theme } = this.context.display;
+    const theme = this.palette;
     const { unit } = totals;
-    const totalRange = totals.reading.table.extent ?? [0, 1];
-    // Chosen by the totals, so that a drag never swaps one ramp for another.
-    let ramp: Ramp = totalRange[0] < 0 && totalRange[1] > 0 ? "diverging" : "sequential";
-    if (this.aggregate.kind === "count") ramp = "counts";
+    const totalRange = this.totalRange(rolled) ?? [0, 1];
+    const ramp = rampFor(this.aggregate, totalRange);
 
-    const extent = selected && reduce(scratch, selected);
+    const extent = selected && this.extentOf(scratch, selected);
     if (!dragging) {
       const found = extent && readField(scratch, extent);
       this.legend.show(ramp, found && [found[0] * unit, found[1] * unit], theme);
@@ -120,7 +125,7 @@ export class GridChart extends Chart {
     { scratch, selected }: Rolled,
     [slot]: number[],
   ): TooltipContent["rows"] {
-    const [, y] = this.dimensions;
+    const [, y] = this.drawn;
     return this.percents.flatMap((percent) => {
       const found = selected && readField(scratch, percentile(scratch, selected, percent), slot);
       if (!found) return [];

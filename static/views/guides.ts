@@ -38,6 +38,7 @@ export function roomBelow(dimension: Dimension, extras: readonly number[], width
 
 export function roomBeside(dimension: Dimension, extras: readonly number[], width: number): number {
   const { spec } = dimension;
+  if (dimension.geographic) return Math.ceil(widthOf("000.0000°W")) + PADDING;
   if (spec.type !== "number") {
     return Math.ceil(Math.min(widestLabel(dimension, extras), width * 0.4)) + PADDING;
   }

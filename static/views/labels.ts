@@ -61,12 +61,22 @@ export function formatShare(share: number): string {
   return share < 1 && share > 0.999 ? ">99.9%" : format(".1~%")(share);
 }
 
+/** To as many decimals as tell places `step` degrees apart. */
+export function formatDegrees(degrees: number, latitude: boolean, step: number): string {
+  const decimals = Math.max(Math.ceil(-Math.log10(step)), 0);
+  const side = degrees === 0 ? "" : (latitude ? "SN" : "WE")[Number(degrees > 0)];
+  return `${format(`.${decimals}~f`)(Math.abs(degrees))}°${side}`;
+}
+
 function edgeLabel(dimension: Dimension, index: number): string {
   const { spec } = dimension;
   const edge = dimension.edge(index);
   if (spec.type === "number") return formatEdge(edge);
   if (spec.type === "time") return utcFormat(PERIODS[spec.unit])(new Date(edge));
   if (spec.type === "cycle") return CYCLES[spec.unit](edge);
+  if (spec.type !== "category") {
+    return formatDegrees(edge, spec.type === "latitude", 90 / dimension.whole.bins);
+  }
   const value = spec.values[index];
   return (
     (spec.labels && Object.hasOwn(spec.labels, value) ? spec.labels[value] : value) || "(blank)"
@@ -76,7 +86,7 @@ function edgeLabel(dimension: Dimension, index: number): string {
 /** Whether each bin holds just one integer, and so is named by it. */
 export function countsByOne(dimension: Dimension): boolean {
   const { spec, bins } = dimension;
-  return spec.type === "number" && Boolean(spec.whole) && spec.edges[bins] - spec.edges[0] === bins;
+  return spec.type === "number" && Boolean(spec.whole) && dimension.edge(bins) - dimension.edge(0) === bins;
 }
 
 function binsLabel(dimension: Dimension, from: number, to: number): string {
@@ -85,13 +95,14 @@ function binsLabel(dimension: Dimension, from: number, to: number): string {
   if (spec.type === "cycle" && spec.unit === "hour_of_day") {
     return `${start} to ${dimension.edge(to - 1)}:59`;
   }
+  if (dimension.geographic) return `${start} to ${edgeLabel(dimension, to)}`;
   if (spec.type !== "number") {
     const prefix = spec.type === "time" && spec.unit === "week" ? "Week of " : "";
     return prefix + (to - from === 1 ? start : `${start} to ${edgeLabel(dimension, to - 1)}`);
   }
   // The last bin includes its upper edge.
-  if (!spec.whole || to === dimension.bins) return `${start} to ${edgeLabel(dimension, to)}`;
-  const [first, last] = [Math.ceil(spec.edges[from]), Math.ceil(spec.edges[to]) - 1];
+  if (!spec.whole || dimension.start + to === dimension.whole.bins) return `${start} to ${edgeLabel(dimension, to)}`;
+  const [first, last] = [Math.ceil(dimension.edge(from)), Math.ceil(dimension.edge(to)) - 1];
   if (first > last) return `${start} to ${edgeLabel(dimension, to)}`;
   return first === last ? formatEdge(first) : `${formatEdge(first)} to ${formatEdge(last)}`;
 }

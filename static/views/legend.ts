@@ -1,4 +1,5 @@
 import { range } from "d3-array";
+import type { Aggregate } from "../data/aggregate";
 import type { ColourRule } from "../gpu/cells";
 import { button, html, setText } from "./dom";
 import { formatShort } from "./labels";
@@ -15,6 +16,12 @@ function along({ ramp, floor, exponent }: ColourRule, [low, high]: Ends, share: 
   }
   if (high <= low) return 1;
   return ramp === "counts" ? floor + (1 - floor) * share ** exponent : share;
+}
+
+/** Chosen by the totals, so that a drag never swaps one ramp for another. */
+export function rampFor({ kind }: Aggregate, [least, greatest]: Ends): ColourRule["ramp"] {
+  if (kind === "count") return "counts";
+  return least < 0 && greatest > 0 ? "diverging" : "sequential";
 }
 
 function field(name: string, input: HTMLInputElement, ...more: Node[]): HTMLElement {

@@ -33,10 +33,13 @@ export class Outline {
     const boxes = (brushed ? first : [])
       .flatMap((a) => second.map((b) => rectangleOf(layout, [a, b])))
       .filter(({ top, height }) => top + height > 0 && top < plot.height)
+      .filter(({ left, width }) => left + width > 0 && left < plot.width)
       .slice(0, MAX_RECTANGLES)
       .map((box) => {
         const top = Math.max(box.top, 0);
-        return { ...box, top, height: Math.min(box.top + box.height, plot.height) - top };
+        const left = Math.max(box.left, 0);
+        const width = Math.min(box.left + box.width, plot.width) - left;
+        return { left, width, top, height: Math.min(box.top + box.height, plot.height) - top };
       });
     const inside = boxes.map(path).join("");
     const veil = brushed ? path({ ...plot, left: 0, top: 0 }) + inside : "";

@@ -10,10 +10,12 @@ export type CellRecord = Record<string, Key | Record<string, [number, number]>>;
 /** One record for each cell with rows, as `tilecube query --json` prints them. */
 export function recordsOf(
   dimensions: readonly Dimension[],
-  { name }: Aggregate,
+  aggregate: Aggregate,
   cellAt: (cell: number) => Cell | undefined,
 ): CellRecord[] {
   const [x, y] = dimensions;
+  const clashes = aggregate.kind === "count" && dimensions.some((d) => d.name === aggregate.name);
+  const name = clashes ? "count(*)" : aggregate.name;
   const down = y?.slots ?? 1;
   const records: CellRecord[] = [];
   for (let index = 0; index < x.slots * down; index++) {
@@ -34,6 +36,8 @@ export interface Figures {
   title: string;
   noun: string;
   total?: Cell;
+  /** Whether the total is itself an estimate, as at a level that is not stored. */
+  rough?: boolean;
   /** Absent when nothing filters the chart. */
   selected?: { cell?: Cell; estimated: boolean };
 }
@@ -47,7 +51,9 @@ export function figureRows(figures: Figures): TooltipContent["rows"] {
     cell?.value == null ? (counting ? "0" : "none") : number(cell.value, rough);
   const rowsOf = (cell?: Cell, sign = "") =>
     counting ? [] : [{ name: `Number of ${noun}`, value: sign + formatCount(cell?.rows ?? 0) }];
-  if (!selected) return [{ name: title, value: text(total), kind: "selected" }, ...rowsOf(total)];
+  const about = figures.rough ? "≈ " : "";
+  const all = about + text(total, figures.rough);
+  if (!selected) return [{ name: title, value: all, kind: "selected" }, ...rowsOf(total, about)];
 
   const { cell, estimated } = selected;
   let value = text(cell, estimated);
@@ -61,6 +67,6 @@ export function figureRows(figures: Figures): TooltipContent["rows"] {
     { name: counting ? "Selected" : title, value, kind: "selected" },
     ...(interval ? [{ name: "95% interval", value: interval }] : []),
     ...rowsOf(cell, estimated ? "≈ " : ""),
-    { name: `${counting ? "All" : "Among all"} ${noun}`, value: text(total), kind: "total" },
+    { name: `${counting ? "All" : "Among all"} ${noun}`, value: all, kind: "total" },
   ];
 }

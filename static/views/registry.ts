@@ -3,6 +3,7 @@ import { CanvasView } from "./canvas/canvas";
 import { RowTable } from "./details/table";
 import { html } from "./dom";
 import { GridChart } from "./grid-chart";
+import { MapChart } from "./map/map-chart";
 import { Matrix } from "./matrix/matrix";
 import { SeriesChart } from "./series-chart";
 import type { Context, View } from "./view";
@@ -28,6 +29,7 @@ const TYPES = new Map<string, ViewType>([
   ["area", viewType(SeriesChart, 2)],
   ["scatter", viewType(GridChart, 1)],
   ["heatmap", viewType(GridChart, 2)],
+  ["map", viewType(MapChart, 2)],
   ["gplom", viewType(Matrix, 4)],
   ["table", viewType(RowTable, 4)],
   ["canvas", viewType(CanvasView, 4)],

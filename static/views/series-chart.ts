@@ -1,10 +1,9 @@
 import { nice } from "d3-array";
 import { isExtreme } from "../data/aggregate";
 import type { ChartSpec } from "../data/manifest";
-import { type Field, pool, readField, reduce } from "../gpu/field";
+import { type Field, pool, readField } from "../gpu/field";
 import { drawArea, drawBars, drawIntervals, drawLine, type Series } from "../gpu/series";
 import type { Colour, Viewport } from "../gpu/viewport";
-import { Axis } from "./axis";
 import { Chart, type Rolled, type Room } from "./chart";
 import { html, setData } from "./dom";
 import * as guides from "./guides";
@@ -50,7 +49,8 @@ export class SeriesChart extends Chart {
     return this.horizontal ? this.arrangeRows(room) : this.arrangeColumns(room);
   }
 
-  private arrangeColumns({ width, height, ratio, extras }: Room): Layout {
+  private arrangeColumns(room: Room): Layout {
+    const { width, height } = room;
     const [dimension] = this.dimensions;
     const plot = {
       left: guides.NUMBERS,
@@ -58,7 +58,7 @@ export class SeriesChart extends Chart {
       width: width - guides.NUMBERS - MARGIN.right,
       height: height - MARGIN.top - guides.FOOT,
     };
-    const axis = new Axis(dimension, extras[0], 0, plot.width, ratio);
+    const axis = this.axis(0, room, 0, plot.width);
     this.frame.placePlot(plot);
     this.axisGuides = [
       ...guides.bottomAxis(axis, plot),
@@ -67,7 +67,8 @@ export class SeriesChart extends Chart {
     return { plot, axes: [axis], directions: [0] };
   }
 
-  private arrangeRows({ width, height: whole, ratio, scroll, extras }: Room): Layout {
+  private arrangeRows(room: Room): Layout {
+    const { width, height: whole, scroll, extras } = room;
     const [dimension] = this.dimensions;
     const rows = dimension.bins + extras[0].length;
     const height = whole - MARGIN.top - guides.FOOT;
@@ -82,7 +83,7 @@ export class SeriesChart extends Chart {
       height: Math.min(height, content),
     };
     const offset = Math.min(scroll, Math.max(content - height, 0));
-    const axis = new Axis(dimension, extras[0], -offset, content - offset, ratio);
+    const axis = this.axis(0, room, -offset, content - offset);
     this.frame.placePlot(plot, content);
     const title = `${aggregateTitle(this.context.cube, this.aggregate)} →`;
     this.axisGuides = [
@@ -101,12 +102,12 @@ export class SeriesChart extends Chart {
     const filtered = selected !== totals;
     const alone = zoomed && this.additive && selected !== undefined;
     const lined = this.joined && this.spec.type === "line" && !this.additive;
-    const base = hull(lined ? undefined : [0], alone ? undefined : totals.reading.table.extent);
+    const base = hull(lined ? undefined : [0], alone ? undefined : this.totalRange(rolled));
 
     // A count never outgrows its total, so its axis needs no reduction and holds still.
     const bounded = !filtered || (this.aggregate.kind === "count" && !alone);
     const field = selected && pool(scratch, selected, axes[0].pooling);
-    const extent = field && (!bounded || alone) ? reduce(scratch, field) : undefined;
+    const extent = field && (!bounded || alone) ? this.extentOf(scratch, selected, field) : undefined;
     const floating = dragging && extent !== undefined && selected?.reading !== this.labelled;
     const reach = this.horizontal ? ([0, plot.width] as const) : ([plot.height, 0] as const);
     if (!dragging || !extent) {

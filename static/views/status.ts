@@ -14,6 +14,7 @@ export function obstacle(feed: Feed, cube: Cube): string | undefined {
 export function statusOf(feed: Feed, cube: Cube): Status {
   const { state, reading, subject } = feed;
   if (state === "exact" || state === "loading") return { state };
+  if (feed.shifting) return { state, badge: "Loading…" };
   if (state === "updating") return { state, badge: "Updating…" };
   if (!reading) return { state, message: obstacle(feed, cube) };
   const { aggregate } = subject;

@@ -4,7 +4,7 @@ import { utcDay, utcMonth, utcYear } from "d3-time";
 import { utcFormat } from "d3-time-format";
 import type { Dimension } from "../data/dimension";
 import type { Axis } from "./axis";
-import { countsByOne, formatEdge, formatShort, tickLabel } from "./labels";
+import { countsByOne, formatDegrees, formatEdge, formatShort, tickLabel } from "./labels";
 import { widthOf } from "./text";
 
 /** Labels that are measured to find the widest; a category may have tens of thousands. */
@@ -45,8 +45,9 @@ function timeLabel(date: Date, index: number, all: Date[]): string {
 
 function lineTicks(axis: Axis, count: number): Tick[] {
   const { dimension } = axis;
-  const { spec, bins } = dimension;
-  const [low, high] = [dimension.edge(0), dimension.edge(bins)];
+  const { spec } = dimension;
+  const bins = Math.ceil(axis.view[1] - axis.view[0]);
+  const [low, high] = axis.view.map((place) => Number.isInteger(place) ? dimension.whole.edge(dimension.start + place) : dimension.valueAt(place));
   if (spec.type === "time") {
     const dates = scaleUtc([low, high], [0, 1]).ticks(Math.min(count, bins));
     return dates
@@ -62,7 +63,10 @@ function lineTicks(axis: Axis, count: number): Tick[] {
   const values = roundTicks(low, high, count).filter(
     (value) => (!whole || Number.isInteger(value)) && !(centred && value === high),
   );
-  return numberLabels(values, 1e4).map((text, index) => ({
+  const labels = dimension.geographic
+    ? values.map((value) => formatDegrees(value, spec.type === "latitude", (high - low) / count / 10))
+    : numberLabels(values, 1e4);
+  return labels.map((text, index) => ({
     pixel: axis.edgeAt(dimension.locate(values[index]) + (centred ? 0.5 : 0)),
     text,
     ruled: !centred,
@@ -98,7 +102,7 @@ function binTicks(axis: Axis, length: number, measure: Measure): Tick[] {
     return bandTicks(axis, length, STRIDES.find((stride) => stride >= needed) ?? needed);
   }
   // Calendar intervals are far apart, so time starts from more ticks and backs off.
-  const spacing = spec.type === "number" && measure("0000") > measure("0") ? 55 : 38;
+  const spacing = spec.type !== "time" && measure("0000") > measure("0") ? 55 : 38;
   for (let count = Math.max(Math.round(length / spacing), 2); count >= 1; count--) {
     const ticks = lineTicks(axis, count);
     const roomy: Measure = (text) => measure(text) + 6;
@@ -121,5 +125,5 @@ export function ticksOf(axis: Axis, length: number, measure: Measure): Tick[] {
     (tick) => !extras.some((extra) => overlap(extra, tick, tight)),
   );
   const apart = extras.filter((tick, i) => i === 0 || !overlap(extras[i - 1], tick, tight));
-  return [...bins, ...apart].filter(({ pixel }) => pixel >= -0.5 && pixel <= length + 0.5);
+  return [...bins.filter(({ pixel }) => axis.shows(pixel)), ...apart].filter(({ pixel }) => pixel >= -0.5 && pixel <= length + 0.5);
 }

@@ -6,6 +6,7 @@ import type { Feed } from "../selection/feed";
 import type { Focus, Selection } from "../selection/selection";
 import type { Display } from "./theme";
 import type { Tooltip } from "./tooltip";
+import type { Zoom } from "./zoom/zoom";
 
 /** An entry of the manifest's `views`, on the page. It may hold any number of charts. */
 export interface View {
@@ -20,6 +21,12 @@ export interface Member {
   readonly focus?: Focus;
   /** Whether `idle()` waits for it. */
   readonly visible: boolean;
+  /** Whether it is about to ask for something, or loads more than its feed does. */
+  readonly busy?: boolean;
+  /** Why it cannot be drawn, whatever its feed says. */
+  readonly failure?: string;
+  /** Absent if it does not pan and zoom. */
+  readonly zoom?: Zoom;
   values(): Promise<object[]>;
   locate?(keys: Record<string, Key>): DOMRect;
 }

@@ -1,0 +1,25 @@
+/** How many bins a drag can afford when one of the linked charts zooms. */
+import type { Question } from "../data/question";
+import type { Source } from "../data/source";
+
+/** How many levels a drag gives up to be stored rather than scanned, and to need no requests. */
+const FOR_STORED = 2;
+const FOR_LOCAL = 3;
+
+/**
+ * Which to ask of the same question at ever coarser levels. Nothing if each is too large, so that
+ * the drag has to ask at every move.
+ */
+export function fewestBins(source: Source, questions: readonly Question[]): number | undefined {
+  const { cube } = source;
+  const first = (within: number, test: (question: Question) => unknown) => {
+    const index = questions.slice(0, within + 1).findIndex(test);
+    return index < 0 ? undefined : index;
+  };
+  const ready = (question: Question) => cube.cover(question) && source.affords(question);
+  if (cube.streams) {
+    return first(FOR_STORED, ready) ?? first(FOR_LOCAL, (question) => source.affords(question));
+  }
+  const stored = first(questions.length, (question) => cube.cover(question));
+  return stored === undefined ? undefined : (first(stored + FOR_LOCAL, ready) ?? stored);
+}

@@ -1,0 +1,151 @@
+import { type Aggregate, parseAggregate } from "../data/aggregate";
+import type { Dimension } from "../data/dimension";
+import type { ChartSpec } from "../data/manifest";
+import { type Cell, type RollUp, readCells, rollUp, unitFor } from "../gpu/rollup";
+import { Scratch } from "../gpu/scratch";
+import type { Painter } from "../gpu/stage";
+import type { Viewport } from "../gpu/viewport";
+import { Feed } from "../selection/feed";
+import type { Focus } from "../selection/selection";
+import { setData } from "./dom";
+import { Frame, type Status } from "./frame";
+import { aggregateTitle } from "./labels";
+import { figureRows, recordsOf } from "./records";
+import { obstacle, statusOf } from "./status";
+import type { TooltipContent } from "./tooltip";
+import { afterPaint, type Context, type Member, type View } from "./view";
+
+/** A chart's numbers on the GPU. */
+export interface Rolled {
+  scratch: Scratch;
+  totals: RollUp;
+  /** The totals themselves when nothing filters the chart; absent when there is no answer. */
+  selected?: RollUp;
+}
+
+/**
+ * An aggregate over one or two dimensions in a frame: it gets its tile and rolls it up. It leaves
+ * the page when its signal aborts.
+ */
+export abstract class Figure implements View, Member, Painter {
+  readonly frame: Frame;
+  readonly feed: Feed;
+  readonly focus?: Focus;
+  /** At level 0. */
+  readonly dimensions: Dimension[];
+  readonly aggregate: Aggregate;
+  visible = false;
+
+  private scratch?: Scratch;
+  private readers = 0;
+
+  constructor(
+    readonly spec: ChartSpec,
+    protected readonly context: Context,
+    signal: AbortSignal,
+  ) {
+    const { cube, source, selection, stage, display, members } = context;
+    const axes = spec.y === undefined ? [spec.x] : [spec.x, spec.y];
+    this.dimensions = axes.map((name) => cube.dimension(name));
+    this.aggregate = parseAggregate(spec.value);
+    if (spec.brush !== false) this.focus = { owner: spec.id, dimensions: axes };
+    this.feed = new Feed({ axes, aggregate: this.aggregate }, spec.id, source, selection, signal);
+    this.frame = new Frame(spec.id, spec.title, {
+      clear: () => this.focus && selection.brush(this.focus, []),
+      retry: () => source.retry(),
+    });
+    this.element.classList.toggle("brushable", this.focus !== undefined);
+
+    this.feed.changed.listen(() => this.fed(), signal);
+    display.changed.listen(() => stage.invalidate(this), signal);
+    members.set(spec.id, this);
+    stage.add(this, signal);
+    signal.addEventListener("abort", () => {
+      if (members.get(spec.id) === this) members.delete(spec.id);
+      this.scratch?.dispose();
+      this.element.remove();
+    });
+  }
+
+  get element(): HTMLElement {
+    return this.frame.element;
+  }
+
+  get plot(): HTMLElement {
+    return this.frame.plot;
+  }
+
+  abstract paint(view: Viewport): void;
+
+  place(visible: boolean): void {
+    this.visible = visible;
+    this.feed.wake(visible || this.readers > 0);
+  }
+
+  async values(): Promise<object[]> {
+    const { feed, context } = this;
+    this.readers++;
+    feed.wake(true);
+    try {
+      await afterPaint(context, () => feed.state !== "loading" && feed.state !== "updating");
+      const rolled = this.roll();
+      if (!rolled?.selected) throw new Error(`${this.spec.id}: ${obstacle(feed, context.cube)}`);
+      return this.records(readCells(rolled.scratch, rolled.selected));
+    } finally {
+      feed.wake(--this.readers > 0 || this.visible);
+    }
+  }
+
+  protected records(cellAt: (cell: number) => Cell | undefined): object[] {
+    return recordsOf(this.dimensions, this.aggregate, cellAt);
+  }
+
+  /** Whether the selected roll-up answers the current selection. */
+  protected current({ selected }: Rolled): boolean {
+    return selected !== undefined && (this.feed.state !== "updating" || this.feed.shifting);
+  }
+
+  /** A cell's numbers, for its tooltip. */
+  protected figures(rolled: Rolled, cell: number): TooltipContent["rows"] {
+    const { cube } = this.context;
+    const { aggregate, feed } = this;
+    const { scratch, totals, selected } = rolled;
+    const read = (from: RollUp) => readCells(scratch, from)(cell);
+    const known = this.current(rolled) && selected;
+    const estimated = Boolean(known && known.reading.table.sample);
+    return figureRows({
+      aggregate,
+      title: known ? aggregateTitle(cube, aggregate) : `All ${cube.noun}`,
+      noun: cube.noun,
+      total: read(totals),
+      rough: Boolean(totals.reading.table.sample),
+      selected: known && feed.filtered ? { cell: read(known), estimated } : undefined,
+    });
+  }
+
+  /** Passes whose inputs have not changed are skipped, so this is cheap to call again. */
+  protected roll(): Rolled | undefined {
+    const { device } = this.context.stage;
+    const { totals: all, reading, filtered } = this.feed;
+    if (!device || !all) return undefined;
+    if (this.scratch?.device !== device) this.scratch = new Scratch(device);
+    const { scratch } = this;
+    const unit = unitFor(all.table);
+    const totals = rollUp(scratch, "totals", all, unit);
+    if (!filtered && reading?.table === all.table) return { scratch, totals, selected: totals };
+    return { scratch, totals, selected: reading && rollUp(scratch, "selected", reading, unit) };
+  }
+
+  protected status(): Status {
+    const { cube } = this.context;
+    const status = statusOf(this.feed, cube);
+    if (cube.manifest.rows === 0) status.message ??= `There are no ${cube.noun}.`;
+    return status;
+  }
+
+  protected fed(): void {
+    this.frame.show(this.status());
+    setData(this.element, "shifting", String(this.feed.shifting));
+    this.context.stage.invalidate(this);
+  }
+}

@@ -1,0 +1,99 @@
+import type { ChartSpec } from "../../data/manifest";
+import { degreesAt } from "../../data/mercator";
+import type { Ranges } from "../../data/ranges";
+import { readCells } from "../../gpu/rollup";
+import type { Viewport } from "../../gpu/viewport";
+import type { Rolled, Room } from "../chart";
+import { html, setText } from "../dom";
+import { GridChart } from "../grid-chart";
+import type { Layout, Point } from "../layout";
+import type { Theme } from "../theme";
+import type { Context } from "../view";
+import type { Basemap } from "./basemap";
+import { Outlines } from "./outlines";
+import { Raster } from "./raster";
+import { ScaleBar } from "./scale-bar";
+import { Unplaced } from "./unplaced";
+
+/** How many pixels from the pointer a bin with rows may be, and still get the tooltip. */
+const REACH = 5;
+
+const palettes = new WeakMap<Theme, Theme>();
+
+/** Longitude and latitude in Web Mercator, over a base map. */
+export class MapChart extends GridChart {
+  private readonly basemap: Basemap;
+  private readonly credit = html("span", "credit");
+  private readonly scaleBar = new ScaleBar();
+  private scaledTo?: { table: object; slots: Ranges[] };
+
+  constructor(spec: ChartSpec, context: Context, signal: AbortSignal) {
+    super(spec, context, signal);
+    const repaint = () => context.stage.invalidate(this);
+    this.basemap = spec.basemap ? new Raster(spec.basemap, repaint) : new Outlines(context.cube.base, repaint);
+    this.element.classList.add("map");
+    const { key, body } = this.frame;
+    key.firstChild?.replaceWith(new Unplaced(spec.id, this.dimensions, this.focus, context, signal).element);
+    body.before(html("div", "ground", this.basemap.element));
+    body.append(html("div", "margin", this.scaleBar.element, this.credit));
+  }
+
+  override get busy(): boolean {
+    return super.busy || (this.visible && this.basemap.loading);
+  }
+
+  override paint(view: Viewport): void {
+    super.paint(view);
+    if (!this.zoom) return;
+    const { spans, size } = this.zoom.lens;
+    this.basemap.show(spans, size.width, size.height);
+    setText(this.credit, this.basemap.credit);
+    const [[west, east], [south, north]] = spans;
+    this.scaleBar.show(size.width / (east - west), degreesAt((south + north) / 2, true));
+  }
+
+  protected override arrange(room: Room): Layout {
+    const { width, height } = room;
+    const plot = { left: 0, top: 0, width, height };
+    this.frame.placePlot(plot);
+    const axes = [this.axis(0, room, 0, width), this.axis(1, room, height, 0)];
+    return { plot, axes, directions: [0, 1] };
+  }
+
+  /** Rows without a place are counted above the map instead. */
+  protected override extrasOf(): number[] {
+    return [];
+  }
+
+  /** Fitting the colours is a pass over every bin, which a pan leaves until new ones arrive. */
+  protected override get inView(): Ranges[] {
+    const table = this.feed.totals?.table ?? {};
+    if (!this.zoom?.moving || this.scaledTo?.table !== table) this.scaledTo = { table, slots: super.inView };
+    return this.scaledTo.slots;
+  }
+
+  /** The usual grey of the totals would be lost against the sea. */
+  protected override get palette(): Theme {
+    const { theme } = this.context.display;
+    const palette = palettes.get(theme) ?? { ...theme, grey: theme.rule };
+    palettes.set(theme, palette);
+    return palette;
+  }
+
+  /** Bins are a few pixels wide and mostly empty, so the pointer finds the nearest with rows. */
+  protected override slotsAt({ axes }: Layout, { scratch, totals }: Rolled, at: Point) {
+    const cellAt = readCells(scratch, totals);
+    const [xs, ys] = axes.map((axis, index) => {
+      const place = axis.placeAt(at[index]);
+      const reach = Math.ceil(REACH / axis.band);
+      const bins = Array.from({ length: 2 * reach + 1 }, (_, i) => Math.floor(place) - reach + i);
+      return bins
+        .filter((bin) => bin >= 0 && bin < axis.dimension.bins)
+        .map((bin) => ({ slot: axis.dimension.first + bin, away: bin + 0.5 - place }));
+    });
+    return xs
+      .flatMap((x) => ys.map((y) => ({ slots: [x.slot, y.slot], away: Math.hypot(x.away, y.away) })))
+      .sort((a, b) => a.away - b.away)
+      .find(({ slots }) => cellAt(this.cellIndex(slots)))?.slots;
+  }
+}

@@ -1,0 +1,96 @@
+import { type Atlas, readAtlas } from "../../data/atlas";
+import type { Range } from "../../data/ranges";
+import { html } from "../dom";
+import type { Basemap } from "./basemap";
+import { type Strand, type Strands, strandsOf, trace } from "./strands";
+
+/** Each serves until the world is this many pixels wide. */
+const DETAIL: [Atlas, number][] = [
+  ["countries-110m", 1600],
+  ["countries-50m", 24_000],
+  ["countries-10m", Number.POSITIVE_INFINITY],
+];
+const STATES = { from: 2400, west: 0, east: 0.32, south: 0.54, north: 0.8 };
+const UNITED_STATES = "840";
+/** Outlines are true to about a kilometre, so they fade as that grows from a few pixels to many. */
+const FADE = { from: 2 ** 19, to: 2 ** 21 };
+
+const prepared = new Map<Atlas, Strands>();
+
+/** Land, coasts and borders from Natural Earth, which need no network beyond the page's own. */
+export class Outlines implements Basemap {
+  readonly element = html("canvas", "basemap");
+  private readonly pending = new Set<Atlas>();
+  private readonly failed = new Set<Atlas>();
+  private drawn = "";
+
+  constructor(
+    private readonly base: URL,
+    private readonly changed: () => void,
+  ) {}
+
+  get credit(): string {
+    return this.failed.size > 0 ? "Some outlines could not be loaded" : "Natural Earth";
+  }
+
+  get loading(): boolean {
+    return this.pending.size > 0;
+  }
+
+  show(spans: readonly Range[], width: number, height: number): void {
+    const [[west, east], [south, north]] = spans;
+    const world = width / (east - west);
+    const strength = Math.min(Math.log(FADE.to / world) / Math.log(FADE.to / FADE.from), 1);
+    const near = west < STATES.east && east > STATES.west && south < STATES.north && north > STATES.south;
+    const wanted = DETAIL.findIndex(([, until]) => world < until);
+    if (strength > 0) this.load(DETAIL[wanted][0]);
+    if (strength > 0 && near && world > STATES.from) this.load("states-10m");
+
+    const style = getComputedStyle(this.element);
+    const [sea, land, line] = ["sea", "paper", "border"].map((name) => style.getPropertyValue(`--${name}`));
+    const key = JSON.stringify([spans, width, height, devicePixelRatio, sea, prepared.size]);
+    const pen = key !== this.drawn && this.element.getContext("2d");
+    if (!pen) return;
+    this.drawn = key;
+    const [across, down] = [width, height].map((size) => Math.round(size * devicePixelRatio));
+    if (this.element.width !== across || this.element.height !== down) Object.assign(this.element, { width: across, height: down });
+    pen.reset();
+    const countries = [DETAIL[wanted], ...DETAIL.toReversed()].map(([name]) => prepared.get(name)).find(Boolean);
+    if (!countries || strength <= 0) return;
+    this.element.style.opacity = String(strength);
+    pen.scale(across / width, down / height);
+    const [left, top] = [Math.max(-west * world, 0), Math.max((north - 1) * world, 0)];
+    pen.rect(left, top, Math.min((1 - west) * world, width) - left, Math.min(north * world, height) - top);
+    pen.fillStyle = sea;
+    pen.fill();
+    pen.clip();
+    const follow = (strands: Strand[]) => {
+      pen.beginPath();
+      trace(pen, strands, spans, width);
+    };
+    pen.fillStyle = land;
+    follow(countries.land);
+    pen.fill("evenodd");
+    const states = world > STATES.from ? prepared.get("states-10m") : undefined;
+    // No wider than a device pixel, where lines are drawn many times faster.
+    Object.assign(pen, { strokeStyle: line, lineWidth: 1 / Math.max(devicePixelRatio, 1) });
+    follow([...countries.borders, ...countries.coasts]);
+    pen.stroke();
+    pen.globalAlpha = 0.7;
+    follow(states ? [...states.borders, ...states.coasts] : []);
+    pen.stroke();
+  }
+
+  private load(name: Atlas): void {
+    if (prepared.has(name) || this.pending.has(name) || this.failed.has(name)) return;
+    this.pending.add(name);
+    const coastless = name === "countries-10m" ? UNITED_STATES : undefined;
+    readAtlas(this.base, name)
+      .then((topology) => prepared.set(name, prepared.get(name) ?? strandsOf(topology, name.split("-")[0], coastless)))
+      .catch(() => this.failed.add(name))
+      .finally(() => {
+        this.pending.delete(name);
+        this.changed();
+      });
+  }
+}

@@ -1,0 +1,79 @@
+import { button, html, svg } from "../dom";
+import type { Frame } from "../frame";
+
+const HINT_MS = 1500;
+
+const ICONS = {
+  brush: "M2.5 5V2.5H5M7 2.5h2M11 2.5h2.5V5M13.5 7v2M13.5 11v2.5H11M9 13.5H7M5 13.5H2.5V11M2.5 9V7",
+  pan: "M8 2v12M2 8h12M6 4l2-2 2 2M6 12l2 2 2-2M4 6 2 8l2 2M12 6l2 2-2 2",
+  in: "M8 3v10M3 8h10",
+  out: "M3 8h10",
+  reset: "M2.5 8 8 2.5 13.5 8M4 7v6.5h8V7",
+};
+
+type Mode = "pan" | "brush";
+
+/** The buttons of a chart that zooms, and the choice of what a drag does. */
+export class Controls {
+  panning = true;
+  private readonly modes = new Map<Mode, HTMLElement>();
+  private readonly steps: HTMLElement[];
+  private readonly hint = html("div", "wheel-hint");
+  private hiding = 0;
+
+  /** A chart without a `mode` starts no brush, so a drag always pans it. */
+  constructor(
+    private readonly frame: Frame,
+    title: string,
+    mode: Mode | undefined,
+    actions: { magnify(factor: number): void; reset(): void },
+  ) {
+    const tool = (icon: keyof typeof ICONS, name: string, action: () => void) => {
+      const element = button("", action);
+      element.append(svg("svg", { viewBox: "0 0 16 16", "aria-hidden": "true" }, svg("path", { d: ICONS[icon] })));
+      element.ariaLabel = element.title = name;
+      return element;
+    };
+    if (mode) {
+      this.modes.set("brush", tool("brush", "Drag to select", () => this.choose("brush")));
+      this.modes.set("pan", tool("pan", "Drag to pan", () => this.choose("pan")));
+    }
+    this.steps = [
+      tool("in", "Zoom in", () => actions.magnify(2)),
+      tool("out", "Zoom out", () => actions.magnify(0.5)),
+      tool("reset", "Reset the view", actions.reset),
+    ];
+    const groups = [[...this.modes.values()], this.steps].filter(({ length }) => length > 0);
+    const tools = html("div", "tools", ...groups.map((group) => html("div", "", ...group)));
+    tools.role = "group";
+    tools.ariaLabel = `Pan and zoom: ${title}`;
+    const { element, surface, body } = frame;
+    element.classList.add("zooms");
+    element.querySelector("figcaption")?.append(tools);
+    surface.tabIndex = 0;
+    surface.role = "application";
+    surface.ariaLabel = `${title}. Arrow keys pan, plus and minus zoom, and 0 resets the view.`;
+    const key = /Mac|iPhone|iPad/.test(navigator.userAgent) ? "⌘" : "Ctrl";
+    this.hint.append(`Hold ${key}, or click first, to zoom with the wheel`);
+    this.hint.hidden = true;
+    body.append(this.hint);
+    this.choose(mode ?? "pan");
+  }
+
+  /** Which of the buttons would do something. They stay focusable, so the keyboard keeps its place. */
+  show(...useful: [zoomIn: boolean, zoomOut: boolean, reset: boolean]): void {
+    for (const [index, step] of this.steps.entries()) step.ariaDisabled = String(!useful[index]);
+  }
+
+  explainWheel(): void {
+    this.hint.hidden = false;
+    clearTimeout(this.hiding);
+    this.hiding = setTimeout(() => this.hint.toggleAttribute("hidden", true), HINT_MS);
+  }
+
+  private choose(mode: Mode): void {
+    this.panning = mode === "pan";
+    this.frame.element.dataset.drag = mode;
+    for (const [own, element] of this.modes) element.ariaPressed = String(own === mode);
+  }
+}

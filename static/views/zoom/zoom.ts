@@ -1,0 +1,232 @@
+import type { Dimension } from "../../data/dimension";
+import { Emitter } from "../../data/emitter";
+import { pose, type Subject } from "../../data/question";
+import type { Filters, Range } from "../../data/ranges";
+import type { Depths } from "../../selection/keys";
+import { fewestBins } from "../../selection/resolution";
+import type { Figure } from "../figure";
+import type { Layout, Point } from "../layout";
+import type { Context } from "../view";
+import { Controls } from "./controls";
+import { type Extent, Lens } from "./lens";
+import { attachNavigation, type Navigation } from "./navigation";
+import { ladderOf, roomyWindow, stepOf } from "./windows";
+
+/** The tiles for the next brush are large, so they wait until the view has stood still this long. */
+const REST_MS = 250;
+const NONE: Filters = new Map();
+
+type Zoomable = Figure & { readonly layout?: Layout };
+
+/** Pans and zooms a chart: keeps its view, and points its feed and its brush at the bins there. */
+export class Zoom {
+  readonly lens: Lens;
+  /** The view changed, or a gesture that changes it ended. */
+  readonly changed = new Emitter();
+  /** Whether a drag or a pinch is changing the view. */
+  moving = false;
+
+  private readonly controls: Controls;
+  private readonly navigation: Navigation;
+  private aimed?: readonly Range[];
+  private windows = "";
+  private resting = 0;
+
+  constructor(
+    private readonly chart: Zoomable,
+    private readonly context: Context,
+    signal: AbortSignal,
+  ) {
+    const { dimensions, spec, frame, focus } = chart;
+    const map = spec.type === "map";
+    this.lens = new Lens(dimensions, this.deepestLevels(), map);
+    this.controls = new Controls(frame, spec.title, focus && (map ? "pan" : "brush"), {
+      magnify: (factor) => this.move(factor),
+      reset: () => this.reset(),
+    });
+    // Before the brush's own listeners, which need the grid.
+    for (const type of ["pointerenter", "pointerdown"]) {
+      const ready = (event: Event) => (type === "pointerenter" || !this.takes(event as PointerEvent)) && this.regrid();
+      frame.element.addEventListener(type, ready, { signal, capture: type === "pointerdown" });
+    }
+    this.navigation = attachNavigation(this, chart, context.selection, this.controls, signal);
+    signal.addEventListener("abort", () => clearTimeout(this.resting));
+    this.aim();
+  }
+
+  /** What is in view, in data units. */
+  get extent(): Extent {
+    this.measure();
+    return this.lens.extent;
+  }
+
+  /** The state to keep: the extent, or `{}` while the chart has its first view. */
+  get viewport(): Extent {
+    return this.lens.atHome ? {} : this.extent;
+  }
+
+  set viewport(extent: Extent) {
+    this.measure();
+    this.lens.show(extent);
+    this.aim();
+  }
+
+  /** The rows of the bins in view, as part of a `where`. Its keys may be those of brushes. */
+  get filters(): Filters {
+    const [windows] = ladderOf(this.lens, this.chart.dimensions);
+    return new Map(
+      windows
+        .filter(({ deepest }) => deepest > 0)
+        .map(({ whole, first, start, bins }) => [whole.axis, [[first + start, first + start + bins]]]),
+    );
+  }
+
+  /** Where values of the chart's dimensions lie in its plot, as last drawn. Times are milliseconds. */
+  pixelOf(values: readonly number[]): Point | undefined {
+    const [x, y = 0] = this.chart.layout?.axes.map((axis, i) => axis.edgeAt(axis.dimension.locate(values[i]))) ?? [];
+    return x === undefined ? undefined : [x, y];
+  }
+
+  /** Whether a plain drag pans. */
+  get panning(): boolean {
+    return this.controls.panning;
+  }
+
+  /** Whether it has yet to ask for what a brush under the pointer needs. */
+  get busy(): boolean {
+    return this.resting !== 0 && this.context.selection.focus === this.chart.focus;
+  }
+
+  /** Whether a pointer pans rather than brushes. */
+  takes(event: PointerEvent): boolean {
+    return this.navigation.takes(event);
+  }
+
+  /** The levels that a selection on one of its dimensions may use. */
+  depths(name: string): Depths {
+    this.measure();
+    const { dimensions } = this.chart;
+    const index = dimensions.findIndex((dimension) => dimension.name === name);
+    const brushed = this.grid()[index].level;
+    if (this.context.cube.streams) return { brushed, deepest: dimensions[index].deepest };
+    const ladder = ladderOf(this.lens, dimensions, this.deepestLevels());
+    const stored = ladder.find((grid) =>
+      this.linked().every((subject) => this.context.cube.cover(this.dragged(subject, grid))),
+    );
+    return { brushed, deepest: Math.max(stored?.[index].level ?? 0, brushed) };
+  }
+
+  measure(): void {
+    const { clientWidth: width, clientHeight: height } = this.chart.frame.body;
+    const { size } = this.lens;
+    if (width === 0 || height === 0 || (width === size.width && height === size.height)) return;
+    this.lens.resize(width, height);
+    this.aimed = undefined;
+    this.aim();
+  }
+
+  /** Magnifies about an anchor, then shifts. Both are shares of the view, from its low ends. */
+  move(factor: number, anchor = [0.5, 0.5], shift = [0, 0]): void {
+    this.lens.move(factor, anchor, shift);
+    this.aim();
+  }
+
+  reset(): void {
+    this.viewport = {};
+  }
+
+  hold(moving: boolean): void {
+    if (moving === this.moving) return;
+    this.moving = moving;
+    if (!moving) this.rest();
+    this.changed.emit();
+  }
+
+  private subject(windows: readonly Dimension[]): Subject {
+    const axes = windows.map(({ axis }) => axis);
+    const { aggregate, spec } = this.chart;
+    const cut = spec.percentiles?.length && windows[1] !== windows[1].whole;
+    return { axes, aggregate, sides: cut ? axes[1] : undefined };
+  }
+
+  /** Without streams, the levels of the chart's own pyramid. */
+  private deepestLevels(): number[] {
+    const { cube } = this.context;
+    const { dimensions } = this.chart;
+    const at = (depth: number) => dimensions.map((d) => d.at(Math.min(depth, d.deepest)));
+    let depth = Math.max(...dimensions.map(({ deepest }) => deepest));
+    while (depth > 0 && !cube.streams && !cube.cover(pose(this.subject(at(depth)), NONE))) depth--;
+    return at(depth).map(({ level }) => level);
+  }
+
+  private aim(): void {
+    const { lens, aimed, chart } = this;
+    this.controls.show(lens.allows(2), lens.allows(0.5), !lens.atHome);
+    if (JSON.stringify(aimed) === JSON.stringify(lens.spans)) return;
+    this.aimed = lens.spans;
+    const ladder = ladderOf(lens, chart.dimensions);
+    const levels = ladder[0].map(({ whole }) => whole);
+    const places = levels.map((level, index) => lens.placesIn(index, level));
+    const windows = levels.map((level, index) => roomyWindow(level, places[index]));
+    const next = aimed && this.heading(aimed, levels, places);
+    const [subject, ...coarser] = [windows, ...ladder].map((own) => this.subject(own));
+    const key = JSON.stringify([subject, coarser]);
+    if (key !== this.windows) chart.feed.look(subject, { coarser, next: next && this.subject(next) });
+    this.windows = key;
+    this.rest();
+    this.changed.emit();
+  }
+
+  /** The windows after another such pan, if the last move was one. */
+  private heading(before: readonly Range[], levels: Dimension[], places: Range[]) {
+    const { spans } = this.lens;
+    const widths = spans.map(([from, to]) => to - from);
+    if (before.some(([from, to], i) => Math.abs((to - from) / widths[i] - 1) > 1e-3)) return undefined;
+    const shares = spans.map(([from], index) => (from - before[index][0]) / widths[index]);
+    const furthest = Math.max(...shares.map(Math.abs));
+    if (furthest === 0 || furthest > 1) return undefined;
+    return levels.map((level, index) => {
+      const [from, to] = places[index];
+      const share = Math.abs(shares[index]) < furthest / 3 ? 0 : shares[index];
+      const bins = Math.sign(share) * Math.max(Math.abs(share) * (to - from), stepOf(level, [from, to]));
+      return roomyWindow(level, [from + bins, to + bins]);
+    });
+  }
+
+  private rest(): void {
+    clearTimeout(this.resting);
+    this.resting = setTimeout(() => this.regrid(), REST_MS);
+  }
+
+  private regrid(): void {
+    const { selection, stage } = this.context;
+    clearTimeout(this.resting);
+    this.resting = 0;
+    stage.schedule();
+    if (this.chart.focus && !this.moving && !selection.dragging) selection.regrid(this.chart.focus, this.grid());
+  }
+
+  /** What the other charts draw. Without streams, the least that they can make do with. */
+  private linked(): Subject[] {
+    const { members, cube } = this.context;
+    return [...members.values()].flatMap(({ feed }) =>
+      feed && feed !== this.chart.feed ? feed.subjects.slice(cube.streams ? 0 : -1).slice(0, 1) : [],
+    );
+  }
+
+  private dragged(subject: Subject, grid: readonly Dimension[]) {
+    const moving = grid.map(({ axis }) => axis);
+    return pose(subject, NONE, moving, this.context.cube);
+  }
+
+  /** The finest bins in view at which every other chart can follow a drag. */
+  private grid(): Dimension[] {
+    const { source, cube } = this.context;
+    const ladder = ladderOf(this.lens, this.chart.dimensions);
+    const steps = this.linked().map((subject) => {
+      const step = fewestBins(source, ladder.map((grid) => this.dragged(subject, grid)));
+      return step ?? (cube.streams ? 0 : ladder.length - 1);
+    });
+    return ladder[Math.max(0, ...steps)];
+  }
+}

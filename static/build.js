@@ -34,4 +34,5 @@ const ATLAS = {
   "us-atlas.LICENSE.txt": "us-atlas/LICENSE",
 };
 const { resolve } = createRequire(import.meta.url);
-for (const [name, file] of Object.entries(ATLAS)) await copyFile(resolve(file), `${outdir}/${name}`);
+for (const [name, file] of Object.entries(ATLAS))
+  await copyFile(resolve(file), `${outdir}/${name}`);

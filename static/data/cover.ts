@@ -24,15 +24,20 @@ export interface Mosaic {
 }
 
 /** The slots that a window shows by themselves. */
-const shown = (axis: Dimension): Ranges =>
-  [[0, 1] as Range, [axis.beside(1) ? 2 : 1, axis.slots - Number(axis.beside(axis.slots - 1))]];
+const shown = (axis: Dimension): Ranges => [
+  [0, 1] as Range,
+  [axis.beside(1) ? 2 : 1, axis.slots - Number(axis.beside(axis.slots - 1))],
+];
 
 /** The slots beside a window stay empty, unless the question asks for them: they need every patch. */
 export function mosaicOf({ levels, patches }: Cover, question: Question, axes: Axes): Mosaic {
   const outputs = dimensionsOf(question).map((name) => axes.dimension(name));
   const shape = outputs.map(({ slots }) => slots);
   const strides = shape.map((_, index) => cellsIn(shape.slice(index + 1)));
-  const limits = [...question.where].map(([name, ranges]) => ({ on: axes.dimension(name), ranges }));
+  const limits = [...question.where].map(([name, ranges]) => ({
+    on: axes.dimension(name),
+    ranges,
+  }));
   for (const on of outputs) {
     if (on !== on.whole && on.axis !== question.sides) limits.push({ on, ranges: shown(on) });
   }

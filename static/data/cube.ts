@@ -90,7 +90,8 @@ export class Cube {
         const dimension = this.dimension(name);
         return index < zoomed ? dimension.at(Math.min(stored, dimension.deepest)) : dimension;
       });
-      const reaches = ({ name, level }: Dimension) => levels[dimensions.indexOf(name)].level >= level;
+      const reaches = ({ name, level }: Dimension) =>
+        levels[dimensions.indexOf(name)].level >= level;
       if (needed.every(reaches)) return { levels, patches };
     }
     return undefined;

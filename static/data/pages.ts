@@ -59,7 +59,11 @@ const planes = new LRUCache<string, Plane, () => Promise<Plane>>({
 });
 
 /** Some planes of a stored tile. Each is downloaded and decoded once, while the cache has room. */
-export async function readPlanes(base: string, stored: StoredCells, names: string[]): Promise<Record<string, Plane>> {
+export async function readPlanes(
+  base: string,
+  stored: StoredCells,
+  names: string[],
+): Promise<Record<string, Plane>> {
   const cells = cellsIn(stored.shape);
   const entries = names.map(async (name) => {
     const plane = stored.planes[name];

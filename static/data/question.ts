@@ -77,11 +77,7 @@ export function pose(
 }
 
 /** Whether a roll-up of the question's tile gives the result under these filters. */
-export function answers(
-  question: Question,
-  filters: Filters,
-  known?: Axes,
-): boolean {
+export function answers(question: Question, filters: Filters, known?: Axes): boolean {
   if (!sameFilters(question.where, beyond(question, filters, known))) return false;
   // A window holds only part of the rows, so it cannot stand for a dimension without a brush.
   const applied = remaining(question, filters, known);

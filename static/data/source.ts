@@ -104,12 +104,16 @@ export class Source {
   /** Whether the question is one stored tile, folded, with nothing zoomed. */
   private plain({ levels }: Cover, question: Question): boolean {
     const names = [...dimensionsOf(question), ...question.where.keys()];
-    return levels.every(({ level }) => level === 0) && names.every((name) => this.cube.dimensions.has(name));
+    return (
+      levels.every(({ level }) => level === 0) &&
+      names.every((name) => this.cube.dimensions.has(name))
+    );
   }
 
   private order(cover: Cover, question: Question): Order {
     const base = this.cube.base.href;
-    if (!this.plain(cover, question)) return { base, question, mosaic: mosaicOf(cover, question, this.cube) };
+    if (!this.plain(cover, question))
+      return { base, question, mosaic: mosaicOf(cover, question, this.cube) };
     const dimensions = cover.levels.map(({ name }) => name);
     return { base, question, stored: { ...cover.patches[0], dimensions } };
   }

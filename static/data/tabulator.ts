@@ -36,7 +36,10 @@ export class Tabulator {
     const id = this.serial++;
     this.worker ??= this.start();
     this.worker.postMessage({ id, order }, "frame" in order ? [order.frame.payload.buffer] : []);
-    signal?.addEventListener("abort", () => this.waiting.has(id) && this.worker?.postMessage({ id }));
+    signal?.addEventListener(
+      "abort",
+      () => this.waiting.has(id) && this.worker?.postMessage({ id }),
+    );
     return new Promise((resolve, reject) => this.waiting.set(id, [resolve, reject]));
   }
 

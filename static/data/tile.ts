@@ -32,8 +32,15 @@ export function emptyPlane(name: string, cells: number): Float64Array {
 }
 
 /** Merges each cell of a plane into the cell of `result` that its steps add up to. */
-export function foldInto(result: Float64Array, name: string, plane: Plane, axes: Int32Array[]): Float64Array {
-  const [first, second, third, last] = [...Array(4).fill(Int32Array.of(0)), ...axes].slice(-4) as Int32Array[];
+export function foldInto(
+  result: Float64Array,
+  name: string,
+  plane: Plane,
+  axes: Int32Array[],
+): Float64Array {
+  const [first, second, third, last] = [...Array(4).fill(Int32Array.of(0)), ...axes].slice(
+    -4,
+  ) as Int32Array[];
   const least = name.startsWith("min(");
   const greatest = name.startsWith("max(");
   let row = -last.length;
@@ -61,7 +68,8 @@ export function fold(tile: Tile, dimensions: readonly string[], where: Filters):
   const shape = dimensions.map((name) => tile.shape[tile.dimensions.indexOf(name)]);
   const axes = steps(tile, dimensions, shape, where);
   const planes = Object.entries(tile.planes).map(
-    ([name, plane]) => [name, foldInto(emptyPlane(name, cellsIn(shape)), name, plane, axes)] as const,
+    ([name, plane]) =>
+      [name, foldInto(emptyPlane(name, cellsIn(shape)), name, plane, axes)] as const,
   );
   return { dimensions, shape, planes: Object.fromEntries(planes) };
 }

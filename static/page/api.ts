@@ -39,14 +39,18 @@ function select(context: Context, wanted: unknown): void {
   let newest: string | undefined;
   for (const [name, keys] of Object.entries(wanted)) {
     const dimension = cube.dimension(name);
-    if (dimension.name !== name) throw new Error(`Select ${dimension.name}, not its zoom level ${name}.`);
+    if (dimension.name !== name)
+      throw new Error(`Select ${dimension.name}, not its zoom level ${name}.`);
     const old = selection.brushes.get(name);
     // A brush that stays as it is stays with its chart, so select(selection()) changes nothing.
     if (old && JSON.stringify(keys) === JSON.stringify(current[name])) brushes.set(name, old);
     else {
       const owner = ownerOf(context, name);
       const zoom = owner === undefined ? undefined : context.members.get(owner)?.zoom;
-      const depths = zoom?.depths(name) ?? { brushed: 0, deepest: cube.streams ? dimension.deepest : 0 };
+      const depths = zoom?.depths(name) ?? {
+        brushed: 0,
+        deepest: cube.streams ? dimension.deepest : 0,
+      };
       const { level, ranges } = parseBrush(dimension, keys, depths);
       brushes.set(name, brushOn(level, ranges, owner));
       newest = name;

@@ -29,7 +29,10 @@ export function createChips({ cube, selection }: Context): HTMLElement {
       chips.delete(name);
     }
     for (const [name, { ranges, level }] of brushes) {
-      setText((chips.get(name) ?? add(name)).label, brushLabel(level ?? cube.dimension(name), ranges));
+      setText(
+        (chips.get(name) ?? add(name)).label,
+        brushLabel(level ?? cube.dimension(name), ranges),
+      );
     }
     hint.toggleAttribute("hidden", brushes.size > 0);
     clear.toggleAttribute("hidden", brushes.size < 2);

@@ -135,7 +135,8 @@ export class Feed {
     const grid = focus.grid?.map(({ axis }) => axis) ?? focus.dimensions;
     const moving = focus.owner === this.owner ? [] : grid;
     const questions = this.subjects.map((subject) => this.pose(subject, filters, moving));
-    const question = questions[questions[0].free.length > 0 ? (fewestBins(this.source, questions) ?? 0) : 0];
+    const question =
+      questions[questions[0].free.length > 0 ? (fewestBins(this.source, questions) ?? 0) : 0];
     return this.source.ask(question);
   }
 
@@ -152,7 +153,9 @@ export class Feed {
     const { cube } = source;
     const filters = this.under(selection.brushes);
     const ahead = this.askAhead();
-    const finest = cube.streams ? this.subject : (this.subjects.find((own) => this.covered(own, filters)) ?? this.subject);
+    const finest = cube.streams
+      ? this.subject
+      : (this.subjects.find((own) => this.covered(own, filters)) ?? this.subject);
     const rough = (ahead && this.subjects.find((own) => sameAxes(own, ahead.question))) ?? finest;
     const subject = selection.dragging ? rough : finest;
     const totals = source.ask(this.pose(subject, NONE));
@@ -161,7 +164,9 @@ export class Feed {
 
     const usable = [totals, this.target, ahead].filter(
       (query): query is Query =>
-        query !== undefined && sameAxes(query.question, subject) && answers(query.question, filters, cube),
+        query !== undefined &&
+        sameAxes(query.question, subject) &&
+        answers(query.question, filters, cube),
     );
     let target = usable.find((query) => query.state === "exact");
     // A stream is the last resort: a stored tile for just this selection is exact at once.
@@ -219,7 +224,8 @@ export class Feed {
     const error = totalsQuery?.error ?? target?.error;
     const hopeless = Boolean(error) || !target || target.state === "stopped";
     // New bins replace the old only once both their totals and their selection are here.
-    const turning = this.totals && totalsQuery && !sameAxes(this.totals.question, totalsQuery.question);
+    const turning =
+      this.totals && totalsQuery && !sameAxes(this.totals.question, totalsQuery.question);
     const waiting = Boolean(turning && !(totalsQuery?.table && (target?.table || hopeless)));
     const totals = waiting ? this.totals : totalsQuery && this.read(totalsQuery, NONE, this.totals);
     const fits = (query: Query) =>
@@ -244,9 +250,14 @@ export class Feed {
     else if (waiting || !target.table) state = "updating";
     else state = target.state === "exact" && !totals.table.sample ? "exact" : "estimate";
     // Numbers for an earlier selection may bridge a wait, but must not stand in for an answer.
-    if (error || !target || (state === "stopped" && (waiting || !target.table))) reading = undefined;
+    if (error || !target || (state === "stopped" && (waiting || !target.table)))
+      reading = undefined;
     if (reading && totals && !sameAxes(reading.question, totals.question)) reading = undefined;
-    const shifting = state === "updating" && waiting && !reading?.table.sample && sameFilters(this.answered, this.filters);
+    const shifting =
+      state === "updating" &&
+      waiting &&
+      !reading?.table.sample &&
+      sameFilters(this.answered, this.filters);
 
     const same = totals === this.totals && reading === this.reading && error === this.error;
     if (same && state === this.state && shifting === this.shifting && !moved) return;

@@ -73,7 +73,8 @@ export function slotOf(dimension: Dimension, key: unknown): number {
 
 /** As `slotOf`, but where the bins depend on the zoom, any value names the one that it is in. */
 export function slotHolding(dimension: Dimension, key: unknown): number {
-  if (dimension.deepest === 0 || extraSlot(dimension, key) !== undefined) return slotOf(dimension, key);
+  if (dimension.deepest === 0 || extraSlot(dimension, key) !== undefined)
+    return slotOf(dimension, key);
   const bin = Math.floor(dimension.locate(parseValue(dimension, key)));
   return dimension.first + Math.max(Math.min(bin, dimension.bins), -1);
 }
@@ -109,9 +110,11 @@ function rangeOf(dimension: Dimension, item: unknown[], { brushed, deepest }: De
   if (item.length !== 2) fail(dimension, `the range ${shown(item)} needs exactly two edges.`);
   const [from, to] = item.map((key) => parseValue(dimension, key));
   if (from >= to) fail(dimension, `the range ${shown(item)} must end after it starts.`);
-  if (to <= dimension.edge(0) || from >= dimension.edge(dimension.bins)) failOutside(dimension, item);
+  if (to <= dimension.edge(0) || from >= dimension.edge(dimension.bins))
+    failOutside(dimension, item);
   const options = levelsOf(dimension, deepest).map((level) => {
-    const inside = (value: number) => Math.max(Math.min(value, level.edge(level.bins)), level.edge(0));
+    const inside = (value: number) =>
+      Math.max(Math.min(value, level.edge(level.bins)), level.edge(0));
     const place = (value: number) => Math.max(Math.min(level.locate(inside(value)), level.bins), 0);
     return { level, range: [level.first + place(from), level.first + place(to)] as Range };
   });
@@ -135,7 +138,10 @@ export function parseBrush(dimension: Dimension, keys: unknown, depths: Depths):
     Array.isArray(item) ? rangeOf(dimension, item, depths) : binOf(dimension, item, depths),
   );
   const level = dimension.at(parts.reduce((most, part) => Math.max(most, part.level.level), 0));
-  return { level, ranges: union(parts.flatMap((part) => carry(part.ranges, part.level, level).ranges)) };
+  return {
+    level,
+    ranges: union(parts.flatMap((part) => carry(part.ranges, part.level, level).ranges)),
+  };
 }
 
 /** As slots of level 0. */

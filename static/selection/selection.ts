@@ -33,12 +33,17 @@ export function brushOn(from: Dimension | undefined, slots: Ranges, owner?: stri
 export function filtersFor(brushes: Brushes, owner?: string): Filters {
   const filters = new Map<string, Ranges>();
   for (const [name, brush] of brushes) {
-    if (owner === undefined || brush.owner !== owner) filters.set(brush.level?.axis ?? name, brush.ranges);
+    if (owner === undefined || brush.owner !== owner)
+      filters.set(brush.level?.axis ?? name, brush.ranges);
   }
   return filters;
 }
 
-function withBrush(brushes: Brushes, { owner, dimensions, grid }: Focus, ranges: readonly Ranges[]) {
+function withBrush(
+  brushes: Brushes,
+  { owner, dimensions, grid }: Focus,
+  ranges: readonly Ranges[],
+) {
   const next = new Map(brushes);
   for (const [index, name] of dimensions.entries()) {
     if (ranges[index]?.length) next.set(name, brushOn(grid?.[index].whole, ranges[index], owner));

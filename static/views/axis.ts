@@ -54,7 +54,8 @@ export class Axis {
     const length = Math.abs(to - from);
     const gap = Math.min(GAP, length / 30);
     const room = length - gap * extras.length;
-    const extra = width ?? Math.max(room / (view[1] - view[0] + extras.length), Math.min(EXTRA, length / 10));
+    const extra =
+      width ?? Math.max(room / (view[1] - view[0] + extras.length), Math.min(EXTRA, length / 10));
     this.ends = [from, to];
     this.extra = extra;
     let [position, pixel] = [0, from];
@@ -101,7 +102,9 @@ export class Axis {
   over(other: Dimension): Axis {
     const { dimension, view, runs, ends } = this;
     if (other === dimension) return this;
-    const extras = runs.filter((run) => run !== this.bins).map(({ slot }) => (slot < other.first ? slot : other.slots - 1));
+    const extras = runs
+      .filter((run) => run !== this.bins)
+      .map(({ slot }) => (slot < other.first ? slot : other.slots - 1));
     const [from, to] = view.map((place) => dimension.placeIn(other, place));
     return new Axis(other, extras, ...ends, 1, [from, to], this.extra);
   }
@@ -157,7 +160,9 @@ export class Axis {
       const mark = run.slot >= first + bins ? run.slot - bins + groups : run.slot;
       const width = (run.end - run.start) / marks;
       const [low, high] = this.reachOf(run);
-      const ends = [Math.max(low, 0), Math.min(high, length)].map((pixel) => (pixel - run.start) / width);
+      const ends = [Math.max(low, 0), Math.min(high, length)].map(
+        (pixel) => (pixel - run.start) / width,
+      );
       if (high < 0 || low > length) return [];
       const from = Math.max(Math.floor(Math.min(...ends) + HAIR), 0);
       const to = Math.min(Math.ceil(Math.max(...ends) - HAIR), marks);
@@ -176,14 +181,19 @@ export class Axis {
     const { first, bins } = this.dimension;
     const [from, to] = [Math.floor(this.view[0] + HAIR), Math.ceil(this.view[1] - HAIR)];
     return union(
-      this.runs.map((run): Range =>
-        run === this.bins ? [first + Math.max(from, 0), first + Math.min(to, bins)] : [run.slot, run.slot + 1],
+      this.runs.map(
+        (run): Range =>
+          run === this.bins
+            ? [first + Math.max(from, 0), first + Math.min(to, bins)]
+            : [run.slot, run.slot + 1],
       ),
     );
   }
 
   private reachOf(run: Run): Range {
-    return run === this.bins ? this.room : [Math.min(run.start, run.end), Math.max(run.start, run.end)];
+    return run === this.bins
+      ? this.room
+      : [Math.min(run.start, run.end), Math.max(run.start, run.end)];
   }
 
   private runAt(position: number): Run {

@@ -66,7 +66,9 @@ export abstract class Chart extends Figure implements Brushable {
   get brushLayout(): Layout | undefined {
     const { layout } = this;
     const grid = this.focus?.grid;
-    return layout && grid && { ...layout, axes: layout.axes.map((axis, i) => axis.over(grid[i].whole)) };
+    return (
+      layout && grid && { ...layout, axes: layout.axes.map((axis, i) => axis.over(grid[i].whole)) }
+    );
   }
 
   /** The levels and windows that the roll-ups are over. */
@@ -82,7 +84,12 @@ export abstract class Chart extends Figure implements Brushable {
    * Paints the marks. It must not read from the GPU while `dragging`; if it had to put something
    * off for that reason it returns true, and is called again when the drag ends.
    */
-  protected abstract draw(view: Viewport, rolled: Rolled, layout: Layout, dragging: boolean): boolean;
+  protected abstract draw(
+    view: Viewport,
+    rolled: Rolled,
+    layout: Layout,
+    dragging: boolean,
+  ): boolean;
 
   /** More for the tooltip of a mark. */
   protected details(_rolled: Rolled, _slots: number[]): TooltipContent["rows"] {
@@ -94,7 +101,8 @@ export abstract class Chart extends Figure implements Brushable {
     const dimension = this.drawn[index];
     let view = this.zoom?.lens.placesIn(index, dimension);
     // A bin that is partly in view would run on into the slots beside the bins.
-    if (view && extras[index].length > 0) view = [Math.round(view[0]), Math.max(Math.round(view[1]), Math.round(view[0]) + 1)];
+    if (view && extras[index].length > 0)
+      view = [Math.round(view[0]), Math.max(Math.round(view[1]), Math.round(view[0]) + 1)];
     return new Axis(dimension, extras[index], from, to, ratio, view);
   }
 
@@ -128,7 +136,8 @@ export abstract class Chart extends Figure implements Brushable {
     const { layout: before, context } = this;
     if (this.zoom) this.layOut();
     // The canvas was measured for the plot's old place.
-    if (JSON.stringify(before?.plot) !== JSON.stringify(this.layout?.plot)) context.stage.rearrange();
+    if (JSON.stringify(before?.plot) !== JSON.stringify(this.layout?.plot))
+      context.stage.rearrange();
     const rolled = this.roll();
     if (!rolled || !this.layout) return;
     this.provisional = this.draw(view, rolled, this.layout, context.selection.dragging);
@@ -144,7 +153,9 @@ export abstract class Chart extends Figure implements Brushable {
       const slot = slotHolding(dimension, keys[dimension.name]);
       const [range] = axis.positionsOf([[slot, slot + 1]]);
       if (this.zoom && (dimension.beside(slot) || (range && !contains(axis.inView, slot)))) {
-        throw new Error(`${spec.id} does not have ${dimension.name} ${keys[dimension.name]} in view.`);
+        throw new Error(
+          `${spec.id} does not have ${dimension.name} ${keys[dimension.name]} in view.`,
+        );
       }
       if (!range) throw new Error(`${spec.id} has no rows in ${slotLabel(dimension, slot)}.`);
       return range;
@@ -169,7 +180,10 @@ export abstract class Chart extends Figure implements Brushable {
     const origin = this.plot.getBoundingClientRect();
     const content: TooltipContent = {
       places: layout.axes.map(({ dimension: d }, index) => [d.title, slotLabel(d, slots[index])]),
-      rows: [...this.figures(rolled, this.cellIndex(slots)), ...(this.current(rolled) ? this.details(rolled, slots) : [])],
+      rows: [
+        ...this.figures(rolled, this.cellIndex(slots)),
+        ...(this.current(rolled) ? this.details(rolled, slots) : []),
+      ],
     };
     context.tooltip.show(content, origin.left + at[0], origin.top + at[1], this.unpoint);
     this.pointed = at;
@@ -184,7 +198,8 @@ export abstract class Chart extends Figure implements Brushable {
     const { drawn } = this;
     const [across, down = [[0, 1]]] = this.layout?.axes.map(({ inView }) => inView) ?? [];
     const slots = drawn[1]?.slots ?? 1;
-    const seen = (cell: number) => contains(across, Math.floor(cell / slots)) && contains(down, cell % slots);
+    const seen = (cell: number) =>
+      contains(across, Math.floor(cell / slots)) && contains(down, cell % slots);
     return recordsOf(drawn, this.aggregate, (cell) => (seen(cell) ? cellAt(cell) : undefined));
   }
 
@@ -198,11 +213,18 @@ export abstract class Chart extends Figure implements Brushable {
   }
 
   /** Where bins share a mark, the one that the mark shows. Nothing where no bin has arrived yet. */
-  protected slotsAt(layout: Layout, { scratch, totals, selected }: Rolled, at: Point): number[] | undefined {
+  protected slotsAt(
+    layout: Layout,
+    { scratch, totals, selected }: Rolled,
+    at: Point,
+  ): number[] | undefined {
     const { axes, directions } = layout;
     const absent = (axis: Axis, index: number) => {
       const pixel = at[directions[index]];
-      return axis.shows(pixel) && Math.abs(axis.placeAt(pixel) - axis.dimension.bins / 2) > axis.dimension.bins / 2 + 1;
+      return (
+        axis.shows(pixel) &&
+        Math.abs(axis.placeAt(pixel) - axis.dimension.bins / 2) > axis.dimension.bins / 2 + 1
+      );
     };
     if (this.zoom && axes.some(absent)) return undefined;
     const [xs, ys = [0]] = positionsAt(layout, at).map((position, index) =>
@@ -238,7 +260,10 @@ export abstract class Chart extends Figure implements Brushable {
     if (!room || !feed.totals) return;
     const { drawn } = this;
     const extrasOf = () => drawn.map((dimension, axis) => this.extrasOf(dimension, axis));
-    const key = JSON.stringify([room, zoom && [zoom.lens.spans, feed.totals.question.axes, extrasOf()]]);
+    const key = JSON.stringify([
+      room,
+      zoom && [zoom.lens.spans, feed.totals.question.axes, extrasOf()],
+    ]);
     if (key === this.laidOutFor) return;
     this.laidOutFor = key;
     this.layout = this.arrange({ ...room, extras: extrasOf() });

@@ -21,7 +21,11 @@ export function svg(tag: string, attributes: Attributes = {}, ...children: Child
   return element;
 }
 
-export function button(label: string, action: () => void, className = ""): HTMLButtonElement {
+export function button(
+  label: string,
+  action: (event: MouseEvent) => void,
+  className = "",
+): HTMLButtonElement {
   const element = html("button", className, label);
   element.type = "button";
   element.addEventListener("click", action);

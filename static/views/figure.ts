@@ -52,7 +52,7 @@ export abstract class Figure implements View, Member, Painter {
     this.feed = new Feed({ axes, aggregate: this.aggregate }, spec.id, source, selection, signal);
     this.frame = new Frame(spec.id, spec.title, {
       clear: () => this.focus && selection.brush(this.focus, []),
-      retry: () => source.retry(),
+      retry: () => this.retry(),
     });
     this.element.classList.toggle("brushable", this.focus !== undefined);
 
@@ -111,8 +111,8 @@ export abstract class Figure implements View, Member, Painter {
     const { aggregate, feed } = this;
     const { scratch, totals, selected } = rolled;
     const read = (from: RollUp) => readCells(scratch, from)(cell);
-    const known = this.current(rolled) && selected;
-    const estimated = Boolean(known && known.reading.table.sample);
+    const known = this.current(rolled) ? selected : undefined;
+    const estimated = Boolean(known?.reading.table.sample);
     return figureRows({
       aggregate,
       title: known ? aggregateTitle(cube, aggregate) : `All ${cube.noun}`,
@@ -134,6 +134,10 @@ export abstract class Figure implements View, Member, Painter {
     const totals = rollUp(scratch, "totals", all, unit);
     if (!filtered && reading?.table === all.table) return { scratch, totals, selected: totals };
     return { scratch, totals, selected: reading && rollUp(scratch, "selected", reading, unit) };
+  }
+
+  protected retry(): void {
+    this.context.source.retry();
   }
 
   protected status(): Status {

@@ -67,7 +67,16 @@ export function attachGestures(chart: Brushable, selection: Selection, signal: A
     const holds = adding
       ? drawFrom(layout, start)
       : takeHold(layout, own, start, REACH[device(event)]);
-    press = { pointer: event.pointerId, origin, start, holds, own, before: selection.brushes, adding, moved: false };
+    press = {
+      pointer: event.pointerId,
+      origin,
+      start,
+      holds,
+      own,
+      before: selection.brushes,
+      adding,
+      moved: false,
+    };
     surface.setPointerCapture(event.pointerId);
     selection.attend(focus);
   }

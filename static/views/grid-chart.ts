@@ -51,16 +51,15 @@ export class GridChart extends Chart {
   protected arrange(room: Room): Layout {
     const { width, height, extras } = room;
     const [x, y] = this.drawn;
-    const left = Math.ceil(guides.roomBeside(y, extras[1], width) + (y.level > 0 ? FINER_DIGIT : 0));
+    const left = Math.ceil(
+      guides.roomBeside(y, extras[1], width) + (y.level > 0 ? FINER_DIGIT : 0),
+    );
     const across = width - left - MARGIN.right;
     const below = Math.ceil(guides.roomBelow(x, extras[0], across));
     const plot = { left, top: MARGIN.top, width: across, height: height - MARGIN.top - below };
     // Numbers and times go up; names read from the top.
     const [from, to] = y.continuous ? [plot.height, 0] : [0, plot.height];
-    const axes = [
-      this.axis(0, room, 0, plot.width),
-      this.axis(1, room, from, to),
-    ];
+    const axes = [this.axis(0, room, 0, plot.width), this.axis(1, room, from, to)];
     this.frame.placePlot(plot);
     this.frame.drawGuides([
       svg("path", { class: "edge", d: `M-0.5,0V${plot.height + 0.5}H${plot.width}` }),

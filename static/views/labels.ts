@@ -86,7 +86,11 @@ function edgeLabel(dimension: Dimension, index: number): string {
 /** Whether each bin holds just one integer, and so is named by it. */
 export function countsByOne(dimension: Dimension): boolean {
   const { spec, bins } = dimension;
-  return spec.type === "number" && Boolean(spec.whole) && dimension.edge(bins) - dimension.edge(0) === bins;
+  return (
+    spec.type === "number" &&
+    Boolean(spec.whole) &&
+    dimension.edge(bins) - dimension.edge(0) === bins
+  );
 }
 
 function binsLabel(dimension: Dimension, from: number, to: number): string {
@@ -101,7 +105,8 @@ function binsLabel(dimension: Dimension, from: number, to: number): string {
     return prefix + (to - from === 1 ? start : `${start} to ${edgeLabel(dimension, to - 1)}`);
   }
   // The last bin includes its upper edge.
-  if (!spec.whole || dimension.start + to === dimension.whole.bins) return `${start} to ${edgeLabel(dimension, to)}`;
+  if (!spec.whole || dimension.start + to === dimension.whole.bins)
+    return `${start} to ${edgeLabel(dimension, to)}`;
   const [first, last] = [Math.ceil(dimension.edge(from)), Math.ceil(dimension.edge(to)) - 1];
   if (first > last) return `${start} to ${edgeLabel(dimension, to)}`;
   return first === last ? formatEdge(first) : `${formatEdge(first)} to ${formatEdge(last)}`;

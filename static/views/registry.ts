@@ -5,6 +5,7 @@ import { html } from "./dom";
 import { GridChart } from "./grid-chart";
 import { MapChart } from "./map/map-chart";
 import { Matrix } from "./matrix/matrix";
+import { Choropleth } from "./regions/choropleth";
 import { SeriesChart } from "./series-chart";
 import type { Context, View } from "./view";
 
@@ -30,6 +31,7 @@ const TYPES = new Map<string, ViewType>([
   ["scatter", viewType(GridChart, 1)],
   ["heatmap", viewType(GridChart, 2)],
   ["map", viewType(MapChart, 2)],
+  ["choropleth", viewType(Choropleth, 2)],
   ["gplom", viewType(Matrix, 4)],
   ["table", viewType(RowTable, 4)],
   ["canvas", viewType(CanvasView, 4)],

@@ -107,7 +107,8 @@ export class SeriesChart extends Chart {
     // A count never outgrows its total, so its axis needs no reduction and holds still.
     const bounded = !filtered || (this.aggregate.kind === "count" && !alone);
     const field = selected && pool(scratch, selected, axes[0].pooling);
-    const extent = field && (!bounded || alone) ? this.extentOf(scratch, selected, field) : undefined;
+    const extent =
+      field && (!bounded || alone) ? this.extentOf(scratch, selected, field) : undefined;
     const floating = dragging && extent !== undefined && selected?.reading !== this.labelled;
     const reach = this.horizontal ? ([0, plot.width] as const) : ([plot.height, 0] as const);
     if (!dragging || !extent) {

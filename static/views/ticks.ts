@@ -47,7 +47,11 @@ function lineTicks(axis: Axis, count: number): Tick[] {
   const { dimension } = axis;
   const { spec } = dimension;
   const bins = Math.ceil(axis.view[1] - axis.view[0]);
-  const [low, high] = axis.view.map((place) => Number.isInteger(place) ? dimension.whole.edge(dimension.start + place) : dimension.valueAt(place));
+  const [low, high] = axis.view.map((place) =>
+    Number.isInteger(place)
+      ? dimension.whole.edge(dimension.start + place)
+      : dimension.valueAt(place),
+  );
   if (spec.type === "time") {
     const dates = scaleUtc([low, high], [0, 1]).ticks(Math.min(count, bins));
     return dates
@@ -64,7 +68,9 @@ function lineTicks(axis: Axis, count: number): Tick[] {
     (value) => (!whole || Number.isInteger(value)) && !(centred && value === high),
   );
   const labels = dimension.geographic
-    ? values.map((value) => formatDegrees(value, spec.type === "latitude", (high - low) / count / 10))
+    ? values.map((value) =>
+        formatDegrees(value, spec.type === "latitude", (high - low) / count / 10),
+      )
     : numberLabels(values, 1e4);
   return labels.map((text, index) => ({
     pixel: axis.edgeAt(dimension.locate(values[index]) + (centred ? 0.5 : 0)),
@@ -125,5 +131,7 @@ export function ticksOf(axis: Axis, length: number, measure: Measure): Tick[] {
     (tick) => !extras.some((extra) => overlap(extra, tick, tight)),
   );
   const apart = extras.filter((tick, i) => i === 0 || !overlap(extras[i - 1], tick, tight));
-  return [...bins.filter(({ pixel }) => axis.shows(pixel)), ...apart].filter(({ pixel }) => pixel >= -0.5 && pixel <= length + 0.5);
+  return [...bins.filter(({ pixel }) => axis.shows(pixel)), ...apart].filter(
+    ({ pixel }) => pixel >= -0.5 && pixel <= length + 0.5,
+  );
 }

@@ -31,14 +31,23 @@ test("periods are keyed by their start", () => {
 });
 
 test.each([
-  [number, [0.1, 0.5], "outside the bins"],
+  [number, [0.12, 0.28], [0.1, 0.3]],
+  [number, [-5, 5], [0.1, 0.4]],
+  [number, [0.21, 0.22], [0.2, 0.3]],
+  [quarter, ["1970-02-01", "1970-06-20"], ["1970-01-01", "1970-07-01"]],
+])("the ends of a range snap to the nearest edges (%#)", (dimension, keys, snapped) => {
+  expect(formatKeys(dimension, parseKeys(dimension, keys))).toEqual(snapped);
+});
+
+test.each([
+  [number, [0.4, 0.5], "outside the bins"],
   [number, [0.4], "no bin starts at 0.4"],
   [number, ["0.1", "0.2"], "is not a number"],
   [number, [[0.1, 0.2, 0.3]], "exactly two edges"],
   [number, [], "expected a list"],
   [category, ["8"], 'no value "8"'],
   [category, [["7", "007"]], "not ranges"],
-  [quarter, ["1970-02-01", "1970-04-01"], 'nearest are "1970-01-01" and "1970-04-01"'],
+  [quarter, ["1970-02-01"], 'nearest are "1970-01-01" and "1970-04-01"'],
   [week, ["5 January"], "not an ISO date"],
 ])("bad keys are refused (%#)", (dimension, keys, reason) => {
   expect(() => parseKeys(dimension, keys)).toThrow(reason);

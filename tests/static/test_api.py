@@ -25,9 +25,10 @@ def test_select_takes_every_form_and_gives_it_back(open_page, trips_url, trips):
     trips.check(page, scatter="miles BETWEEN 900 AND 1000")
     assert page.page.evaluate("heard") == [selection]
 
+    page.select({"miles": [880, 1234]})
     for wrong, reason in [
         ({"dealy": [0, 5]}, 'No dimension "dealy". There are: delay'),
-        ({"delay": [0, 12]}, "12 is not an edge. The nearest are 10 and 15"),
+        ({"delay": [12]}, "12 is not an edge. The nearest are 10 and 15"),
         ({"delay": [20, 0]}, "must end after it starts"),
         ({"carrier": "UA"}, "expected a list"),
         ([], "takes an object"),

@@ -30,10 +30,14 @@ export class MapChart extends GridChart {
   constructor(spec: ChartSpec, context: Context, signal: AbortSignal) {
     super(spec, context, signal);
     const repaint = () => context.stage.invalidate(this);
-    this.basemap = spec.basemap ? new Raster(spec.basemap, repaint) : new Outlines(context.cube.base, repaint);
+    this.basemap = spec.basemap
+      ? new Raster(spec.basemap, repaint)
+      : new Outlines(context.cube.base, repaint);
     this.element.classList.add("map");
     const { key, body } = this.frame;
-    key.firstChild?.replaceWith(new Unplaced(spec.id, this.dimensions, this.focus, context, signal).element);
+    key.firstChild?.replaceWith(
+      new Unplaced(spec.id, this.dimensions, this.focus, context, signal).element,
+    );
     body.before(html("div", "ground", this.basemap.element));
     body.append(html("div", "margin", this.scaleBar.element, this.credit));
   }
@@ -68,7 +72,8 @@ export class MapChart extends GridChart {
   /** Fitting the colours is a pass over every bin, which a pan leaves until new ones arrive. */
   protected override get inView(): Ranges[] {
     const table = this.feed.totals?.table ?? {};
-    if (!this.zoom?.moving || this.scaledTo?.table !== table) this.scaledTo = { table, slots: super.inView };
+    if (!this.zoom?.moving || this.scaledTo?.table !== table)
+      this.scaledTo = { table, slots: super.inView };
     return this.scaledTo.slots;
   }
 
@@ -92,7 +97,9 @@ export class MapChart extends GridChart {
         .map((bin) => ({ slot: axis.dimension.first + bin, away: bin + 0.5 - place }));
     });
     return xs
-      .flatMap((x) => ys.map((y) => ({ slots: [x.slot, y.slot], away: Math.hypot(x.away, y.away) })))
+      .flatMap((x) =>
+        ys.map((y) => ({ slots: [x.slot, y.slot], away: Math.hypot(x.away, y.away) })),
+      )
       .sort((a, b) => a.away - b.away)
       .find(({ slots }) => cellAt(this.cellIndex(slots)))?.slots;
   }

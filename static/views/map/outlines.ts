@@ -41,26 +41,37 @@ export class Outlines implements Basemap {
     const [[west, east], [south, north]] = spans;
     const world = width / (east - west);
     const strength = Math.min(Math.log(FADE.to / world) / Math.log(FADE.to / FADE.from), 1);
-    const near = west < STATES.east && east > STATES.west && south < STATES.north && north > STATES.south;
+    const near =
+      west < STATES.east && east > STATES.west && south < STATES.north && north > STATES.south;
     const wanted = DETAIL.findIndex(([, until]) => world < until);
     if (strength > 0) this.load(DETAIL[wanted][0]);
     if (strength > 0 && near && world > STATES.from) this.load("states-10m");
 
     const style = getComputedStyle(this.element);
-    const [sea, land, line] = ["sea", "paper", "border"].map((name) => style.getPropertyValue(`--${name}`));
+    const [sea, land, line] = ["sea", "paper", "border"].map((name) =>
+      style.getPropertyValue(`--${name}`),
+    );
     const key = JSON.stringify([spans, width, height, devicePixelRatio, sea, prepared.size]);
     const pen = key !== this.drawn && this.element.getContext("2d");
     if (!pen) return;
     this.drawn = key;
     const [across, down] = [width, height].map((size) => Math.round(size * devicePixelRatio));
-    if (this.element.width !== across || this.element.height !== down) Object.assign(this.element, { width: across, height: down });
+    if (this.element.width !== across || this.element.height !== down)
+      Object.assign(this.element, { width: across, height: down });
     pen.reset();
-    const countries = [DETAIL[wanted], ...DETAIL.toReversed()].map(([name]) => prepared.get(name)).find(Boolean);
+    const countries = [DETAIL[wanted], ...DETAIL.toReversed()]
+      .map(([name]) => prepared.get(name))
+      .find(Boolean);
     if (!countries || strength <= 0) return;
     this.element.style.opacity = String(strength);
     pen.scale(across / width, down / height);
     const [left, top] = [Math.max(-west * world, 0), Math.max((north - 1) * world, 0)];
-    pen.rect(left, top, Math.min((1 - west) * world, width) - left, Math.min(north * world, height) - top);
+    pen.rect(
+      left,
+      top,
+      Math.min((1 - west) * world, width) - left,
+      Math.min(north * world, height) - top,
+    );
     pen.fillStyle = sea;
     pen.fill();
     pen.clip();
@@ -86,7 +97,12 @@ export class Outlines implements Basemap {
     this.pending.add(name);
     const coastless = name === "countries-10m" ? UNITED_STATES : undefined;
     readAtlas(this.base, name)
-      .then((topology) => prepared.set(name, prepared.get(name) ?? strandsOf(topology, name.split("-")[0], coastless)))
+      .then((topology) =>
+        prepared.set(
+          name,
+          prepared.get(name) ?? strandsOf(topology, name.split("-")[0], coastless),
+        ),
+      )
       .catch(() => this.failed.add(name))
       .finally(() => {
         this.pending.delete(name);

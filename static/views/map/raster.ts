@@ -39,7 +39,11 @@ export class Raster implements Basemap {
     const tiles = 2 ** z;
     this.wanted = new Set();
     for (let x = Math.max(Math.floor(west * tiles), 0); x < Math.min(east, 1) * tiles; x++) {
-      for (let y = Math.max(Math.floor((1 - north) * tiles), 0); y < Math.min(1 - south, 1) * tiles; y++) {
+      for (
+        let y = Math.max(Math.floor((1 - north) * tiles), 0);
+        y < Math.min(1 - south, 1) * tiles;
+        y++
+      ) {
         this.wanted.add(this.picture(z, x, y));
       }
     }
@@ -47,10 +51,15 @@ export class Raster implements Basemap {
     for (const [key, picture] of this.pictures) {
       const side = 2 ** -picture.z;
       // Each edge is rounded by itself, so that neighbours meet without a seam.
-      const [left, right] = [0, 1].map((end) => Math.round(((picture.x + end) * side - west) * world));
-      const [top, bottom] = [0, 1].map((end) => Math.round((north - 1 + (picture.y + end) * side) * world));
+      const [left, right] = [0, 1].map((end) =>
+        Math.round(((picture.x + end) * side - west) * world),
+      );
+      const [top, bottom] = [0, 1].map((end) =>
+        Math.round((north - 1 + (picture.y + end) * side) * world),
+      );
       const inView = right > 0 && left < width && bottom > 0 && top < height;
-      const standsIn = loading && inView && picture.state === "shown" && Math.abs(picture.z - z) < 5;
+      const standsIn =
+        loading && inView && picture.state === "shown" && Math.abs(picture.z - z) < 5;
       if (this.wanted.has(picture) || standsIn) {
         position(picture.image, { left, top, width: right - left, height: bottom - top });
         picture.image.style.zIndex = String(Number(picture.z === z));
@@ -76,7 +85,9 @@ export class Raster implements Basemap {
     };
     image.addEventListener("load", enter("shown"));
     image.addEventListener("error", enter("failed"));
-    image.src = this.spec.url.replace(/\{([zxy])\}/g, (_, letter: "z" | "x" | "y") => String(picture[letter]));
+    image.src = this.spec.url.replace(/\{([zxy])\}/g, (_, letter: "z" | "x" | "y") =>
+      String(picture[letter]),
+    );
     this.element.append(image);
     this.pictures.set(key, picture);
     return picture;

@@ -48,7 +48,8 @@ export function strandsOf(topology: Topology, name: string, coastless?: string):
     if (geometry?.type === "Polygon") return geometry.coordinates;
     return geometry?.type === "MultiPolygon" ? geometry.coordinates.flat() : [];
   });
-  const lines = (filter: Parameters<typeof mesh>[2]) => mesh(topology, shapes, filter).coordinates.map(strandOf);
+  const lines = (filter: Parameters<typeof mesh>[2]) =>
+    mesh(topology, shapes, filter).coordinates.map(strandOf);
   return {
     land: rings.map(strandOf),
     borders: lines((a, b) => a !== b),

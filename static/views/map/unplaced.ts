@@ -13,13 +13,28 @@ type Group = [words: string, slots: Map<string, Ranges>];
 /** A brush is a product of ranges, so it takes four to cover the rows off the map, each once. */
 function groupsOf([lon, lat]: readonly Dimension[]): Group[] {
   const missing: Ranges = [[MISSING, MISSING + 1]];
-  const outside = ({ slots }: Dimension): Ranges => [[1, 2], [slots - 1, slots]];
+  const outside = ({ slots }: Dimension): Ranges => [
+    [1, 2],
+    [slots - 1, slots],
+  ];
   const placed: Ranges = [[lon.first, lon.first + lon.bins]];
   return [
     ["without a longitude", new Map([[lon.name, missing]])],
     ["with a longitude out of range", new Map([[lon.name, outside(lon)]])],
-    ["without a latitude", new Map([[lon.name, placed], [lat.name, missing]])],
-    ["with a latitude out of range", new Map([[lon.name, placed], [lat.name, outside(lat)]])],
+    [
+      "without a latitude",
+      new Map([
+        [lon.name, placed],
+        [lat.name, missing],
+      ]),
+    ],
+    [
+      "with a latitude out of range",
+      new Map([
+        [lon.name, placed],
+        [lat.name, outside(lat)],
+      ]),
+    ],
   ];
 }
 
@@ -67,11 +82,15 @@ export class Unplaced {
     const chosen = () =>
       focus?.dimensions.every((name) => {
         const brush = selection.brushes.get(name);
-        return sameRanges(brush?.owner === owner && !brush.level ? brush.ranges : undefined, slots.get(name));
+        return sameRanges(
+          brush?.owner === owner && !brush.level ? brush.ranges : undefined,
+          slots.get(name),
+        );
       });
     const toggle = () => {
       const brushes = new Map([...selection.brushes].filter(([, brush]) => brush.owner !== owner));
-      if (!chosen()) for (const [name, ranges] of slots) brushes.set(name, brushOn(undefined, ranges, owner));
+      if (!chosen())
+        for (const [name, ranges] of slots) brushes.set(name, brushOn(undefined, ranges, owner));
       selection.replace(brushes, focus?.dimensions);
     };
     const element = focus ? button("", toggle, "link") : html("span");

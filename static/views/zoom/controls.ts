@@ -30,13 +30,25 @@ export class Controls {
   ) {
     const tool = (icon: keyof typeof ICONS, name: string, action: () => void) => {
       const element = button("", action);
-      element.append(svg("svg", { viewBox: "0 0 16 16", "aria-hidden": "true" }, svg("path", { d: ICONS[icon] })));
+      element.append(
+        svg(
+          "svg",
+          { viewBox: "0 0 16 16", "aria-hidden": "true" },
+          svg("path", { d: ICONS[icon] }),
+        ),
+      );
       element.ariaLabel = element.title = name;
       return element;
     };
     if (mode) {
-      this.modes.set("brush", tool("brush", "Drag to select", () => this.choose("brush")));
-      this.modes.set("pan", tool("pan", "Drag to pan", () => this.choose("pan")));
+      this.modes.set(
+        "brush",
+        tool("brush", "Drag to select", () => this.choose("brush")),
+      );
+      this.modes.set(
+        "pan",
+        tool("pan", "Drag to pan", () => this.choose("pan")),
+      );
     }
     this.steps = [
       tool("in", "Zoom in", () => actions.magnify(2)),

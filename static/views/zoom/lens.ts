@@ -74,15 +74,22 @@ export class Lens {
   show(extent: Extent): void {
     const zooming = this.dimensions.filter(({ deepest }) => deepest > 0).map(({ name }) => name);
     if (typeof extent !== "object" || extent === null || Array.isArray(extent)) {
-      throw new TypeError(`zoom() takes an object such as {${zooming[0]}: [from, to]}, or {} to reset.`);
+      throw new TypeError(
+        `zoom() takes an object such as {${zooming[0]}: [from, to]}, or {} to reset.`,
+      );
     }
-    const spans = this.map ? this.spans.map(([a, b]): Range => [(a + b) / 2, (a + b) / 2]) : [...this.home];
+    const spans = this.map
+      ? this.spans.map(([a, b]): Range => [(a + b) / 2, (a + b) / 2])
+      : [...this.home];
     for (const [name, ends] of Object.entries(extent)) {
-      if (!zooming.includes(name)) throw new Error(`This chart zooms on ${zooming.join(" and ")}, not on "${name}".`);
-      if (!Array.isArray(ends) || ends.length !== 2) throw new Error(`${name}: expected [from, to].`);
+      if (!zooming.includes(name))
+        throw new Error(`This chart zooms on ${zooming.join(" and ")}, not on "${name}".`);
+      if (!Array.isArray(ends) || ends.length !== 2)
+        throw new Error(`${name}: expected [from, to].`);
       const index = this.dimensions.findIndex((dimension) => dimension.name === name);
       const [from, to] = ends.map((end) => parseValue(this.dimensions[index], end));
-      if (!(from < to && Number.isFinite(to - from))) throw new Error(`${name}: the range must be finite, and end after it starts.`);
+      if (!(from < to && Number.isFinite(to - from)))
+        throw new Error(`${name}: the range must be finite, and end after it starts.`);
       spans[index] = [project(this.dimensions[index], from), project(this.dimensions[index], to)];
     }
     this.ask(Object.keys(extent).length > 0 ? spans : undefined);
@@ -108,7 +115,9 @@ export class Lens {
   /** Whether magnifying by a factor would change anything. */
   allows(factor: number): boolean {
     const scaled = this.fit(this.spans.map(([a, b]) => [a, a + (b - a) / factor]));
-    return scaled.some(([a, b], i) => Math.abs((b - a) / (this.spans[i][1] - this.spans[i][0]) - 1) > 1e-6);
+    return scaled.some(
+      ([a, b], i) => Math.abs((b - a) / (this.spans[i][1] - this.spans[i][0]) - 1) > 1e-6,
+    );
   }
 
   /** Whether an axis shows less than all of its bins. */
@@ -120,7 +129,9 @@ export class Lens {
   /** The ends of the view among the bins of a level or window of one of the dimensions. */
   placesIn(index: number, of: Dimension): Range {
     if (of.deepest === 0) return [0, of.bins];
-    const [from, to] = this.spans[index].map((end) => (of.geographic ? end * of.whole.bins - of.start : of.locate(end)));
+    const [from, to] = this.spans[index].map((end) =>
+      of.geographic ? end * of.whole.bins - of.start : of.locate(end),
+    );
     return [from, to];
   }
 
@@ -137,7 +148,8 @@ export class Lens {
       }
       if (!this.narrowed(index)) return 0;
       // Halving keeps about the bins that the spec chose; the calendar's steps are too long for that.
-      if (dimension.spec.type !== "time") most = Math.min(most, Math.max(dimension.bins * Math.SQRT2, 4 * FEWEST_BINS));
+      if (dimension.spec.type !== "time")
+        most = Math.min(most, Math.max(dimension.bins * Math.SQRT2, 4 * FEWEST_BINS));
       let level = this.deepest[index];
       for (; level > 0; level--) {
         const [from, to] = this.placesIn(index, dimension.at(level));
@@ -180,10 +192,14 @@ export class Lens {
   private fitMap(spans: readonly Range[]): Range[] {
     const pixels = [this.size.width, this.size.height];
     /** The world's width in pixels, at which a box just fits. */
-    const scaleOf = (box: readonly Range[]) => Math.min(...box.map(([from, to], index) => pixels[index] / (to - from)));
+    const scaleOf = (box: readonly Range[]) =>
+      Math.min(...box.map(([from, to], index) => pixels[index] / (to - from)));
     const deepest = WORLD_BINS * MAP_BIN.most * 2 ** Math.min(...this.deepest);
     // Where few levels are stored, the first view still has to show the data.
-    const first = Math.min(scaleOf(this.home), WORLD_BINS * MAP_BIN.most * 2 ** this.dimensions[0].deepest);
+    const first = Math.min(
+      scaleOf(this.home),
+      WORLD_BINS * MAP_BIN.most * 2 ** this.dimensions[0].deepest,
+    );
     const scale = clamp(scaleOf(spans), Math.min(...pixels), Math.max(deepest, first));
     return spans.map(([from, to], index) => around((from + to) / 2, pixels[index] / scale, [0, 1]));
   }

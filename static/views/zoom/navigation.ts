@@ -11,7 +11,12 @@ const LINE_PIXELS = 33;
 const SLOP = 3;
 const MIDDLE_BUTTON = 1;
 const KEY_STEP = 0.25;
-const ARROWS: Record<string, Point> = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowDown: [0, -1], ArrowUp: [0, 1] };
+const ARROWS: Record<string, Point> = {
+  ArrowLeft: [-1, 0],
+  ArrowRight: [1, 0],
+  ArrowDown: [0, -1],
+  ArrowUp: [0, 1],
+};
 const FACTORS: Record<string, number> = { "+": 2, "=": 2, "-": 0.5, _: 0.5 };
 
 export interface Navigation {
@@ -86,7 +91,11 @@ export function attachNavigation(
     element.classList.add("moving");
     zoom.hold(true);
     const spread = distance(before) > 0 && distance(after) > 0;
-    zoom.move(spread ? distance(after) / distance(before) : 1, from, from.map((share, index) => share - to[index]));
+    zoom.move(
+      spread ? distance(after) / distance(before) : 1,
+      from,
+      from.map((share, index) => share - to[index]),
+    );
   }
 
   function up(event: PointerEvent): void {
@@ -100,7 +109,8 @@ export function attachNavigation(
 
   function wheel(event: WheelEvent): void {
     const forced = event.ctrlKey || event.metaKey;
-    const pixels = event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : LINE_PIXELS);
+    const pixels =
+      event.deltaY * (event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : LINE_PIXELS);
     if (selection.dragging || (!forced && Math.abs(event.deltaX) >= Math.abs(event.deltaY))) return;
     const pinched = event.ctrlKey && Math.abs(pixels) < LINE_PIXELS;
     const factor = 2 ** (-pixels / (pinched ? DOUBLING.pinch : DOUBLING.wheel));
@@ -115,8 +125,15 @@ export function attachNavigation(
   function press(event: KeyboardEvent): void {
     if (event.ctrlKey || event.metaKey || event.altKey || selection.dragging) return;
     const arrow = ARROWS[event.key];
-    const along = arrow?.some((step, index) => step && chart.layout?.axes[index]?.dimension.deepest);
-    if (along) zoom.move(1, undefined, arrow.map((step) => step * KEY_STEP));
+    const along = arrow?.some(
+      (step, index) => step && chart.layout?.axes[index]?.dimension.deepest,
+    );
+    if (along)
+      zoom.move(
+        1,
+        undefined,
+        arrow.map((step) => step * KEY_STEP),
+      );
     else if (event.key in FACTORS) zoom.move(FACTORS[event.key]);
     else if (event.key === "0" || event.key === "Home") zoom.reset();
     else return;

@@ -8,7 +8,11 @@ const SMALL = 256;
 const MAP_STEP = 64;
 
 /** Just the bins in view, at some levels and then at each coarser step down to level 0. */
-export function ladderOf(lens: Lens, dimensions: readonly Dimension[], levels = lens.levels): Dimension[][] {
+export function ladderOf(
+  lens: Lens,
+  dimensions: readonly Dimension[],
+  levels = lens.levels,
+): Dimension[][] {
   return Array.from({ length: Math.max(...levels) + 1 }, (_, step) =>
     dimensions.map((dimension, index) => {
       const level = dimension.at(Math.max(levels[index] - step, 0));

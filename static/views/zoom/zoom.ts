@@ -46,7 +46,8 @@ export class Zoom {
     });
     // Before the brush's own listeners, which need the grid.
     for (const type of ["pointerenter", "pointerdown"]) {
-      const ready = (event: Event) => (type === "pointerenter" || !this.takes(event as PointerEvent)) && this.regrid();
+      const ready = (event: Event) =>
+        (type === "pointerenter" || !this.takes(event as PointerEvent)) && this.regrid();
       frame.element.addEventListener(type, ready, { signal, capture: type === "pointerdown" });
     }
     this.navigation = attachNavigation(this, chart, context.selection, this.controls, signal);
@@ -77,13 +78,17 @@ export class Zoom {
     return new Map(
       windows
         .filter(({ deepest }) => deepest > 0)
-        .map(({ whole, first, start, bins }) => [whole.axis, [[first + start, first + start + bins]]]),
+        .map(({ whole, first, start, bins }) => [
+          whole.axis,
+          [[first + start, first + start + bins]],
+        ]),
     );
   }
 
   /** Where values of the chart's dimensions lie in its plot, as last drawn. Times are milliseconds. */
   pixelOf(values: readonly number[]): Point | undefined {
-    const [x, y = 0] = this.chart.layout?.axes.map((axis, i) => axis.edgeAt(axis.dimension.locate(values[i]))) ?? [];
+    const [x, y = 0] =
+      this.chart.layout?.axes.map((axis, i) => axis.edgeAt(axis.dimension.locate(values[i]))) ?? [];
     return x === undefined ? undefined : [x, y];
   }
 
@@ -171,7 +176,8 @@ export class Zoom {
     const next = aimed && this.heading(aimed, levels, places);
     const [subject, ...coarser] = [windows, ...ladder].map((own) => this.subject(own));
     const key = JSON.stringify([subject, coarser]);
-    if (key !== this.windows) chart.feed.look(subject, { coarser, next: next && this.subject(next) });
+    if (key !== this.windows)
+      chart.feed.look(subject, { coarser, next: next && this.subject(next) });
     this.windows = key;
     this.rest();
     this.changed.emit();
@@ -181,14 +187,16 @@ export class Zoom {
   private heading(before: readonly Range[], levels: Dimension[], places: Range[]) {
     const { spans } = this.lens;
     const widths = spans.map(([from, to]) => to - from);
-    if (before.some(([from, to], i) => Math.abs((to - from) / widths[i] - 1) > 1e-3)) return undefined;
+    if (before.some(([from, to], i) => Math.abs((to - from) / widths[i] - 1) > 1e-3))
+      return undefined;
     const shares = spans.map(([from], index) => (from - before[index][0]) / widths[index]);
     const furthest = Math.max(...shares.map(Math.abs));
     if (furthest === 0 || furthest > 1) return undefined;
     return levels.map((level, index) => {
       const [from, to] = places[index];
       const share = Math.abs(shares[index]) < furthest / 3 ? 0 : shares[index];
-      const bins = Math.sign(share) * Math.max(Math.abs(share) * (to - from), stepOf(level, [from, to]));
+      const bins =
+        Math.sign(share) * Math.max(Math.abs(share) * (to - from), stepOf(level, [from, to]));
       return roomyWindow(level, [from + bins, to + bins]);
     });
   }
@@ -203,14 +211,17 @@ export class Zoom {
     clearTimeout(this.resting);
     this.resting = 0;
     stage.schedule();
-    if (this.chart.focus && !this.moving && !selection.dragging) selection.regrid(this.chart.focus, this.grid());
+    if (this.chart.focus && !this.moving && !selection.dragging)
+      selection.regrid(this.chart.focus, this.grid());
   }
 
   /** What the other charts draw. Without streams, the least that they can make do with. */
   private linked(): Subject[] {
     const { members, cube } = this.context;
     return [...members.values()].flatMap(({ feed }) =>
-      feed && feed !== this.chart.feed ? feed.subjects.slice(cube.streams ? 0 : -1).slice(0, 1) : [],
+      feed && feed !== this.chart.feed
+        ? feed.subjects.slice(cube.streams ? 0 : -1).slice(0, 1)
+        : [],
     );
   }
 
@@ -224,7 +235,10 @@ export class Zoom {
     const { source, cube } = this.context;
     const ladder = ladderOf(this.lens, this.chart.dimensions);
     const steps = this.linked().map((subject) => {
-      const step = fewestBins(source, ladder.map((grid) => this.dragged(subject, grid)));
+      const step = fewestBins(
+        source,
+        ladder.map((grid) => this.dragged(subject, grid)),
+      );
       return step ?? (cube.streams ? 0 : ladder.length - 1);
     });
     return ladder[Math.max(0, ...steps)];

@@ -1,0 +1,242 @@
+import type { Key } from "../../data/dimension";
+import { asError } from "../../data/http";
+import type { ChoroplethSpec } from "../../data/manifest";
+import { contains, sameRanges, toggle } from "../../data/ranges";
+import { readField, reduce } from "../../gpu/field";
+import { drawRegions, gather, type Numbers, numbersOf } from "../../gpu/regions";
+import type { Viewport } from "../../gpu/viewport";
+import { slotOf } from "../../selection/keys";
+import { html, setData, svg } from "../dom";
+import { Figure } from "../figure";
+import type { Status } from "../frame";
+import { aggregateTitle, slotLabel } from "../labels";
+import type { Point } from "../layout";
+import { Legend, rampFor } from "../legend";
+import type { Context } from "../view";
+import { attachPicking } from "./picking";
+import { type Placed, Plate } from "./plate";
+import { type Join, joinRegions, loadRegions, type Regions } from "./regions";
+import { Unmatched } from "./unmatched";
+
+const outlineOf = (placed: readonly Placed[]) => placed.map(({ outline }) => outline).join("");
+
+/** Regions, each coloured by the aggregate of the category's value that names it. */
+export class Choropleth extends Figure {
+  busy = true;
+  failure?: string;
+
+  private readonly legend: Legend;
+  private readonly unmatched: Unmatched;
+  private readonly paths = {
+    borders: svg("path", { class: "borders" }),
+    veil: svg("path", { class: "veil" }),
+    chosen: svg("path", { class: "chosen" }),
+    pointed: svg("path", { class: "pointed" }),
+  };
+  private shapes?: { regions: Regions; join: Join };
+  private drawn?: { key: string; plate: Plate; picks: Numbers; numbers: Numbers };
+  private labelled?: object;
+  private reported?: object;
+
+  constructor(spec: ChoroplethSpec, context: Context, signal: AbortSignal) {
+    super(spec, context, signal);
+    const { cube, stage, selection } = context;
+    const { floor = 0.15, exponent = 1 / 3, range } = spec.color ?? {};
+    const title = aggregateTitle(cube, this.aggregate);
+    this.legend = new Legend(
+      title,
+      { floor, exponent, range },
+      this.aggregate.kind === "count",
+      () => stage.invalidate(this),
+    );
+    this.unmatched = new Unmatched(
+      this.dimensions[0],
+      cube.noun,
+      this.focus && ((slot, adding) => this.pick(slot, adding)),
+    );
+    this.element.classList.add("choropleth");
+    this.frame.key.append(this.unmatched.element, this.legend.element);
+    this.frame.drawGuides(Object.values(this.paths));
+    this.plot.prepend(html("div", "hatch"));
+    selection.changed.listen(() => this.showBrush(), signal);
+    selection.handled.listen(
+      () => this.labelled !== this.feed.reading && stage.invalidate(this),
+      signal,
+    );
+    attachPicking(this, selection, signal);
+    signal.addEventListener("abort", () => this.point());
+    void this.load(spec.regions);
+  }
+
+  /** The regions that have a value, in the order of the values. */
+  get valued(): Placed[] {
+    const slot = (placed: Placed) => this.slotOf(placed) ?? -1;
+    return (this.drawn?.plate.placed ?? [])
+      .filter((placed) => slot(placed) >= 0)
+      .sort((a, b) => slot(a) - slot(b));
+  }
+
+  regionAt(point: Point): Placed | undefined {
+    return this.drawn?.plate.at(point);
+  }
+
+  slotOf(placed?: Placed): number | undefined {
+    return placed && this.shapes?.join.slots.get(placed.region);
+  }
+
+  /** Selects a slot, or adds or removes it. Without one, or on the only selected one, it clears. */
+  pick(slot: number | undefined, adding: boolean): void {
+    const { focus, context } = this;
+    if (!focus || (slot === undefined && adding)) return;
+    const [own = []] = context.selection.own(focus);
+    const only = slot === undefined ? [] : toggle([], slot);
+    if (adding && slot !== undefined) context.selection.brush(focus, [toggle(own, slot)]);
+    else context.selection.brush(focus, sameRanges(own, only) ? [] : [only]);
+  }
+
+  /** Shows a region's numbers beside a point of the plot, or stops showing them. */
+  point(placed?: Placed, at: Point = [0, 0]): void {
+    const { tooltip, selection, cube } = this.context;
+    const rolled = placed && !selection.dragging && this.roll();
+    if (!placed || !rolled) {
+      if (this.paths.pointed.hasAttribute("d")) tooltip.hide();
+      return;
+    }
+    const [category] = this.dimensions;
+    const slot = this.slotOf(placed);
+    const own = slot === undefined ? undefined : slotLabel(category, slot);
+    // A code says less than the region's name, but a label from the spec says more.
+    const label = own === undefined || own === category.key(slot ?? 0) ? placed.region.label : own;
+    const rows =
+      slot === undefined
+        ? [{ name: `No value of these ${cube.noun} names it`, value: "" }]
+        : this.figures(rolled, slot);
+    const { left, top } = this.plot.getBoundingClientRect();
+    tooltip.show(
+      { places: [[category.title, label]], rows },
+      left + at[0],
+      top + at[1],
+      this.unpoint,
+    );
+    this.paths.pointed.setAttribute("d", placed.outline);
+  }
+
+  override place(visible: boolean): void {
+    super.place(visible);
+    const { clientWidth: width, clientHeight: height } = this.frame.body;
+    const key = [width, height, devicePixelRatio].join();
+    if (!visible || !this.shapes || key === this.drawn?.key) return;
+    const { regions, join } = this.shapes;
+    const plate = new Plate(
+      regions,
+      (region) => join.slots.has(region),
+      width,
+      height,
+      devicePixelRatio,
+    );
+    const picks = numbersOf(plate.placed.map((placed) => (this.slotOf(placed) ?? -1) + 1));
+    this.drawn = { key, plate, picks, numbers: numbersOf(plate.pixels) };
+    this.frame.placePlot({ left: 0, top: 0, width, height });
+    this.paths.borders.setAttribute("d", outlineOf(plate.placed));
+    this.showBrush();
+  }
+
+  paint(view: Viewport): void {
+    const rolled = this.roll();
+    if (!rolled || !this.drawn) return;
+    const { display, selection } = this.context;
+    const { plate, picks, numbers } = this.drawn;
+    const { scratch, selected } = rolled;
+    const { unit } = rolled.totals;
+    this.report();
+    // Gathered first, so that a large value without a region does not take over the scale.
+    const totals = gather(scratch, rolled.totals, picks);
+    const [least = 0, greatest = 1] = readField(scratch, reduce(scratch, totals)) ?? [];
+    const totalRange = [least * unit, greatest * unit] as const;
+    const field = selected && gather(scratch, selected, picks);
+    const extent = field && reduce(scratch, field);
+    const ramp = rampFor(this.aggregate, totalRange);
+    if (!selection.dragging) {
+      const found = extent && readField(scratch, extent);
+      this.legend.show(ramp, found && [found[0] * unit, found[1] * unit], display.theme);
+      this.labelled = this.feed.reading;
+    }
+    const { range, ...rule } = this.legend.settings;
+    setData(this.element, "floating", String(this.labelled !== this.feed.reading && !range));
+    const cells = { totals, totalRange, selected: field && extent && { field, extent } };
+    const scaled = range && ([range[0] / unit, range[1] / unit] as const);
+    const pixels = [plate.columns, plate.rows] as const;
+    drawRegions(
+      view,
+      scratch,
+      cells,
+      { numbers, pixels },
+      { ...rule, ramp, range: scaled },
+      display.theme,
+    );
+  }
+
+  locate(keys: Record<string, Key>): DOMRect {
+    const { drawn, spec } = this;
+    const [category] = this.dimensions;
+    if (!drawn) throw new Error(`${spec.id} has not been drawn. Scroll to it and await idle().`);
+    const origin = this.plot.getBoundingClientRect();
+    if (!(category.name in keys)) return origin;
+    const slot = slotOf(category, keys[category.name]);
+    const heart = drawn.plate.placed.find((placed) => this.slotOf(placed) === slot)?.heart;
+    if (!heart) throw new Error(`${spec.id} shows no region for ${slotLabel(category, slot)}.`);
+    return new DOMRect(origin.left + heart.left, origin.top + heart.top, heart.width, heart.height);
+  }
+
+  protected override status(): Status {
+    if (this.failure) return { state: "failed", message: this.failure };
+    return this.shapes ? super.status() : { state: "loading" };
+  }
+
+  protected override retry(): void {
+    super.retry();
+    if (this.failure) void this.load((this.spec as ChoroplethSpec).regions);
+  }
+
+  private readonly unpoint = (): void => this.paths.pointed.removeAttribute("d");
+
+  private async load(name: string): Promise<void> {
+    this.busy = true;
+    this.failure = undefined;
+    try {
+      const regions = await loadRegions(this.context.cube.base, name);
+      this.shapes = { regions, join: joinRegions(regions, this.dimensions[0]) };
+    } catch (thrown) {
+      this.failure = asError(thrown).message;
+    }
+    this.busy = false;
+    this.fed();
+    this.context.stage.rearrange();
+  }
+
+  private report(): void {
+    const table = this.feed.totals?.table;
+    if (!table || !this.shapes || table === this.reported) return;
+    this.reported = table;
+    const { slots, unmatched } = this.shapes.join;
+    // The projection of the states has no place for the territories.
+    const shown = new Set(this.drawn?.plate.placed.map(({ region }) => region));
+    const hidden = [...slots].flatMap(([region, slot]) => (shown.has(region) ? [] : [slot]));
+    this.unmatched.show([...unmatched, ...hidden], table);
+    this.showBrush();
+  }
+
+  private showBrush(): void {
+    const [own] = this.focus ? this.context.selection.own(this.focus) : [];
+    this.frame.offerClear(own !== undefined);
+    this.unmatched.mark(own ?? []);
+    const chosen = (placed: Placed) => contains(own ?? [], this.slotOf(placed) ?? -1);
+    const valued = own ? this.valued : [];
+    const outline = outlineOf(valued.filter(chosen));
+    const { width = 0, height = 0 } = this.drawn?.plate ?? {};
+    const veil = own ? `M0,0H${width}V${height}H0Z${outline}` : "";
+    if (veil === this.paths.veil.getAttribute("d")) return;
+    this.paths.veil.setAttribute("d", veil);
+    this.paths.chosen.setAttribute("d", outline);
+  }
+}

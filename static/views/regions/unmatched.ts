@@ -1,0 +1,59 @@
+import type { Dimension } from "../../data/dimension";
+import { contains, type Ranges } from "../../data/ranges";
+import type { Table } from "../../data/table";
+import { countAt } from "../../data/words";
+import { button, html, setText } from "../dom";
+import { formatCount, slotLabel } from "../labels";
+
+const LISTED = 200;
+
+/** The values that name no region, with all their rows. Each can be selected like a region. */
+export class Unmatched {
+  readonly element = html("details", "unmatched");
+  private readonly summary = html("summary");
+  private readonly list = html("div", "panel");
+  private readonly buttons = new Map<number, HTMLElement>();
+
+  constructor(
+    private readonly category: Dimension,
+    private readonly noun: string,
+    private readonly pick?: (slot: number, adding: boolean) => void,
+  ) {
+    this.element.append(this.summary, this.list);
+    this.element.name = "legend";
+    this.element.hidden = true;
+  }
+
+  show(slots: readonly number[], totals: Table): void {
+    const found = slots
+      .map((slot) => ({ slot, rows: countAt(totals.count, slot) }))
+      .filter(({ rows }) => rows > 0)
+      .sort((a, b) => b.rows - a.rows);
+    const rows = found.reduce((sum, value) => sum + value.rows, 0);
+    this.element.hidden = found.length === 0;
+    setText(
+      this.summary,
+      `${formatCount(found.length)} not on the map (${formatCount(rows)} ${this.noun})`,
+    );
+    this.buttons.clear();
+    this.list.replaceChildren(
+      ...found
+        .slice(0, LISTED)
+        .flatMap(({ slot, rows }) => [this.entry(slot), html("span", "", formatCount(rows))]),
+    );
+    if (found.length > LISTED) this.list.append(`and ${formatCount(found.length - LISTED)} more`);
+  }
+
+  mark(brush: Ranges): void {
+    for (const [slot, element] of this.buttons) element.ariaPressed = String(contains(brush, slot));
+  }
+
+  private entry(slot: number): HTMLElement {
+    const label = slotLabel(this.category, slot);
+    const { pick } = this;
+    if (!pick) return html("span", "", label);
+    const element = button(label, (event) => pick(slot, event.shiftKey), "link");
+    this.buttons.set(slot, element);
+    return element;
+  }
+}

@@ -41,7 +41,7 @@ def duckdb_two_steps(first: str, total: str, folder: Path) -> Counts:
         db.execute("SET perfect_ht_threshold = 20")
         db.execute(f"CREATE TABLE t AS {first.format(_binned(folder))}")
         tile = f"SELECT {{}}, {total} AS n FROM t GROUP BY ALL"
-        return {t: _dense(db.sql(tile.format(", ".join(t))).fetchnumpy(), t) for t in TRIPLES}
+        return {t: _dense(db.execute(tile.format(", ".join(t))).fetchnumpy(), t) for t in TRIPLES}
 
 
 def duckdb_grouping_sets(folder: Path) -> Counts:
@@ -52,7 +52,7 @@ def duckdb_grouping_sets(folder: Path) -> Counts:
             f"FROM ({_binned(folder)}) GROUP BY GROUPING SETS ({sets})"
         )
         tile = "FROM t WHERE {} + {} + {} IS NOT NULL"
-        return {t: _dense(db.sql(tile.format(*t)).fetchnumpy(), t) for t in TRIPLES}
+        return {t: _dense(db.execute(tile.format(*t)).fetchnumpy(), t) for t in TRIPLES}
 
 
 PLANS = {

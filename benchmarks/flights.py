@@ -41,14 +41,18 @@ def run(rows: int) -> None:
         cube, labels = Cube.open(out), ("carrier", "origin", "dest")
         # Enums are DuckDB's bin codes: it groups them far faster than text.
         for name in labels:
-            db.execute(f"CREATE TYPE {name}_t AS ENUM (SELECT DISTINCT {name} FROM '{folder}/*')")
+            db.execute(
+                f"CREATE TYPE {name}_t AS ENUM (SELECT DISTINCT {name} FROM '{folder}/*.parquet')"
+            )
         columns = ", ".join(f"{name}::{name}_t AS {name}" for name in labels)
-        db.execute(f"CREATE TABLE t AS SELECT {columns}, arr_delay AS delay FROM '{folder}/*'")
+        db.execute(
+            f"CREATE TABLE t AS SELECT {columns}, arr_delay AS delay FROM '{folder}/*.parquet'"
+        )
         for title, (by, values) in QUERIES.items():
             sql = f"SELECT {', '.join(by + [STATISTICS[v] for v in values])} FROM t GROUP BY ALL"
             rivals = {
                 "ours": partial(query, cube, by, values, source="scan"),
-                "duckdb": lambda sql=sql: db.sql(sql).fetchall(),
+                "duckdb": lambda sql=sql: db.execute(sql).fetchall(),
             }
             ours, theirs = measure.race(rivals, 5).values()
             records = [tuple(record.values()) for record in ours.answer.to_pylist()]

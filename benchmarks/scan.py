@@ -64,7 +64,7 @@ def run(rows: int) -> None:
 
         rivals = {
             "ours": lambda: list(_scan(cube))[-1].state[0].planes["count"],
-            "duckdb": lambda: db.sql(sql).fetchnumpy(),
+            "duckdb": lambda: db.execute(sql).fetchnumpy(),
             "read": lambda: list(pool.map(read, range(measure.THREADS))),
         }
         measure.race(rivals, 1)

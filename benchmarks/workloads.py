@@ -65,13 +65,19 @@ def slot_sql(column: str, low: float, high: float, bins: int) -> str:
     return f"CAST(least(greatest({cut}, -1), {bins}) + 2 AS SMALLINT)"
 
 
+@cache
+def real_flights() -> pa.Table:
+    with zipfile.ZipFile(example("flights")[1]) as archive, archive.open("flights.csv") as file:
+        return pyarrow.csv.read_csv(file)
+
+
 def flights_files(rows: int) -> Path:
     """The real flights, drawn again and again with a little noise, one file for each year."""
     years = range(1990, 2014)
 
     def make(size: int, index: int) -> pa.Table:
         random = np.random.default_rng(index)
-        drawn = real().take(random.integers(336_776, size=size))
+        drawn = real_flights().take(random.integers(336_776, size=size))
         columns = {name: drawn[name] for name in ("carrier", "origin", "dest", "distance", "hour")}
         for name in ("dep_delay", "arr_delay"):
             delays = drawn[name].to_numpy().astype(np.float32) + random.integers(-2, 3, size)
@@ -79,10 +85,6 @@ def flights_files(rows: int) -> Path:
         day = drawn["time_hour"].to_numpy().astype("datetime64[D]") - np.datetime64("2013-01-01")
         start = np.datetime64(f"{years[index]}-01-01")
         return pa.table(columns | {"date": start + np.minimum(day, np.timedelta64(364, "D"))})
-
-    def real() -> pa.Table:
-        with zipfile.ZipFile(example("flights")[1]) as archive, archive.open("flights.csv") as file:
-            return pyarrow.csv.read_csv(file)
 
     return parquet_files("flights", rows, len(years), make)
 

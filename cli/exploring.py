@@ -1,6 +1,5 @@
 """Commands for a table that has no spec yet."""
 
-import hashlib
 import json
 import os
 from pathlib import Path
@@ -10,7 +9,7 @@ import click
 
 from . import options
 from .building import build_with_progress, summary
-from .serving import cache_folder, run_server, server_options
+from .serving import cache_for, run_server, server_options
 from .terminal import say
 
 if TYPE_CHECKING:
@@ -78,11 +77,10 @@ def init(data: str, out: str | None, force: bool, settings: dict[str, str]) -> N
 def explore(data: str, settings: dict[str, str], **server: Any) -> None:
     """Infer a spec for a table, build it and show it. The cube is cached."""
     from ..specs.errors import InputError
-    from ..tiles.location import is_uri
+    from ..viewer.app import open_shelves
 
     spec = _drafted(data, settings).spec | {"publish": {"keep": 1}}
-    whole_path = data if is_uri(data) else str(Path(data).expanduser().resolve())
-    out = cache_folder() / f"explore-{hashlib.sha256(os.fsencode(whole_path)).hexdigest()[:16]}"
+    out = cache_for("explore", data)
     try:
         report = build_with_progress(spec=spec, out=out)
     except InputError as error:
@@ -93,7 +91,7 @@ def explore(data: str, settings: dict[str, str], **server: Any) -> None:
         report = build_with_progress(spec=spec, out=out, full=True)
     for line in summary(report):
         say(line)
-    run_server([out], **server)
+    run_server(open_shelves([out]), **server)
 
 
 @click.command()

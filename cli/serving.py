@@ -1,20 +1,25 @@
 """Commands that serve cubes."""
 
 import contextlib
+import hashlib
 import os
 import signal
 import threading
 import webbrowser
-from collections.abc import Sequence
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import urlencode
 
 import click
 
 from . import options
 from .building import build_with_progress, summary
-from .terminal import say
+from .terminal import say, size
+from .watching import watch_spec
+
+if TYPE_CHECKING:
+    from ..viewer.shelf import Shelf
 
 _PORT = 8750
 
@@ -57,18 +62,21 @@ server_options = options.together(
 def demo(name: str, rows: int | None, **server: Any) -> None:
     """Build and serve an example."""
     from ..precompute.examples import example
+    from ..viewer.app import open_shelves
 
     spec, data = example(name, rows)
     out = cache_folder() / f"demo-{name}"
     for line in summary(build_with_progress(spec=spec, out=out, data=data)):
         say(line)
-    run_server([out], **server)
+    run_server(open_shelves([out]), **server)
 
 
 @click.command()
 @click.argument("cubes", nargs=-1, required=True, metavar="CUBE...")
 @server_options
 @options.engine
+@click.option("--watch", is_flag=True, help="Take a spec for CUBE, and rebuild it as it is edited.")
+@options.data
 @click.option("--jobs", multiple=True, metavar="MODULE", help="A module or .py file of your jobs.")
 def serve(
     cubes: tuple[str, ...],
@@ -76,16 +84,47 @@ def serve(
     master: str | None,
     conf: dict[str, str],
     jobs: tuple[str, ...],
+    watch: bool,
+    data: str | None,
     **server: Any,
 ) -> None:
     """Serve cubes. With one, / shows it; with several, / lists them."""
     from ..aggregate.engines import open_engine
     from ..aggregate.registry import load_jobs
+    from ..viewer.app import open_shelves
+    from ..viewer.shelf import Shelf
 
     for module in jobs:
         load_jobs(module)
+    if data and not watch:
+        raise click.UsageError("--data needs --watch.")
+    if watch and (len(cubes) > 1 or not Path(cubes[0]).is_file()):
+        raise click.UsageError("--watch takes one spec file.")
     with open_engine(engine, master, conf) as runner:
-        run_server(cubes, engine=runner, **server)
+        if not watch:
+            return run_server(open_shelves(cubes), engine=runner, **server)
+        shelf = Shelf(out := cache_for("watch", cubes[0]))
+
+        def tell(problem: str | None) -> None:
+            shelf.announced = shelf.announced | {"watch": True, "problem": problem}
+
+        watch_spec(cubes[0], tell, out=out, data=data, engine=runner)
+        return run_server({"": shelf}, engine=runner, **server)
+
+
+@click.command()
+@click.argument("cube")
+@click.option("-o", "--out", required=True, metavar="SITE", help="The site's folder or URI.")
+@click.option(
+    "--tablets",
+    is_flag=True,
+    help="Publish every row's bins and measures too, so that all brushes work with no server.",
+)
+def export(cube: str, out: str, tablets: bool) -> None:
+    """Write a static site, for any web server."""
+    from ..viewer import export
+
+    click.echo(f"Wrote {size(export(cube, out, tablets=tablets))}.")
 
 
 def cache_folder() -> Path:
@@ -93,8 +132,14 @@ def cache_folder() -> Path:
     return Path(os.environ.get("TILECUBE_CACHE") or Path(home, "tilecube"))
 
 
+def cache_for(purpose: str, location: str) -> Path:
+    """Where the cube of a file or URI is kept between runs."""
+    whole = location if "://" in location else Path(location).expanduser().resolve()
+    return cache_folder() / f"{purpose}-{hashlib.sha256(os.fsencode(whole)).hexdigest()[:16]}"
+
+
 def run_server(
-    cubes: Sequence[str | Path],
+    shelves: "Mapping[str, Shelf]",
     host: str,
     port: int | None,
     no_open: bool,
@@ -104,8 +149,8 @@ def run_server(
 ) -> None:
     from ..aggregate.warm import warm_up
     from ..specs.errors import InputError
-    from ..viewer import create_app
     from ..viewer.access import is_loopback
+    from ..viewer.app import serve_shelves
     from ..viewer.server import Server
 
     token, local = settings["token"], is_loopback(host)
@@ -114,7 +159,7 @@ def run_server(
             f"anyone who can reach {host} could read the cube. Give --token or TILECUBE_TOKEN, "
             "or --no-token if that is intended."
         )
-    app = create_app(cubes, hosts=allow_host if local or allow_host else None, **settings)
+    app = serve_shelves(shelves, hosts=allow_host if local or allow_host else None, **settings)
     try:
         server = Server(app, host, _PORT if port is None else port, settings["max_queries"])
     except InputError:
@@ -126,10 +171,13 @@ def run_server(
     with contextlib.suppress(KeyboardInterrupt), server:
         click.echo(f"Serving {url}")
         say(f"{'Open it with ?token=TOKEN. ' if token else ''}Press Ctrl+C to stop.")
+        cubes = [
+            shelf.store.location for shelf in shelves.values() if "watch" not in shelf.announced
+        ]
         threading.Thread(target=warm_up, args=(cubes, settings.get("engine")), daemon=True).start()
         if not no_open:
             webbrowser.open(f"{url}?{urlencode({'token': token})}" if token else url)
         server.wait()
 
 
-COMMANDS = [demo, serve]
+COMMANDS = [demo, serve, export]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..aggregate.engine import Counter, Engine
+from ..aggregate.engine import Counter, Engine, local_engine
 from ..aggregate.job import Fold
 from ..aggregate.pyramid_job import Runs
 from ..aggregate.rows import Rows
@@ -83,11 +83,11 @@ class Carry:
             invertible = before.manifest.tablets and not {"min", "max"} & set(map(part_of, planes))
             return not gone or (invertible and gone * 2 <= before.manifest.rows)
 
-        tiles = {
-            layout: tile
-            for layout in plan.tiles
-            if worth_it(layout.planes) and (tile := before.tile(layout.dimensions, layout.planes))
-        }
+        wanted = [layout for layout in plan.tiles if worth_it(layout.planes)]
+        read = local_engine().map(
+            lambda layout: before.tile(layout.dimensions, layout.planes), wanted
+        )
+        tiles = {layout: tile for layout, tile in zip(wanted, read, strict=True) if tile}
         # A changed spec may leave a pyramid room for levels that the stored one lacks.
         reusable = not (self.changes.respecified and before.manifest.tablets)
         pyramids = {

@@ -2,6 +2,8 @@
 
 import io
 import math
+import struct
+import zlib
 from collections.abc import Sequence
 
 import numpy as np
@@ -30,13 +32,15 @@ def unpack(kind: str, words: Sequence[Sequence[bytes]], shape: Sequence[int]) ->
 
 
 def _encode(words: Plane) -> bytes:
+    """Pillow tries five filters on every row, which doubles the time and saves 4% on counts."""
     width = min(len(words), SIDE)
-    pixels = np.zeros((-(-len(words) // width), width), "<u4")
-    pixels.reshape(-1)[: len(words)] = words
-    file = io.BytesIO()
-    image = Image.frombuffer("RGBA", (width, len(pixels)), pixels, "raw", "RGBA", 0, 1)
-    image.save(file, "PNG", compress_level=1)
-    return file.getvalue()
+    padded = np.pad(words, (0, -len(words) % width)).reshape(-1, width)
+    rows = np.zeros((len(padded), 1 + 4 * width), np.uint8)  # Each starts with 0, for no filter.
+    rows[:, 1:] = padded.view(np.uint8)
+    header = struct.pack(">IIBBBBB", width, len(rows), 8, 6, 0, 0, 0)  # 8-bit RGBA.
+    chunks = (b"IHDR" + header, b"IDAT" + zlib.compress(rows.data, 1), b"IEND")
+    framed = (struct.pack(f">I{len(c)}sI", len(c) - 4, c, zlib.crc32(c)) for c in chunks)
+    return b"".join([b"\x89PNG\r\n\x1a\n", *framed])
 
 
 def _decode(page: bytes) -> Plane:

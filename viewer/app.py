@@ -10,6 +10,7 @@ from flask import Flask, Response, jsonify, render_template
 from ..aggregate.engine import Engine
 from ..specs import limits
 from ..specs.errors import InputError, quote
+from ..tiles.cube import Cube, require_pointer
 from ..tiles.location import public_name
 from .access import guard
 from .coordinator import Coordinator
@@ -35,7 +36,24 @@ def create_app(
     With `token`, requests must carry it. With `hosts`, only those names and loopback are answered.
     `max_queries` is how many scans may be listened to at once.
     """
+    return serve_shelves(open_shelves(cubes), prefix, token, hosts, max_queries, engine)
+
+
+def open_shelves(cubes: Iterable[Cubes]) -> dict[str, Shelf]:
     shelves = {name: Shelf(location) for name, location in _named(cubes).items()}
+    for shelf in shelves.values():
+        Cube(shelf.store, require_pointer(shelf.store).manifest)  # Fail now, and with the cause.
+    return shelves
+
+
+def serve_shelves(
+    shelves: Mapping[str, Shelf],
+    prefix: str = "",
+    token: str | None = None,
+    hosts: Collection[str] | None = None,
+    max_queries: int = limits.RUNNING_QUERIES,
+    engine: Engine | None = None,
+) -> Flask:
     prefix = f"/{prefix.strip('/')}".rstrip("/")
     app = Flask(__name__, static_folder=None)
     app.config["MAX_CONTENT_LENGTH"] = limits.REQUEST_BYTES

@@ -33,7 +33,8 @@ class Server:
         shown = {"0.0.0.0": "127.0.0.1", "::": "[::1]"}.get(
             host, f"[{host}]" if ":" in host else host
         )
-        self.url = f"http://{shown}:{listening.getsockname()[1]}/"
+        self.port: int = listening.getsockname()[1]
+        self.url = f"http://{shown}:{self.port}/"
         self._sockets: dict[int, Any] = {}
         self._waitress: Any = waitress.server.create_server(
             app,

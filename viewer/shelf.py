@@ -3,10 +3,12 @@
 import logging
 import os
 import threading
+from typing import Any
 
 from ..specs.errors import InputError, TilecubeError
-from ..tiles.cube import Cube, require_pointer
+from ..tiles.cube import Cube, read_pointer, require_pointer
 from ..tiles.manifest import Pointer
+from ..tiles.record import FORMAT
 from ..tiles.store import DamagedCube, Store
 
 
@@ -26,8 +28,22 @@ class Shelf:
         self._builds: dict[str, Cube] = {}
         self._public: set[str] = set()
         self._lock = threading.Lock()
-        require_pointer(self.store)
-        self.current()
+        self.announced: dict[str, Any] = {"live": True}
+        """What the server adds to the pointer."""
+
+    def announcement(self) -> dict[str, Any]:
+        """What a page gets as the pointer."""
+        if self._awaited():
+            return {"format": FORMAT} | self.announced
+        return self.pointer().model_dump() | self.announced
+
+    def basemaps(self) -> list[str]:
+        views = [] if self._awaited() else self.current().manifest.views
+        return [view["basemap"]["url"] for view in views if "basemap" in view]
+
+    def _awaited(self) -> bool:
+        """Whether this is a watched spec that has yet to build."""
+        return "watch" in self.announced and read_pointer(self.store) is None
 
     def pointer(self) -> Pointer:
         """Read the pointer afresh. Builds that it dropped are closed, which frees their disk."""

@@ -48,7 +48,7 @@ def test_plan_build_query_and_verify(project, trips):
 def test_plan_says_what_the_budget_leaves_out(project):
     (project / "small.json").write_text(json.dumps(generated.SPEC | {"budget": {"total_mb": 0.2}}))
     streamed = run("plan small.json --data in/trips.parquet").stdout.partition("streamed")[2]
-    assert ["km", "hour-line"] in [line.split()[:2] for line in streamed.splitlines()]
+    assert ["km", "day,", "hour-line"] in [line.split()[:3] for line in streamed.splitlines()]
 
 
 def test_a_stream_prints_a_line_for_each_snapshot(project):

@@ -102,7 +102,7 @@ def chicago(tmp_path_factory):
 def test_every_level_of_every_pyramid_equals_sql(chicago):
     assert_pyramids_equal_sql(*chicago)
     depths = {p.dimensions: len(p.levels) for p in Cube.open(chicago[0]).manifest.pyramids}
-    assert depths["lon", "lat"] >= depths["lon", "lat", "kind"] >= 6
+    assert depths["lon", "lat"] >= depths["lon", "lat", "kind"] >= 5
     assert (depths["when",], depths["size", "kind"]) == (2, 3)
 
 

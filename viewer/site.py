@@ -1,0 +1,95 @@
+"""Write a cube and the viewer as a site that any web server can host."""
+
+import json
+import os
+import re
+import zlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..aggregate.queries import CubeLike, TooLarge
+from ..aggregate.rows import Rows, Run
+from ..aggregate.scan import NoTablets
+from ..specs.errors import InputError
+from ..tiles.cube import POINTER, Cube
+from ..tiles.store import Store
+from .routes import ASSETS
+
+MOST_SHIPPED_BYTES = 2**28
+_HASHED = re.compile(r"\w+/[0-9a-f]{32}\.\w+")
+
+
+def export(cube: CubeLike, site: str | os.PathLike[str], *, tablets: bool = False) -> int:
+    """Write a static site to a folder or an object store, and give its size in bytes.
+
+    It holds no rows, unless `tablets` ships each row's bins and measures so that compound brushes
+    work with no server. Exporting again replaces the site, and removes what it no longer uses.
+    """
+    cube, store = Cube.open(cube), Store(site)
+    _check_free(store)
+    pointer: dict[str, Any] = {"format": cube.manifest.format, "manifest": cube.build}
+    files = {cube.build, *cube.manifest.files()}
+    shipped = _columns(cube) if tablets else None
+    # The pointer marks the folder as ours, even if this export is interrupted.
+    if store.read(POINTER) is None:
+        store.write(POINTER, json.dumps(pointer | {"exported": True}).encode())
+    for path in files:
+        store.write(path, cube.store.get(path))
+    if shipped:
+        pointer["rows"] = {
+            role: {name: _ship(store, column, files) for name, column in columns.items()}
+            for role, columns in shipped.items()
+        }
+    for asset in ASSETS.iterdir():
+        path = asset.name if asset.name == "index.html" else f"assets/{asset.name}"
+        store.write(path, asset.read_bytes())
+        files.add(path)
+    store.write(POINTER, json.dumps(pointer | {"exported": True}).encode())
+    sizes = store.list("assets")
+    for folder in ("manifests", "tiles", "shapes", "rows"):
+        sizes |= store.list(folder)
+    for path in filter(_HASHED.fullmatch, sizes.keys() - files):
+        store.remove(path)
+    if store.local and not store.list("partial"):
+        Path(store.root, "partial").rmdir()
+    return sum(sizes.get(path, 0) for path in files)
+
+
+def _check_free(store: Store) -> None:
+    pointer = store.read(POINTER)
+    taken = (
+        store.read("index.html") is not None if pointer is None else b'"exported"' not in pointer
+    )
+    if taken or (store.local and Path(store.root).is_file()):
+        raise InputError(f"{store.name} holds something other than an export. Use a new folder.")
+
+
+def _columns(cube: Cube) -> dict[str, dict[str, Any]]:
+    """Every row's slot at each dimension's finest level, and its measures."""
+    manifest = cube.manifest
+    if not manifest.tablets:
+        raise NoTablets
+    finest = {name: about.at(about.levels) for name, about in manifest.dimensions.items()}
+    each = sum(np.min_scalar_type(axis.size - 1).itemsize for axis in finest.values())
+    if (size := manifest.rows * (each + 8 * len(manifest.measures))) > MOST_SHIPPED_BYTES:
+        raise TooLarge(
+            f"the rows would take {size / 1e6:,.0f} MB in each browser, and the limit is "
+            f"{MOST_SHIPPED_BYTES / 1e6:,.0f} MB. Export without --tablets, or serve the cube."
+        )
+    runs = [Run(cube.tablet(index), 0, stored.rows) for index, stored in enumerate(cube.tablets)]
+    rows = Rows(runs, manifest.dimensions)
+    axes = {
+        name: f"{name}@{d.levels}" if d.levels else name for name, d in manifest.dimensions.items()
+    }
+    return {
+        "dimensions": {name: finest[name].narrow(rows.slots(axis)) for name, axis in axes.items()},
+        "measures": {name: rows.values(name) for name in manifest.measures},
+    }
+
+
+def _ship(store: Store, column: Any, files: set[str]) -> dict[str, str]:
+    content = column.astype(column.dtype.newbyteorder("<"), copy=False).tobytes()
+    files.add(path := store.put("rows", zlib.compress(content), ".bin"))
+    return {"type": f"{column.dtype.kind}{column.itemsize * 8}", "file": path}

@@ -17,6 +17,7 @@ from .sources import open_source
 _SAMPLE = 100_000
 _CHARTS = 12
 _MATRIX_EACH = 4
+_FEW_BARS = 24
 _MOST_BARS = 32
 _DAY = 86_400
 
@@ -131,28 +132,37 @@ def _views(
     def of_kind(kind: str, among: Mapping[str, Role]) -> dict[str, Role]:
         return {name: role for name, role in among.items() if role.kind == kind}
 
-    def telling(among: Mapping[str, Role], least: int) -> Mapping[str, Role]:
-        good = {name: role for name, role in among.items() if role.appeal > 0.1}
-        return good if len(good) >= least and len(among) > 4 else among
-
+    good = {name: role for name, role in fields.items() if role.appeal > 0.1}
+    telling = good if good and len(fields) > 4 else fields
     times = _best(of_kind("time", roles), 1)
-    chosen = _best(telling(fields, 1), _CHARTS - 2 * len(times) - 4 * len(places[:1]))
+    chosen = _best(telling, _CHARTS - 2 * len(times) - 4 * len(places[:1]))
     views: list[dict[str, Any]] = [{"x": lon, "y": lat} for lon, lat in places[:1]]
     views += [{"x": name} for name in times + [name for name in fields if name in chosen]]
     if len(fields) < 2:
         return views
-    readable = {
-        n: r
-        for n, r in telling(fields, 2).items()
-        if r.kind == "number" or r.distinct <= _MOST_BARS
-    }
-    shown = [
-        name
-        for kind in ("category", "number")
-        for name in _best(of_kind(kind, readable), _MATRIX_EACH)
-    ]
-    shown = shown if len(shown) >= 2 else _best(fields, 4)
+    shown = _first_screen(fields, roles)
     matrix = {"type": "gplom", "tab": "Matrix", "fields": list(fields)}
     if len(shown) < len(fields):
         matrix["shown"] = [name for name in fields if name in shown]
     return [*views, matrix]
+
+
+def _first_screen(fields: Mapping[str, Role], columns: Mapping[str, Role]) -> list[str]:
+    """The matrix's charts are small, so few values beat many, and a column beats a part of one."""
+    categories = {
+        name: replace(
+            role,
+            appeal=role.appeal * (1 if name in columns and role.distinct <= _FEW_BARS else 0.6),
+        )
+        for name, role in fields.items()
+        if role.kind == "category" and 1 < role.distinct <= _MOST_BARS
+    }
+    numbers = {n: r for n, r in fields.items() if r.kind == "number" and r.distinct > 1}
+    # Even a number that is mostly zero, such as a cost, has sums and means worth comparing.
+    shown = [
+        name
+        for among in (categories, numbers)
+        for rank, name in enumerate(_best(among, _MATRIX_EACH))
+        if among[name].appeal > 0.1 or rank < 2
+    ]
+    return shown if len(shown) >= 2 else _best(fields, 4)

@@ -51,7 +51,7 @@ function widthWish(track: Track): Wish {
 }
 
 function heightWish({ categorical, shown: { bins } }: Track): Wish {
-  if (!categorical) return { least: 48, ideal: 100 };
+  if (!categorical) return { least: 48, ideal: 125 };
   return { least: clamp(bins * 3.5, 36, 84), ideal: clamp(bins * LINE, 48, 200) };
 }
 

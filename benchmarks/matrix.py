@@ -143,7 +143,7 @@ def run(rows: int) -> None:
                 ours, theirs = times["ours"], times["duckdb"]
                 for chart, tile, found in zip(CHARTS, ours.answer, theirs.answer, strict=False):
                     measure.agree(_same(chart, tile, found, slots), f"the chart {chart}")
-                what = f"{len(CHARTS)} charts of 1/{CATEGORIES[field]} of the rows, a DuckDB query each"
+                what = f"{len(CHARTS)} charts, 1/{CATEGORIES[field]} of the rows, DuckDB for each"
                 measure.report_faster(what, ours.seconds, theirs.seconds, 5)
 
             for field in DRILLS:

@@ -18,7 +18,11 @@ const manifest: Manifest = {
   views: [{ id: "taken", type: "bar", title: "" }],
   tiles: [],
 };
-const cube = new Cube(new URL("http://localhost/"), { format: 1, manifest: "", live: true }, manifest);
+const cube = new Cube(
+  new URL("http://localhost/"),
+  { format: 1, manifest: "", live: true },
+  manifest,
+);
 
 test("a matrix's state survives JSON, and what is not valid falls back to the spec", () => {
   const spec = { id: "m", type: "gplom", title: "", fields: ["a", "b", "n"], measure: "n" };
@@ -38,7 +42,9 @@ test("added charts that the cube cannot draw are dropped", () => {
   const state = createAdded(cube, ["Overview"]);
   const bad = [null, { x: "gone" }, { x: "a", y: "a" }, { x: "a", value: "sum(a)" }];
   state.set([...bad, { id: "taken", x: "a", y: "b", value: "sum(n)", tab: "Gone" }]);
-  expect(state.get()).toEqual([{ id: "added-1", x: "a", y: "b", value: "sum(n)", tab: "Overview" }]);
+  expect(state.get()).toEqual([
+    { id: "added-1", x: "a", y: "b", value: "sum(n)", tab: "Overview" },
+  ]);
 });
 
 test("a match is found in the name as it is written", () => {

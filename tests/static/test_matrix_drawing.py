@@ -11,7 +11,7 @@ EWR = "origin = 'EWR'"
 # The height at which a band passes the left edge of the charts.
 BAND_IN_ROW = """(path) => {
   const origin = path.ownerSVGElement.getBoundingClientRect();
-  const ys = Array.from({ length: 900 }, (_, y) => y).filter((y) => path.isPointInFill({ x: 1, y }));
+  const ys = [...Array(900).keys()].filter((y) => path.isPointInFill({ x: 1, y }));
   return origin.top + (ys[0] + ys.at(-1)) / 2;
 }"""
 
@@ -184,6 +184,10 @@ def test_120_charts_fit_a_desktop_and_scroll_on_a_laptop(wide, open_cube):
     for label in ('.beside [data-field="n7"]', '.across [data-field="c7"]'):
         assert inside(page.page.locator(label).bounding_box(), frame)
     assert page.painted(page.box("m/n7/c7"), "--accent").mean() > 0.3
+    # Where the labels' mirror image lies, the canvas must show its paper and not a hole.
+    assert page.painted(
+        frame | {"x": frame["x"] + 700, "width": 20, "height": 20}, "--paper", 1
+    ).all()
 
     page.page.mouse.dblclick(*page.at("m/n7/c7", c7="3"))
     page.idle()

@@ -7,7 +7,7 @@ import struct
 import threading
 
 import pytest
-from matrices import SPEC, choose, drill, flights, flights_cube  # noqa: F401
+from matrices import SPEC, choose, drill, flights  # noqa: F401
 from playwright.sync_api import Error, expect
 from streams import frames
 from tilecube.viewer import create_app
@@ -46,8 +46,8 @@ class Held:
 
 
 @pytest.fixture
-def held(flights_cube, serve):
-    server = Held(flights_cube)
+def held(flights, make_cube, serve):
+    server = Held(make_cube(SPEC | {"budget": {"total_mb": 0}}, flights.table))
     server.url = serve(server)
     yield server
     server.gate.set()

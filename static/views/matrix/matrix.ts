@@ -158,7 +158,8 @@ export class Matrix implements View {
     const { scales } = this;
     const cells = this.cells.all;
     const feeds = cells.filter(({ visible }) => visible).map(({ supply }) => supply.worst);
-    this.report.show([...feeds, ...this.fields.all.map(({ feed }) => feed)]);
+    const counts = this.fields.all.map(({ feed }) => feed);
+    this.report.show([...feeds, ...counts.filter(({ state }) => state === "failed")]);
     if (this.context.selection.dragging) return;
     const known = (cell: Cell) => scales.shared && cell.supply.base.reading !== undefined;
     this.sheet.labelBars((cell) => (known(cell) ? scales.domain(cell) : undefined));

@@ -1,4 +1,6 @@
 /** Bendy highlights: a band along a value's column, which curves into its row. */
+import { carry, snapped } from "../../data/levels";
+import type { Axes } from "../../data/question";
 import type { Filters, Range, Ranges } from "../../data/ranges";
 import { html, svg } from "../dom";
 import { brushLabel } from "../labels";
@@ -81,7 +83,7 @@ export class Bands {
   private readonly lit = new Map<BandKind, Filters>();
   private geometry?: Geometry;
 
-  constructor() {
+  constructor(private readonly axes: Axes) {
     for (const kind of ["selected", "found", "pointed"] as const) {
       const element = html("div", kind);
       this.layers.set(kind, { element, drawn: "" });
@@ -114,7 +116,11 @@ export class Bands {
     layer.element.replaceChildren(paths, ...labels);
   }
 
-  private draw(geometry: Geometry, name: string, ranges: Ranges, paths: SVGElement): Node[] {
+  private draw(geometry: Geometry, axis: string, slots: Ranges, paths: SVGElement): Node[] {
+    // A brush from a zoomed chart has finer edges than the matrix's bins.
+    const level = this.axes.dimension(axis);
+    const { name, base } = level;
+    const ranges = snapped(carry(slots, level, base).ranges);
     const strip = geometry.columns.get(name) ?? geometry.rows.get(name);
     if (!strip || (geometry.layout === "bars" && !strip.track.categorical)) return [];
     const { track } = strip;
@@ -129,7 +135,7 @@ export class Bands {
       });
     const outer = shapes.at(-1);
     if (!outer) return [];
-    const words = brushLabel(track.dimension, ranges);
+    const words = brushLabel(level, slots);
     const label = html("span", "band-label", words);
     label.dataset.field = name;
     const room = geometry.width - Math.min(widthOf(words) * 1.1, 220) - 14;

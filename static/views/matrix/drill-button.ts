@@ -8,7 +8,7 @@ import type { Drill } from "./drill";
 /** Turns the selection into drill-downs, once it is known to hold rows. */
 export function createDrillButton(drill: Drill, context: Context, signal: AbortSignal) {
   const { source, selection } = context;
-  const element = button("Drill down", () => drill.into(drill.selected), "primary");
+  const element = button("Drill down", () => drill.intoSelection(), "primary");
   // The page's count of selected rows asks the same question, so this costs no request.
   const feed = new Feed({ axes: [], aggregate: COUNT }, undefined, source, selection, signal);
   const update = () => {

@@ -37,8 +37,16 @@ export class Drill {
     return filtersFor(this.selection.brushes, this.owner);
   }
 
+  /** Turns every brush into a drill-down. */
+  intoSelection(): void {
+    const brushes = [...this.selection.brushes];
+    const drills = brushes.map(([name, brush]) => [name, { ...brush, owner: this.owner }] as const);
+    const selected = brushes.filter(([, { owner }]) => owner !== this.owner).map(([name]) => name);
+    this.selection.replace(new Map(drills), selected);
+  }
+
   /** Adds drill-downs to some brushes. The caller has made sure that rows are left. */
-  into(filters: Filters, brushes: Brushes = this.selection.brushes): void {
+  into(filters: Filters, brushes: Brushes): void {
     const next = new Map([...brushes].filter(([name]) => !filters.has(name)));
     for (const [name, ranges] of filters) next.set(name, { owner: this.owner, ranges });
     this.selection.replace(next, [...filters.keys()]);

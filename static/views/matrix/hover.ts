@@ -12,7 +12,7 @@ const GESTURES = [{ name: "Double-click", value: "to drill down" }];
 
 /** Shows what is under the pointer: its bands, its tooltip and its figures. */
 export class Hover {
-  private pointed?: { mark: Pointed; at: Point };
+  private pointed?: { mark: Pointed; at: Point; described: boolean };
   /** The chart that was last pointed at. */
   cell?: Cell;
 
@@ -42,12 +42,11 @@ export class Hover {
       const spot = mark.on.positions.map((position): Range => [position, position + 1]);
       cell.outline.showSpot(rectangleOf(cell.layout, spot));
     }
-    this.infobox.show(mark, cell && cell.pair.kind !== "heatmap" ? cell.pair.row : this.measure());
-    this.pointed = { mark, at };
+    this.pointed = { mark, at, described: false };
     this.refresh();
   }
 
-  /** Brings the tooltip up to date with the marks. */
+  /** Brings the tooltip and the infobox up to date with the marks. */
   refresh(): void {
     if (!this.pointed) return;
     const { cube, tooltip } = this.context;
@@ -57,8 +56,12 @@ export class Hover {
       return [dimension.title, brushLabel(dimension, ranges)];
     });
     const figures = mark.on && this.cell ? this.cell.describe(mark.on.slots) : [];
-    const rows = [...figures, ...(mark.holds() ? GESTURES : [])];
-    tooltip.show({ places, rows }, ...at, this.dismissed);
+    const holds = mark.holds();
+    tooltip.show({ places, rows: [...figures, ...(holds ? GESTURES : [])] }, ...at, this.dismissed);
+    if (!holds || this.pointed.described) return;
+    this.pointed.described = true;
+    const { kind = "heatmap", row } = this.cell?.pair ?? {};
+    this.infobox.show(mark, kind === "heatmap" ? this.measure() : row);
   }
 
   clear(): void {

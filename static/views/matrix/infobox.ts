@@ -1,6 +1,5 @@
 import type { Aggregate } from "../../data/aggregate";
 import type { Dimension } from "../../data/dimension";
-import { filtersFor } from "../../selection/selection";
 import { AGGREGATES } from "../choices";
 import { html, setData, setText } from "../dom";
 import { brushLabel, formatCount, formatShort, formatValue } from "../labels";
@@ -107,7 +106,7 @@ export class Infobox {
   private aim(): void {
     if (!this.aimed) return;
     const { probe, mark } = this.aimed;
-    probe.aim(mark.filters, filtersFor(this.context.selection.brushes, mark.owner));
+    probe.aim(mark.filters, this.context.selection.brushes);
     this.invalidate();
   }
 

@@ -3,6 +3,7 @@ import { html } from "../dom";
 import { Roster } from "../roster";
 import type { State } from "../state";
 import type { Context, View } from "../view";
+import { Bands } from "./bands";
 import { Cell } from "./cell";
 import { createControls } from "./controls";
 import { Drill } from "./drill";
@@ -49,7 +50,7 @@ export class Matrix implements View {
     const state = createSettings(spec, cube);
     const drill = new Drill(spec.id, selection, signal);
     const holds = (field: string, slot: number) => this.fields.get(field)?.holds(slot) ?? false;
-    const sheet = new Sheet(spec.id, holds);
+    const sheet = new Sheet(spec.id, new Bands(cube), holds);
     this.state = state;
     this.drill = drill;
     this.sheet = sheet;

@@ -173,7 +173,7 @@ export function attachPointer(target: Target, context: Context, signal: AbortSig
     const dimensions = [...mark.filters.keys()];
     const current = dimensions.map((name) => {
       const brush = selection.brushes.get(name);
-      return isDrill(brush?.owner) ? undefined : brush?.ranges;
+      return isDrill(brush?.owner) || brush?.level ? undefined : brush?.ranges;
     });
     const wanted = [...mark.filters.values()];
     const ranged = drag && !drag.surface.tracks[0].categorical && drag.own.some(Boolean);

@@ -5,7 +5,7 @@ import type { Filters } from "../../data/ranges";
 import { type Cell, readCells, rollUp, unitFor } from "../../gpu/rollup";
 import { Scratch } from "../../gpu/scratch";
 import { Feed, type FeedState } from "../../selection/feed";
-import { type Brush, Selection } from "../../selection/selection";
+import { type Brushes, Selection } from "../../selection/selection";
 import { AGGREGATES } from "../choices";
 import type { Context } from "../view";
 import { aggregateOf } from "./pairs";
@@ -48,9 +48,9 @@ export class Probe {
     signal.addEventListener("abort", () => this.scratch?.dispose());
   }
 
-  aim(mark: Filters, others: Filters): void {
-    const brushes = new Map<string, Brush>();
-    for (const [name, ranges] of others) brushes.set(name, { ranges });
+  /** The mark takes the place of any brush on its dimensions. */
+  aim(mark: Filters, others: Brushes): void {
+    const brushes = new Map(others);
     for (const [name, ranges] of mark) brushes.set(name, { ranges, owner: OWNER });
     this.selection.replace(brushes);
   }

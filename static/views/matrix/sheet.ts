@@ -1,5 +1,5 @@
 import { html, position, setText } from "../dom";
-import { Bands } from "./bands";
+import type { Bands } from "./bands";
 import type { Cell } from "./cell";
 import type { Geometry, Strip } from "./geometry";
 import type { Domain } from "./marks";
@@ -15,8 +15,7 @@ interface BarRow {
 
 /** The part that scrolls: the charts, their bands, and labels that stay in view. */
 export class Sheet {
-  readonly bands = new Bands();
-  readonly charts = html("div", "charts", this.bands.element);
+  readonly charts = html("div", "charts");
   private readonly margins = html("div", "margins");
   private readonly beside = html("div", "beside");
   private readonly across = html("div", "across");
@@ -35,13 +34,14 @@ export class Sheet {
 
   constructor(
     private readonly id: string,
+    readonly bands: Bands,
     private readonly holds: (field: string, slot: number) => boolean,
   ) {
     this.element.dataset.clip = "";
     this.element.tabIndex = 0;
     this.element.role = "group";
     this.element.ariaLabel = "Charts";
-    this.charts.prepend(this.margins);
+    this.charts.append(this.margins, bands.element);
   }
 
   add(cell: Cell): void {

@@ -84,7 +84,8 @@ def _title(path: str) -> str:
 
 def _best(roles: Mapping[str, Role], most: int) -> list[str]:
     """Most appealing first. Of those about equal, the earlier column."""
-    return sorted(roles, key=lambda name: -round(roles[name].appeal * 4))[:most]
+    grades = {name: round(role.appeal * 4) or role.appeal for name, role in roles.items()}
+    return sorted(roles, key=lambda name: -grades[name])[:most]
 
 
 def _pair_coordinates(roles: dict[str, Role]) -> list[tuple[str, str]]:
@@ -115,7 +116,7 @@ def _dimensions(roles: Mapping[str, Role]) -> tuple[dict[str, Any], dict[str, Ro
         if role.kind == "number" and role.has_clock:
             dimensions[name] |= {"domain": [0, 2400], "bins": 24}
         cycles = [
-            ("month", "month_of_year", 12, role.seconds > 80 * _DAY),
+            ("month", "month_of_year", 12, role.seconds > 150 * _DAY),
             ("weekday", "day_of_week", 7, role.seconds > 6 * _DAY and role.distinct >= 7),
             ("hour", "hour_of_day", 24, role.has_clock),
         ]
@@ -133,7 +134,7 @@ def _views(
         return {name: role for name, role in among.items() if role.kind == kind}
 
     good = {name: role for name, role in fields.items() if role.appeal > 0.1}
-    telling = good if good and len(fields) > 4 else fields
+    telling = good if good and (places or len(fields) > 4) else fields
     times = _best(of_kind("time", roles), 1)
     chosen = _best(telling, _CHARTS - 2 * len(times) - 4 * len(places[:1]))
     views: list[dict[str, Any]] = [{"x": lon, "y": lat} for lon, lat in places[:1]]

@@ -74,7 +74,9 @@ def _category(counts: np.ndarray, filled: float) -> Role:
     """A good chart has a handful of bars that hold most rows, and no one bar holds nearly all."""
     shares = np.sort(counts)[::-1] / counts.sum()
     variety = min(1, 4 * (1 - shares[0]))
-    return Role("category", len(counts), float(filled * variety * shares[:20].sum()))
+    # Past a few hundred values the rest become one bar, which dwarfs the others.
+    held = shares[:20].sum() ** (2 if len(counts) > 200 else 1)
+    return Role("category", len(counts), float(filled * variety * held))
 
 
 def _labels(name: str, values: pa.Array, filled: float) -> Role | Unused:

@@ -5,8 +5,10 @@ import { Roster } from "../views/roster";
 import type { State } from "../views/state";
 import type { Context, View } from "../views/view";
 import { type Added, specOf } from "./added";
-import { columnsFor, fillRows } from "./columns";
+import { columnsFor, fillBeside, fillRows } from "./columns";
 import { tabOf } from "./tabs";
+
+const MAPS = ["map", "choropleth"];
 
 interface Mounted {
   spec: ViewSpec;
@@ -91,8 +93,14 @@ export class Board {
     }));
     grid.style.setProperty("--columns", String(columns));
     grid.classList.toggle("single", open.length === 1);
-    for (const [index, span] of fillRows(wishes, columns).entries()) {
-      open[index].view.element.style.gridColumn = `span ${span}`;
+    const stacked = MAPS.includes(open[0]?.spec.type) ? fillBeside(wishes, columns) : undefined;
+    const tall = open
+      .slice(stacked ? 1 : 0)
+      .some(({ spec }) => [...MAPS, "gplom"].includes(spec.type));
+    grid.classList.toggle("uneven", tall);
+    for (const [index, span] of (stacked ?? fillRows(wishes, columns)).entries()) {
+      const rows = stacked && index === 0 ? 2 : 1;
+      open[index].view.element.style.gridArea = `span ${rows} / span ${span}`;
     }
     this.context.stage.rearrange();
   }

@@ -25,3 +25,22 @@ export function fillRows(wishes: Wish[], columns: number): number[] {
   }
   return spans;
 }
+
+/**
+ * Spans for views of which the first is two rows tall, with the next ones stacked beside it.
+ * Nothing if they would leave a hole there.
+ */
+export function fillBeside([first, ...rest]: Wish[], columns: number): number[] | undefined {
+  const room = columns - first.width;
+  const rows: Wish[][] = [[], []];
+  let next = 0;
+  for (const row of rows) {
+    for (let used = 0; next < rest.length && used + rest[next].width <= room; next++) {
+      used += rest[next].width;
+      row.push(rest[next]);
+    }
+    if (row.reduce((sum, { width }) => sum + width, 0) !== room || room < 1) return undefined;
+  }
+  const beside = rows.flat().map(({ width }) => width);
+  return [first.width, ...beside, ...fillRows(rest.slice(next), columns)];
+}

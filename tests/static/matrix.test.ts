@@ -1,6 +1,7 @@
 import { Cube } from "../../static/data/cube";
 import type { Manifest } from "../../static/data/manifest";
 import { createAdded } from "../../static/page/added";
+import { fillBeside } from "../../static/page/columns";
 import { around } from "../../static/views/matrix/completions";
 import { smooth } from "../../static/views/matrix/density";
 import { createSettings } from "../../static/views/matrix/settings";
@@ -57,4 +58,11 @@ test("a density keeps the histogram's rows, even at its ends", () => {
   const area = density.reduce((sum, value) => sum + value / 100, 0);
   expect(area).toBeCloseTo(100, -0.5);
   expect(density[0]).toBe(Math.max(...density));
+});
+
+test("charts stack beside a map only where they fill both of its rows", () => {
+  const wishes = (...widths: number[]) => widths.map((width) => ({ width, fixed: false }));
+  expect(fillBeside(wishes(2, 2, 1, 1, 1, 1), 4)).toEqual([2, 2, 1, 1, 2, 2]);
+  expect(fillBeside(wishes(2, 1, 2, 1), 4)).toBeUndefined();
+  expect(fillBeside(wishes(2, 1, 1, 1, 1), 2)).toBeUndefined();
 });

@@ -4,7 +4,7 @@
 import numpy as np
 import pyarrow as pa
 import pytest
-from matrices import charts, choose, flights, flights_cube, flights_url, matrix  # noqa: F401
+from matrices import SPEC, charts, choose, flights, flights_cube, flights_url, matrix  # noqa: F401
 from playwright.sync_api import expect
 
 EWR = "origin = 'EWR'"
@@ -48,7 +48,7 @@ def test_bars_hang_below_zero_and_dots_mark_the_selection(matrix, flights):
         ends = matrix.chart(view).locator(".scale").text_content().replace("\N{MINUS SIGN}", "-")
         low, high = map(float, ends.split(" to "))
         value = flights.one(f"{aggregate}(delay)", f"{EWR} AND carrier = 'DL'")
-        scale = (matrix.box(view)["height"] - 15) / (high - low)
+        scale = (matrix.box(view)["height"] - 17) / (high - low)
         dot = rows_of(matrix, view, "--accent", carrier="DL")
         assert 4 <= len(dot) <= 8
         assert dot.mean() == pytest.approx(baseline(matrix, view) - value * scale, abs=2)
@@ -199,3 +199,25 @@ def test_120_charts_fit_a_desktop_and_scroll_on_a_laptop(wide, open_cube):
     kept = table["c7"] == 3
     means = {str(v): table["n7"][kept & (table["c6"] == v)].mean() for v in set(table["c6"][kept])}
     assert {r["c6"]: r["mean(n7)"] for r in page.values("m/n7/c6")} == pytest.approx(means)
+
+
+def test_the_matrix_follows_a_drag_on_another_view_locally(make_cube, open_cube, flights):
+    views = [
+        {"id": "distances", "x": "miles"},
+        SPEC["views"][0] | {"shown": ["carrier", "origin", "delay"]},
+    ]
+    page = open_cube(make_cube(SPEC | {"views": views}, flights.table), size=(1280, 1000))
+    page.hover("distances", miles=100)
+    requests, end = len(page.requests), page.at("distances", miles=400)
+    page.page.mouse.down()
+    page.page.mouse.move(*page.at("distances", miles=200))
+    page.idle()
+    read_backs = page.read_backs()
+    page.page.mouse.move(*end, steps=3)
+    page.idle()
+    assert (len(page.requests), page.read_backs()) == (requests, read_backs)
+    assert 4 <= len(rows_of(page, "m/delay/carrier", "--accent", carrier="UA")) <= 8
+    page.page.mouse.up()
+    page.idle()
+    expect(page.chart("m/delay/carrier").locator(".scale")).to_be_visible()
+    flights.check(page, "miles >= 100 AND miles < 500")

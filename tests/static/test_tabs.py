@@ -72,3 +72,17 @@ def test_without_streams_only_stored_charts_can_be_added(make_cube, open_cube, f
     form = fill(page, Dimension="hour", Against="miles")
     expect(form).to_contain_text("no stored tile has this chart")
     expect(form.get_by_role("button", name="Add")).to_be_disabled()
+
+
+def test_a_brush_finer_than_the_matrix_s_bins_can_be_drilled_into(make_cube, open_cube, flights):
+    miles = SPEC["dimensions"]["miles"] | {"zoom": 2}
+    spec = TABBED | {"dimensions": SPEC["dimensions"] | {"miles": miles}}
+    page = open_cube(make_cube(spec, flights.table))
+    page.page.get_by_role("tab", name="Matrix").click()
+    page.select({"miles": [225, 650]})
+    expect(page.page.locator(".selected .band-label")).to_have_text("225 to 650")
+    page.page.get_by_role("button", name="Drill down").click()
+    page.idle()
+    expect(page.page.locator(".chip.drill")).to_have_count(1)
+    assert page.selection() == {"miles": [225, 650]}
+    flights.check(page, "miles >= 225 AND miles < 650")

@@ -91,6 +91,10 @@ export class Bands {
     }
   }
 
+  get bendUp(): boolean {
+    return this.geometry?.layout !== "reversed";
+  }
+
   /** What a band or its label stands for. */
   at(target: EventTarget | null): Filters | undefined {
     return (target && this.values.get(target)) ?? undefined;

@@ -1,4 +1,4 @@
-import { range, sum } from "d3-array";
+import { cumsum, range, sum } from "d3-array";
 
 /** Narrower than this, in bins, a kernel would only trace the histogram's steps. */
 const NARROWEST = 0.6;
@@ -13,7 +13,10 @@ export function smooth(counts: readonly number[], steps: number): number[] {
   const rows = sum(counts) || 1;
   const mean = sum(counts, (count, bin) => count * (bin + 0.5)) / rows;
   const spread = Math.sqrt(sum(counts, (count, bin) => count * (bin + 0.5 - mean) ** 2) / rows);
-  const width = Math.max(1.06 * spread * rows ** -0.2, NARROWEST);
+  const below = cumsum(counts);
+  const quantile = (share: number) => below.findIndex((count) => count >= share * rows);
+  const middle = (quantile(0.75) - quantile(0.25)) / 1.34;
+  const width = Math.max(0.9 * Math.min(spread, middle) * rows ** -0.2, NARROWEST);
   const kernel = (distance: number) =>
     Math.exp(-0.5 * (distance / width) ** 2) / (width * Math.sqrt(2 * Math.PI));
   return range(steps + 1).map((step) => {

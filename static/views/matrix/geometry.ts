@@ -2,6 +2,7 @@
 import { sum } from "d3-array";
 import type { Axis } from "../axis";
 import type { Rectangle } from "../dom";
+import { widthOf } from "../text";
 import type { Arrangement } from "./pairs";
 import { LINE, labelWidth, roomAcross, roomBeside } from "./rulers";
 import type { Track } from "./track";
@@ -9,6 +10,7 @@ import type { Track } from "./track";
 /** Room for the label of a band that has no bend, and for the last row's ticks. */
 const MARGIN = { end: 22, right: 38, scrollbar: 12 };
 const MOST_STRETCH = 3;
+const FEW = 8;
 
 /** A row or a column. Its axis counts from its own start. */
 export interface Strip {
@@ -43,10 +45,11 @@ interface Wish {
 const clamp = (value: number, low: number, high: number) => Math.max(Math.min(value, high), low);
 
 function widthWish(track: Track): Wish {
-  if (!track.categorical) return { least: 80, ideal: 130 };
+  const title = Math.min(widthOf(track.dimension.title) * 1.2, 180);
+  if (!track.categorical) return { least: 80, ideal: Math.max(130, title) };
   const { bins } = track.shown;
   const level = bins * (labelWidth(track) + 6);
-  const ideal = clamp(level <= 200 ? level : bins * LINE, 90, 300);
+  const ideal = clamp(level <= 200 ? level : bins * LINE, Math.max(90, title), 300);
   return { least: clamp(bins * 5, 64, 160), ideal };
 }
 
@@ -94,7 +97,18 @@ export function measure(
   const widths = share(xs.map(widthWish), width);
   const across = roomAcross(xs, widths);
   const height = room.height - across - MARGIN.end - MARGIN.scrollbar - gap * (ys.length - 1);
-  const heights = share(ys.map(heightWish), height);
+  const wishes = ys.map(heightWish);
+  // Where there is room, a row of a few values is tall enough to name them all.
+  const legible = wishes.map((wish, index) => {
+    const { bins } = ys[index].shown;
+    return ys[index].categorical && bins <= FEW
+      ? { ...wish, least: Math.max(wish.least, Math.ceil(bins * LINE)) }
+      : wish;
+  });
+  const heights = share(
+    sum(legible, ({ least }) => least) * 1.2 <= height ? legible : wishes,
+    height,
+  );
   return {
     layout,
     beside,

@@ -8,6 +8,7 @@ import { Cell } from "./cell";
 import type { Infobox } from "./infobox";
 import type { Pointed } from "./pointer";
 
+const CLEARANCE = 30;
 const GESTURES = [{ name: "Double-click", value: "to drill down" }];
 
 /** Shows what is under the pointer: its bands, its tooltip and its figures. */
@@ -57,7 +58,12 @@ export class Hover {
     });
     const figures = mark.on && this.cell ? this.cell.describe(mark.on.slots) : [];
     const holds = mark.holds();
-    tooltip.show({ places, rows: [...figures, ...(holds ? GESTURES : [])] }, ...at, this.dismissed);
+    const content = { places, rows: [...figures, ...(holds ? GESTURES : [])] };
+    tooltip.show(content, ...at, this.dismissed);
+    // It opens above the point that it is given, which is where bands that bend upwards are.
+    const lower = at[1] + tooltip.element.offsetHeight + CLEARANCE;
+    if (this.bands.bendUp && lower < innerHeight)
+      tooltip.show(content, at[0], lower, this.dismissed);
     if (!holds || this.pointed.described) return;
     this.pointed.described = true;
     const { kind = "heatmap", row } = this.cell?.pair ?? {};

@@ -33,7 +33,7 @@ export interface Place {
 }
 
 export function reachOf(height: number, shared: boolean): Domain {
-  return [height - 2, shared ? HEADROOM.shared : HEADROOM.independent];
+  return [height - 4, shared ? HEADROOM.shared : HEADROOM.independent];
 }
 
 function marksOf(scratch: Scratch, field: Field, x: Strip, y?: Strip): Field {

@@ -86,7 +86,7 @@ export function columnRuler({ track, size, axis }: Strip, room: number, above: b
 export function rowTicks({ size, axis }: Strip, x: number, room: number): SVGElement {
   const side = room > 0 ? -1 : 1;
   const parts = ticksOf(axis, size, () => LINE - 1).flatMap(({ pixel, text: words, ruled }) => {
-    const y = Math.max(Math.min(pixel, size - 2), 2) + 3.5;
+    const y = Math.max(Math.min(pixel, size - 4), 3) + 3.5;
     const fitted = room > 0 ? shorten(words, room / SMALL) : words;
     const label = text(x + 5 * side, y, room > 0 ? "end" : "", fitted);
     return ruled

@@ -82,16 +82,16 @@ export class Supply {
 
   /**
    * The least and greatest value; null if there is none. It is undefined during a drag where only
-   * the GPU knows it, because reading it back would stall the drag.
+   * the GPU knows it, because reading it back would stall the drag. A drag leaves the base as it is.
    */
-  extentOf({ scratch }: Rolled, rolled: RollUp): Domain | null | undefined {
+  extentOf({ scratch, base }: Rolled, rolled: RollUp): Domain | null | undefined {
     const { table, question, filters } = rolled.reading;
     if (question.free.length === 0 && filters.size === 0) {
       const additive = isAdditive(question.aggregate);
       const scale = additive && table.sample ? table.sample.total / table.sample.rows : 1;
       return table.extent ? [table.extent[0] * scale, table.extent[1] * scale] : null;
     }
-    if (this.context.selection.dragging) return undefined;
+    if (this.context.selection.dragging && rolled !== base) return undefined;
     const found = readField(scratch, reduce(scratch, rolled));
     return found ? [found[0] * rolled.unit, found[1] * rolled.unit] : null;
   }

@@ -20,7 +20,7 @@ def parse_json(raw: bytes, name: str) -> Any:
         raise InputError(f"{name}: line {line}: this is not UTF-8. Save it as UTF-8.") from None
     try:
         _check_structure(text)
-        value = json.loads(text)
+        value = json.loads(text, parse_float=_number)
         json.dumps(value, ensure_ascii=False).encode()
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
@@ -28,6 +28,12 @@ def parse_json(raw: bytes, name: str) -> Any:
     except ValueError as error:
         raise InputError(f"{name}: not valid JSON: {error}.") from None
     return value
+
+
+def _number(text: str) -> float:
+    """JSON does not tell 4.0 from 4, so neither does a spec."""
+    number = float(text)
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
 
 def _check_structure(text: str) -> None:

@@ -34,6 +34,9 @@ def open_source(
     directory, a URI, an Arrow table or stream, or a pandas or Polars frame. With `strict`, the
     first unreadable value is an error.
     """
+    if isinstance(data, Table):
+        yield data
+        return
     if source.table and data is None:
         raise InputError(
             f"source.table: {quote(source.table)} is in Spark's catalog. "

@@ -1,0 +1,19 @@
+"""Run the benchmarks, each in a process of its own."""
+
+import argparse
+import subprocess
+import sys
+
+NAMES = [
+    *("build", "raster", "refresh", "scan", "flights", "matrix", "refinement", "canvas"),
+    *("brushing", "frames", "maps", "startup", "load", "spark", "spark_sizing"),
+]
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="make bench ARGS=", description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"Some of: {', '.join(NAMES)}. All by default.")
+    parser.add_argument("--rows", help="One size for all, in place of each one's own.")
+    asked = parser.parse_args()
+    size = ["--rows", asked.rows] if asked.rows else []
+    commands = ([sys.executable, "-m", f"benchmarks.{n}", *size] for n in asked.names or NAMES)
+    sys.exit(max(abs(subprocess.call(command)) for command in commands))

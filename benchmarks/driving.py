@@ -1,0 +1,85 @@
+"""Brush a page with a real pointer, and time it from pointer to paint."""
+
+import statistics
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from playwright.sync_api import Browser, Page
+from tilecube.tiles.cube import Cube
+from tilecube.viewer import create_app
+from tilecube.viewer.server import Server
+
+from . import measure
+
+PROBE = Path(__file__).with_name("probe.js").read_text()
+Point = tuple[float, float]
+
+
+class Driver:
+    """For Mosaic's page, which says where its bins are."""
+
+    def __init__(self, page: Page) -> None:
+        self.page = page
+        page.evaluate(f"() => {{ {PROBE} }}")
+        page.evaluate("probe.settled()")
+
+    def at(self, view: str, *bins: int, end: bool = False) -> Point:
+        return self.page.evaluate("given => probe.at(...given)", [view, bins[0], end])
+
+    def press(self, start: Point, end: Point) -> float:
+        """Enter a chart and begin a brush at once."""
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        return self.move(end)
+
+    def move(self, to: Point) -> float:
+        self.page.mouse.move(*to)
+        return self.page.evaluate("probe.seconds()")
+
+    def release(self) -> None:
+        self.page.mouse.up()
+        self.page.evaluate("probe.settled()")
+
+    def counts(self, view: str) -> list[int]:
+        return self.page.evaluate("view => probe.counts(view)", view)
+
+
+class OurDriver(Driver):
+    def __init__(self, page: Page, cube: Cube) -> None:
+        self.manifest = cube.manifest
+        super().__init__(page)
+
+    def at(self, view: str, *bins: int, end: bool = False) -> Point:
+        about = next(each for each in self.manifest.views if each["id"] == view)
+        names = [about["x"], about.get("y")]
+        keys = {
+            n: self.manifest.dimensions[n].bin_key(b) for n, b in zip(names, bins, strict=False)
+        }
+        box = self.page.evaluate("([view, keys]) => tilecube.locate(view, keys)", [view, keys])
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+@contextmanager
+def page_of(browser: Browser, app: Any) -> Iterator[Page]:
+    """A fresh page, tall enough that every chart is in sight."""
+    with (
+        Server(app) as server,
+        browser.new_context(viewport={"width": 1440, "height": 1300}) as tabs,
+    ):
+        page = tabs.new_page()
+        page.goto(server.url)
+        yield page
+
+
+@contextmanager
+def our_page(browser: Browser, cube: Path) -> Iterator[OurDriver]:
+    with page_of(browser, create_app(cube)) as page:
+        yield OurDriver(page, Cube.open(cube))
+
+
+def spread(seconds: Sequence[float]) -> str:
+    median, slow = statistics.median(seconds), float(np.percentile(seconds, 95))
+    return f"median {measure.duration(median)}, 95th percentile {measure.duration(slow)}"

@@ -1,0 +1,126 @@
+"""Time brush frames, the GPU's work included, as the rows, bins and brushes change."""
+
+import statistics
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+from tilecube.precompute import build
+from tilecube.precompute.examples import splom
+from tilecube.precompute.sources import Field, Part, Problems, Split, Table
+from tilecube.specs.source import Source
+
+from . import measure
+from .browser import chromium, renderer
+from .driving import OurDriver, our_page, spread
+from .workloads import checkin_files, checkin_spec, flights_files, flights_spec, scratch, splom_spec
+
+_SPLIT_ROWS = 2**23
+
+
+@dataclass
+class _Drawn:
+    key: str
+    rows: int
+    columns: list[str]
+    part = "generated"
+
+    def read(self, problems: Problems) -> Iterator[list[pa.Array]]:
+        return (batch.select(self.columns).columns for batch in splom(self.rows, int(self.key)))
+
+
+class Generated(Table):
+    """Rows that are made as they are read, so that a billion need no file."""
+
+    def __init__(self, rows: int) -> None:
+        super().__init__("generated rows", {Part("generated", None): list}, Source())
+        self.rows = rows
+
+    def splits(
+        self, parts: Sequence[Part], fields: Sequence[Field], settled: Any = None
+    ) -> list[Split]:
+        columns, starts = [field.column for field in fields], range(0, self.rows, _SPLIT_ROWS)
+        return [_Drawn(str(at), min(_SPLIT_ROWS, self.rows - at), columns) for at in starts]
+
+
+def _matrix(
+    out: Path, rows: int, fields: str = "abcde", bins: int = 50, both: bool = False
+) -> Path:
+    """With `both`, the first scatterplot can be brushed too."""
+    declared = splom_spec()["dimensions"]
+    pairs = [{"x": x, "y": y, "brush": both and x + y == "ab"} for x, y in combinations(fields, 2)]
+    spec = {
+        "dimensions": {name: declared[name] | {"bins": bins} for name in fields},
+        "views": [view | {"width": 1} for view in [*({"x": name} for name in fields), *pairs]],
+        "tablets": False,
+    }
+    build(spec, cube := out / f"{rows}-{fields}-{bins}-{both}", Generated(rows))
+    return cube
+
+
+def _slide(driver: OurDriver, view: str, bins: int, width: int = 1, axes: int = 1) -> list[float]:
+    """Draw a brush of some bins, then drag it through every place that it fits."""
+    first, last = driver.at(view, *[0] * axes), driver.at(view, *[width - 1] * axes)
+    driver.press(first, driver.at(view, *[min(width + 1, bins - 1)] * axes))
+    driver.move(last)
+    driver.release()
+    points = [driver.at(view, *[bin + width // 2] * axes) for bin in range(bins - width + 1)]
+    driver.press(points[0], points[1])
+    times = [driver.move(point) for point in points[2:] + points[-2::-1]]
+    driver.release()
+    measure.agree(bool(driver.page.evaluate("tilecube.selection()")), f"no brush on {view}")
+    driver.page.evaluate("tilecube.select({})")
+    return times
+
+
+def _report(what: str, times: list[float]) -> None:
+    measure.report(what, f"{spread(times)}: {1 / statistics.median(times):.0f} frames a second")
+
+
+def run(rows: int) -> None:
+    few, some = min(rows, 10_000), min(rows, 10**6)
+    with scratch() as out, chromium() as browser:
+        built = measure.timed(lambda: _matrix(out, rows))
+        measure.report("Generating and building the largest", measure.duration(built.seconds))
+        with ExitStack() as stack:
+            small, large = (
+                stack.enter_context(our_page(browser, c)) for c in (_matrix(out, few), built.answer)
+            )
+            measure.report("WebGL renderer", renderer(small.page))
+            _report("An empty frame", [small.move((200 + step, 5)) for step in range(40)])
+            turns = [[_slide(driver, view, 50, 3) for driver in (small, large)] for view in "abcde"]
+            at_few, at_most = (
+                [t for turn in side for t in turn] for side in zip(*turns, strict=True)
+            )
+            narrow, wide = (
+                [t for view in "abc" for t in _slide(large, view, 50, w)] for w in (3, 44)
+            )
+        _report(f"5 fields, 50 bins, {few:,} rows", at_few)
+        _report(f"5 fields, 50 bins, {rows:,} rows", at_most)
+        median = statistics.median
+        measure.report_within("The most rows, the fewest", median(at_most), median(at_few), 1.1)
+        measure.report_within("The widest brush, the narrowest", median(wide), median(narrow), 1.2)
+
+        variants = [("abcd", 10), ("abcd", 30), ("abcd", 50), ("abcde", 10), ("abcde", 30)]
+        for fields, bins in variants if rows > 10**6 else variants[:1]:
+            with our_page(browser, _matrix(out, some, fields, bins)) as driver:
+                _report(f"{len(fields)} fields, {bins} bins", _slide(driver, "a", bins, 3))
+        bins = 50 if rows > 10**6 else 12
+        with our_page(browser, _matrix(out, some, bins=bins, both=True)) as driver:
+            _report(f"5 fields, {bins} bins, a 2-D brush", _slide(driver, "a-b", bins, 8, axes=2))
+        if rows <= 10**6:
+            return
+        build(flights_spec(), out / "flights", flights_files(118_000_000))
+        with our_page(browser, out / "flights") as driver:
+            _report("Flights, 118 million rows", _slide(driver, "year", 24, 3))
+        build(checkin_spec(), out / "checkins", checkin_files(4_000_000))
+        with our_page(browser, out / "checkins") as driver:
+            _report("Check-ins, 4 million rows", _slide(driver, "hour", 24, 3))
+
+
+if __name__ == "__main__":
+    measure.main(run, 1_000_000_000)

@@ -3,7 +3,8 @@ import type { FeatureCollection } from "geojson";
 import type { Topology } from "topojson-specification";
 import { download } from "./http";
 
-export type Atlas = "countries-110m" | "countries-50m" | "countries-10m" | "states-10m";
+export type Atlas =
+  "countries-110m" | "countries-50m" | "countries-10m" | "lakes-50m" | "states-10m";
 
 const files = new Map<string, Promise<Topology | FeatureCollection>>();
 

@@ -125,8 +125,12 @@ export class Source {
       this.laneOf(query).add(query);
       return;
     }
+    query.sent = true;
+    const withdrawn = () => {
+      query.sent = false;
+    };
     this.tabulator.run(this.order(cover, question), query.abandoned.signal).then(
-      ([table]) => table && query.deliver(table),
+      ([table]) => (table ? query.deliver(table) : withdrawn()),
       (thrown) => query.enter("failed", asError(thrown)),
     );
   }

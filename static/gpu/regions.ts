@@ -74,6 +74,7 @@ export function drawRegions(
       floor,
       exponent,
       ...range,
+      ...totalRange,
     ],
     uniforms: () => ({
       totals: target.textures[0],

@@ -134,9 +134,10 @@ export class Feed {
     const filters = this.under(ahead);
     const grid = focus.grid?.map(({ axis }) => axis) ?? focus.dimensions;
     const moving = focus.owner === this.owner ? [] : grid;
+    const map = this.subject.axes.some((axis) => this.source.cube.dimension(axis).geographic);
     const questions = this.subjects.map((subject) => this.pose(subject, filters, moving));
     const question =
-      questions[questions[0].free.length > 0 ? (fewestBins(this.source, questions) ?? 0) : 0];
+      questions[questions[0].free.length > 0 ? (fewestBins(this.source, questions, map) ?? 0) : 0];
     return this.source.ask(question);
   }
 

@@ -8,9 +8,10 @@ const FOR_LOCAL = 3;
 
 /**
  * Which to ask of the same question at ever coarser levels. Nothing if each is too large, so that
- * the drag has to ask at every move.
+ * the drag has to ask at every move. Only on a `map` are bins so small that a coarser level is
+ * better than a scan.
  */
-export function fewestBins(source: Source, questions: readonly Question[]): number | undefined {
+export function fewestBins(source: Source, questions: readonly Question[], map: boolean): number | undefined {
   const { cube } = source;
   const first = (within: number, test: (question: Question) => unknown) => {
     const index = questions.slice(0, within + 1).findIndex(test);
@@ -18,7 +19,7 @@ export function fewestBins(source: Source, questions: readonly Question[]): numb
   };
   const ready = (question: Question) => cube.cover(question) && source.affords(question);
   if (cube.streams) {
-    return first(FOR_STORED, ready) ?? first(FOR_LOCAL, (question) => source.affords(question));
+    return first(map ? FOR_STORED : 0, ready) ?? first(FOR_LOCAL, (question) => source.affords(question));
   }
   const stored = first(questions.length, (question) => cube.cover(question));
   return stored === undefined ? undefined : (first(stored + FOR_LOCAL, ready) ?? stored);

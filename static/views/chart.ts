@@ -16,8 +16,10 @@ import { slotLabel } from "./labels";
 import { type Layout, type Point, positionsAt, rectangleOf } from "./layout";
 import { Outline } from "./outline";
 import { recordsOf } from "./records";
+import type { State } from "./state";
 import type { TooltipContent } from "./tooltip";
 import type { Context } from "./view";
+import type { Extent } from "./zoom/lens";
 import { Zoom } from "./zoom/zoom";
 
 export type { Rolled };
@@ -37,6 +39,8 @@ export abstract class Chart extends Figure implements Brushable {
   layout?: Layout;
 
   private readonly outline: Outline;
+  /** For each axis, the slots besides the bins that have been seen to hold rows. */
+  private readonly spares = [new Set<number>(), new Set<number>()];
   private room?: Omit<Room, "extras">;
   private laidOutFor = "";
   private pointed?: Point;
@@ -57,6 +61,10 @@ export abstract class Chart extends Figure implements Brushable {
     selection.handled.listen(() => this.provisional && stage.invalidate(this), signal);
     attachGestures(this, selection, signal);
     signal.addEventListener("abort", () => this.point());
+  }
+
+  get state(): State<Extent> | undefined {
+    return this.zoom?.state;
   }
 
   get busy(): boolean {
@@ -99,10 +107,7 @@ export abstract class Chart extends Figure implements Brushable {
   /** One of the chart's axes between two pixels, showing what it is zoomed to. */
   protected axis(index: number, { extras, ratio }: Room, from: number, to: number): Axis {
     const dimension = this.drawn[index];
-    let view = this.zoom?.lens.placesIn(index, dimension);
-    // A bin that is partly in view would run on into the slots beside the bins.
-    if (view && extras[index].length > 0)
-      view = [Math.round(view[0]), Math.max(Math.round(view[1]), Math.round(view[0]) + 1)];
+    const view = this.zoom?.lens.placesIn(index, dimension);
     return new Axis(dimension, extras[index], from, to, ratio, view);
   }
 
@@ -235,14 +240,17 @@ export abstract class Chart extends Figure implements Brushable {
     return xs.flatMap((x) => ys.map((y) => [x, y])).reduce((a, b) => (size(b) > size(a) ? b : a));
   }
 
-  /** The slots besides the bins that an axis shows. */
+  /** The slots besides the bins that an axis shows. Zoomed in, they would dwarf the bins. */
   protected extrasOf(dimension: Dimension, axis: number): number[] {
+    if (this.zoom?.lens.narrowed(axis) || dimension !== dimension.base) return [];
     const table = this.feed.totals?.table;
-    const zoomedIn = this.zoom?.lens.narrowed(axis);
-    return [...dimension.extras.keys()].filter((slot) => {
-      if (dimension.beside(slot) || (zoomedIn && slot > 0)) return false;
-      return (table && occupied(table, axis, slot)) || (dimension.bins === 0 && slot === 0);
-    });
+    // Once shown they stay, or the plot would jump as the other axis pans.
+    const spares = this.spares[axis];
+    for (const slot of dimension.extras.keys()) {
+      if ((table && occupied(table, axis, slot)) || (dimension.bins === 0 && slot === 0))
+        spares.add(slot);
+    }
+    return [...spares];
   }
 
   private readonly unpoint = (): void => {

@@ -75,7 +75,7 @@ function edgeLabel(dimension: Dimension, index: number): string {
   if (spec.type === "time") return utcFormat(PERIODS[spec.unit])(new Date(edge));
   if (spec.type === "cycle") return CYCLES[spec.unit](edge);
   if (spec.type !== "category") {
-    return formatDegrees(edge, spec.type === "latitude", 90 / dimension.whole.bins);
+    return formatDegrees(edge, spec.type === "latitude", Math.min(90 / dimension.whole.bins, 0.01));
   }
   const value = spec.values[index];
   return (

@@ -18,6 +18,23 @@ export interface Theme extends Palette {
 
 const dark = matchMedia("(prefers-color-scheme: dark)");
 
+function rampsOf(interpolators: Theme["interpolators"]): Uint8Array {
+  const ramps = RAMPS.flatMap((ramp) =>
+    Array.from({ length: 256 }, (_, step) => {
+      const { r, g, b } = rgb(interpolators[ramp](step / 255));
+      return [r, g, b, 255];
+    }).flat(),
+  );
+  return Uint8Array.from(ramps);
+}
+
+/** For marks a few pixels wide over a base map, where the faintest usual colours would be lost. */
+export function bolder(theme: Theme): Theme {
+  const counts = (along: number) => theme.interpolators.counts(0.2 + 0.8 * along);
+  const interpolators = { ...theme.interpolators, counts };
+  return { ...theme, grey: theme.rule, interpolators, ramps: rampsOf(interpolators) };
+}
+
 function readTheme(): Theme {
   const style = getComputedStyle(document.documentElement);
   const list = (name: string) => style.getPropertyValue(`--${name}`).trim().split(/\s+/);
@@ -32,17 +49,11 @@ function readTheme(): Theme {
     sequential: (along: number) => interpolateViridis(dark.matches ? 0.1 + 0.9 * along : 1 - along),
     diverging: interpolateRgbBasis(list("ramp-diverging")),
   };
-  const ramps = RAMPS.flatMap((ramp) =>
-    Array.from({ length: 256 }, (_, step) => {
-      const { r, g, b } = rgb(interpolators[ramp](step / 255));
-      return [r, g, b, 255];
-    }).flat(),
-  );
   const [paper, grey, accent, ink, rule] = ["paper", "totals", "accent", "ink", "totals-line"].map(
     (name) => colours(name)[0],
   );
   const overlays = colours("overlays");
-  return { paper, grey, accent, ink, rule, overlays, interpolators, ramps: Uint8Array.from(ramps) };
+  return { paper, grey, accent, ink, rule, overlays, interpolators, ramps: rampsOf(interpolators) };
 }
 
 /** How all charts look: the theme, and what their value axes span. */

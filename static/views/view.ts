@@ -21,6 +21,7 @@ export interface Member {
   readonly focus?: Focus;
   /** Whether `idle()` waits for it. */
   readonly visible: boolean;
+  readonly element?: HTMLElement;
   /** Whether it is about to ask for something, or loads more than its feed does. */
   readonly busy?: boolean;
   /** Why it cannot be drawn, whatever its feed says. */

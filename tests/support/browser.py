@@ -132,6 +132,28 @@ class Dashboard:
         session.detach()
         self.idle()
 
+    def pinch(self, middle, start, end, steps=4):
+        """Move two fingers from `start` pixels either side of a point to `end` pixels."""
+        session = self.page.context.new_cdp_session(self.page)
+        x, y = middle
+        for step, reach in enumerate(np.linspace(start, end, steps + 1).tolist()):
+            fingers = [{"x": x - reach, "y": y, "id": 0}, {"x": x + reach, "y": y, "id": 1}]
+            kind = "touchMove" if step else "touchStart"
+            session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+        session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+        session.detach()
+        self.idle()
+
+    def zoom(self, view, **extent):
+        """Show a range of each dimension, or without any just give what is in view."""
+        shown = self.call("zoom", view, *[extent] * bool(extent))
+        self.idle()
+        return shown
+
+    def tool(self, view, name):
+        """One of the buttons of a chart that zooms."""
+        return self.chart(view).get_by_role("button", name=name, exact=True)
+
     def read_backs(self):
         return self.page.evaluate("window.readBacks")
 

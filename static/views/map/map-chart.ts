@@ -7,7 +7,7 @@ import type { Rolled, Room } from "../chart";
 import { html, setText } from "../dom";
 import { GridChart } from "../grid-chart";
 import type { Layout, Point } from "../layout";
-import type { Theme } from "../theme";
+import { bolder, type Theme } from "../theme";
 import type { Context } from "../view";
 import type { Basemap } from "./basemap";
 import { Outlines } from "./outlines";
@@ -38,6 +38,7 @@ export class MapChart extends GridChart {
     key.firstChild?.replaceWith(
       new Unplaced(spec.id, this.dimensions, this.focus, context, signal).element,
     );
+    if (this.focus) key.prepend(html("span", "how", "Shift-drag to select"));
     body.before(html("div", "ground", this.basemap.element));
     body.append(html("div", "margin", this.scaleBar.element, this.credit));
   }
@@ -77,10 +78,9 @@ export class MapChart extends GridChart {
     return this.scaledTo.slots;
   }
 
-  /** The usual grey of the totals would be lost against the sea. */
   protected override get palette(): Theme {
     const { theme } = this.context.display;
-    const palette = palettes.get(theme) ?? { ...theme, grey: theme.rule };
+    const palette = palettes.get(theme) ?? bolder(theme);
     palettes.set(theme, palette);
     return palette;
   }

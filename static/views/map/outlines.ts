@@ -2,7 +2,7 @@ import { type Atlas, readAtlas } from "../../data/atlas";
 import type { Range } from "../../data/ranges";
 import { html } from "../dom";
 import type { Basemap } from "./basemap";
-import { type Strand, type Strands, strandsOf, trace } from "./strands";
+import { type Strands, strandsOf, trace } from "./strands";
 
 /** Each serves until the world is this many pixels wide. */
 const DETAIL: [Atlas, number][] = [
@@ -11,11 +11,28 @@ const DETAIL: [Atlas, number][] = [
   ["countries-10m", Number.POSITIVE_INFINITY],
 ];
 const STATES = { from: 2400, west: 0, east: 0.32, south: 0.54, north: 0.8 };
+/** Lakes are coarse, so they go before the countries do. */
+const LAKES = { from: 1600, to: 2 ** 16 };
 const UNITED_STATES = "840";
 /** Outlines are true to about a kilometre, so they fade as that grows from a few pixels to many. */
 const FADE = { from: 2 ** 19, to: 2 ** 21 };
 
-const prepared = new Map<Atlas, Strands>();
+interface Layer {
+  all: Strands;
+  /** For a world whose United States are drawn from their own, finer atlas. */
+  abroad?: Strands;
+}
+
+const prepared = new Map<Atlas, Layer>();
+
+async function prepare(base: URL, name: Atlas): Promise<Layer> {
+  const file = await readAtlas(base, name);
+  const [object] = name.split("-");
+  const all = strandsOf(file, object, () => true);
+  return object === "countries"
+    ? { all, abroad: strandsOf(file, object, (id) => id !== UNITED_STATES) }
+    : { all };
+}
 
 /** Land, coasts and borders from Natural Earth, which need no network beyond the page's own. */
 export class Outlines implements Basemap {
@@ -45,6 +62,7 @@ export class Outlines implements Basemap {
       west < STATES.east && east > STATES.west && south < STATES.north && north > STATES.south;
     const wanted = DETAIL.findIndex(([, until]) => world < until);
     if (strength > 0) this.load(DETAIL[wanted][0]);
+    if (world > LAKES.from && world < LAKES.to) this.load("lakes-50m");
     if (strength > 0 && near && world > STATES.from) this.load("states-10m");
 
     const style = getComputedStyle(this.element);
@@ -75,34 +93,29 @@ export class Outlines implements Basemap {
     pen.fillStyle = sea;
     pen.fill();
     pen.clip();
-    const follow = (strands: Strand[]) => {
-      pen.beginPath();
-      trace(pen, strands, spans, width);
-    };
-    pen.fillStyle = land;
-    follow(countries.land);
-    pen.fill("evenodd");
-    const states = world > STATES.from ? prepared.get("states-10m") : undefined;
     // No wider than a device pixel, where lines are drawn many times faster.
     Object.assign(pen, { strokeStyle: line, lineWidth: 1 / Math.max(devicePixelRatio, 1) });
-    follow([...countries.borders, ...countries.coasts]);
-    pen.stroke();
-    pen.globalAlpha = 0.7;
-    follow(states ? [...states.borders, ...states.coasts] : []);
-    pen.stroke();
+    const draw = (layer: Strands | undefined, fill: string) => {
+      if (!layer) return;
+      pen.fillStyle = fill;
+      pen.beginPath();
+      trace(pen, layer.land, spans, width);
+      pen.fill("evenodd");
+      pen.beginPath();
+      trace(pen, layer.lines, spans, width);
+      pen.stroke();
+    };
+    const states = near && world > STATES.from ? prepared.get("states-10m") : undefined;
+    draw(states ? countries.abroad : countries.all, land);
+    if (world > LAKES.from && world < LAKES.to) draw(prepared.get("lakes-50m")?.all, sea);
+    draw(states?.all, land);
   }
 
   private load(name: Atlas): void {
     if (prepared.has(name) || this.pending.has(name) || this.failed.has(name)) return;
     this.pending.add(name);
-    const coastless = name === "countries-10m" ? UNITED_STATES : undefined;
-    readAtlas(this.base, name)
-      .then((topology) =>
-        prepared.set(
-          name,
-          prepared.get(name) ?? strandsOf(topology, name.split("-")[0], coastless),
-        ),
-      )
+    prepare(this.base, name)
+      .then((layer) => prepared.set(name, layer))
       .catch(() => this.failed.add(name))
       .finally(() => {
         this.pending.delete(name);

@@ -1,5 +1,5 @@
 /** Outlines in Web Mercator, ready to be traced at any scale. */
-import type { Position } from "geojson";
+import type { FeatureCollection, Position } from "geojson";
 import { feature, mesh } from "topojson-client";
 import type { GeometryCollection, Topology } from "topojson-specification";
 import { shareOf } from "../../data/mercator";
@@ -13,9 +13,8 @@ export interface Strand {
 
 export interface Strands {
   land: Strand[];
-  /** Lines with a shape on both sides, and on one side only. */
-  borders: Strand[];
-  coasts: Strand[];
+  /** Coasts and borders, each once. */
+  lines: Strand[];
 }
 
 /** Just past the map's edge, so that an outline there is not drawn along it. */
@@ -41,19 +40,31 @@ function strandOf(positions: Position[]): Strand {
   return { points: Float64Array.from(points), box };
 }
 
-/** `coastless` is the id of a shape whose coast another atlas has in more detail. */
-export function strandsOf(topology: Topology, name: string, coastless?: string): Strands {
-  const shapes = topology.objects[name] as GeometryCollection;
-  const rings = feature(topology, shapes).features.flatMap(({ geometry }) => {
+function ringsOf({ features }: FeatureCollection): Strand[] {
+  const rings = features.flatMap(({ geometry }) => {
     if (geometry?.type === "Polygon") return geometry.coordinates;
     return geometry?.type === "MultiPolygon" ? geometry.coordinates.flat() : [];
   });
-  const lines = (filter: Parameters<typeof mesh>[2]) =>
-    mesh(topology, shapes, filter).coordinates.map(strandOf);
+  return rings.map(strandOf);
+}
+
+/** Of the shapes in an object of a topology whose ids pass a test. */
+export function strandsOf(
+  topology: Topology,
+  name: string,
+  wanted: (id: unknown) => boolean,
+): Strands {
+  const all = topology.objects[name] as GeometryCollection;
+  const lines = (inner: boolean) =>
+    mesh(
+      topology,
+      all,
+      (a, b) => (a !== b) === inner && wanted(a.id) && wanted(b.id),
+    ).coordinates.map(strandOf);
+  const geometries = all.geometries.filter(({ id }) => wanted(id));
   return {
-    land: rings.map(strandOf),
-    borders: lines((a, b) => a !== b),
-    coasts: lines((a, b) => a === b && (!coastless || a.id !== coastless)),
+    land: ringsOf(feature(topology, { ...all, geometries })),
+    lines: [...lines(true), ...lines(false)],
   };
 }
 

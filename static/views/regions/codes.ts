@@ -1,7 +1,7 @@
 /** The other names of the bundled regions. */
 import isoCodes from "i18n-iso-countries/codes.json";
 import english from "i18n-iso-countries/langs/en.json";
-import states from "states-us";
+import { states } from "states-us";
 
 /** Natural Earth shortens names to fit a map. */
 const SHORTENED: Record<string, string> = {
@@ -35,7 +35,7 @@ export interface Names {
 
 /** `id` is the ISO numeric code, which disputed regions lack. */
 export function countryNames(id: string | undefined, short: string): Names {
-  const label = short.replace(/\b\w+\./g, (word) => SHORTENED[word] ?? word);
+  const label = short.replace(/\S+/g, (word) => SHORTENED[word] ?? word);
   const codes = isoCodes.find(([alpha2, , numeric]) =>
     id ? numeric === id : short === "Kosovo" && alpha2 === "XK",
   );

@@ -25,6 +25,7 @@ export class Controls {
   constructor(
     private readonly frame: Frame,
     title: string,
+    plane: boolean,
     mode: Mode | undefined,
     actions: { magnify(factor: number): void; reset(): void },
   ) {
@@ -61,7 +62,8 @@ export class Controls {
     tools.ariaLabel = `Pan and zoom: ${title}`;
     const { element, surface, body } = frame;
     element.classList.add("zooms");
-    element.querySelector("figcaption")?.append(tools);
+    // A series has room under its title; a grid has its legend there.
+    (plane ? element.querySelector("figcaption") : frame.key)?.append(tools);
     surface.tabIndex = 0;
     surface.role = "application";
     surface.ariaLabel = `${title}. Arrow keys pan, plus and minus zoom, and 0 resets the view.`;

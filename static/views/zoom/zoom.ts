@@ -6,6 +6,7 @@ import type { Depths } from "../../selection/keys";
 import { fewestBins } from "../../selection/resolution";
 import type { Figure } from "../figure";
 import type { Layout, Point } from "../layout";
+import { keysOf, State } from "../state";
 import type { Context } from "../view";
 import { Controls } from "./controls";
 import { type Extent, Lens } from "./lens";
@@ -23,12 +24,16 @@ export class Zoom {
   readonly lens: Lens;
   /** The view changed, or a gesture that changes it ended. */
   readonly changed = new Emitter();
+  /** The viewport, for keeping. One that no longer fits the cube gives the first view. */
+  readonly state: State<Extent>;
   /** Whether a drag or a pinch is changing the view. */
   moving = false;
 
   private readonly controls: Controls;
   private readonly navigation: Navigation;
   private aimed?: readonly Range[];
+  /** What the state was last told of a move, which is not to be applied again. */
+  private told?: Extent;
   private windows = "";
   private resting = 0;
 
@@ -40,10 +45,17 @@ export class Zoom {
     const { dimensions, spec, frame, focus } = chart;
     const map = spec.type === "map";
     this.lens = new Lens(dimensions, this.deepestLevels(), map);
-    this.controls = new Controls(frame, spec.title, focus && (map ? "pan" : "brush"), {
-      magnify: (factor) => this.move(factor),
-      reset: () => this.reset(),
-    });
+    this.state = new State((given) => this.restore(given));
+    this.controls = new Controls(
+      frame,
+      spec.title,
+      dimensions.length > 1,
+      focus && (map ? "pan" : "brush"),
+      {
+        magnify: (factor) => this.move(factor),
+        reset: () => this.reset(),
+      },
+    );
     // Before the brush's own listeners, which need the grid.
     for (const type of ["pointerenter", "pointerdown"]) {
       const ready = (event: Event) =>
@@ -63,7 +75,7 @@ export class Zoom {
 
   /** The state to keep: the extent, or `{}` while the chart has its first view. */
   get viewport(): Extent {
-    return this.lens.atHome ? {} : this.extent;
+    return this.lens.atHome ? {} : this.lens.extent;
   }
 
   set viewport(extent: Extent) {
@@ -99,7 +111,8 @@ export class Zoom {
 
   /** Whether it has yet to ask for what a brush under the pointer needs. */
   get busy(): boolean {
-    return this.resting !== 0 && this.context.selection.focus === this.chart.focus;
+    const { focus } = this.chart;
+    return this.resting !== 0 && focus !== undefined && focus === this.context.selection.focus;
   }
 
   /** Whether a pointer pans rather than brushes. */
@@ -115,10 +128,11 @@ export class Zoom {
     const brushed = this.grid()[index].level;
     if (this.context.cube.streams) return { brushed, deepest: dimensions[index].deepest };
     const ladder = ladderOf(this.lens, dimensions, this.deepestLevels());
-    const stored = ladder.find((grid) =>
-      this.linked().every((subject) => this.context.cube.cover(this.dragged(subject, grid))),
+    const steps = this.linked().map((subject) =>
+      ladder.findIndex((grid) => this.context.cube.cover(this.dragged(subject, grid))),
     );
-    return { brushed, deepest: Math.max(stored?.[index].level ?? 0, brushed) };
+    const stored = ladder[Math.max(0, ...steps)];
+    return { brushed, deepest: Math.max(stored[index].level, brushed) };
   }
 
   measure(): void {
@@ -147,6 +161,15 @@ export class Zoom {
     this.changed.emit();
   }
 
+  private restore(given: unknown): Extent {
+    try {
+      if (given !== this.told) this.viewport = keysOf(given) as Extent;
+    } catch {
+      this.reset();
+    }
+    return this.viewport;
+  }
+
   private subject(windows: readonly Dimension[]): Subject {
     const axes = windows.map(({ axis }) => axis);
     const { aggregate, spec } = this.chart;
@@ -167,6 +190,8 @@ export class Zoom {
   private aim(): void {
     const { lens, aimed, chart } = this;
     this.controls.show(lens.allows(2), lens.allows(0.5), !lens.atHome);
+    this.told = this.viewport;
+    this.state.set(this.told);
     if (JSON.stringify(aimed) === JSON.stringify(lens.spans)) return;
     this.aimed = lens.spans;
     const ladder = ladderOf(lens, chart.dimensions);
@@ -215,14 +240,13 @@ export class Zoom {
       selection.regrid(this.chart.focus, this.grid());
   }
 
-  /** What the other charts draw. Without streams, the least that they can make do with. */
+  /** What the other charts of the open tab draw. Without streams, the least that will do. */
   private linked(): Subject[] {
     const { members, cube } = this.context;
-    return [...members.values()].flatMap(({ feed }) =>
-      feed && feed !== this.chart.feed
-        ? feed.subjects.slice(cube.streams ? 0 : -1).slice(0, 1)
-        : [],
-    );
+    return [...members.values()].flatMap(({ feed, element }) => {
+      if (!feed || feed === this.chart.feed || element?.closest("[hidden]")) return [];
+      return cube.streams ? [feed.subject] : feed.subjects.slice(-1);
+    });
   }
 
   private dragged(subject: Subject, grid: readonly Dimension[]) {
@@ -232,14 +256,15 @@ export class Zoom {
 
   /** The finest bins in view at which every other chart can follow a drag. */
   private grid(): Dimension[] {
-    const { source, cube } = this.context;
+    const { source } = this.context;
     const ladder = ladderOf(this.lens, this.chart.dimensions);
     const steps = this.linked().map((subject) => {
       const step = fewestBins(
         source,
         ladder.map((grid) => this.dragged(subject, grid)),
+        this.chart.spec.type === "map",
       );
-      return step ?? (cube.streams ? 0 : ladder.length - 1);
+      return step ?? 0;
     });
     return ladder[Math.max(0, ...steps)];
   }

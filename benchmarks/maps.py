@@ -38,7 +38,7 @@ _STEP = """async (extent) => {
 
 
 def extent_at(level: int, step: int, pixels: float) -> dict[str, list[float]]:
-    """A view whose bins at this level are two pixels wide, a quarter of itself further each step."""
+    """A view with bins of two pixels at this level. Each step is a quarter of its width."""
     width = 360 * pixels / 2 / (256 << level)
     middle = START[0] + (step - STEPS / 2) * width / 4
     return {"lon": [middle - width / 2, middle + width / 2], "lat": [START[1], START[1] + 1e-6]}

@@ -11,7 +11,11 @@ const FOR_LOCAL = 3;
  * the drag has to ask at every move. Only on a `map` are bins so small that a coarser level is
  * better than a scan.
  */
-export function fewestBins(source: Source, questions: readonly Question[], map: boolean): number | undefined {
+export function fewestBins(
+  source: Source,
+  questions: readonly Question[],
+  map: boolean,
+): number | undefined {
   const { cube } = source;
   const first = (within: number, test: (question: Question) => unknown) => {
     const index = questions.slice(0, within + 1).findIndex(test);
@@ -19,7 +23,9 @@ export function fewestBins(source: Source, questions: readonly Question[], map: 
   };
   const ready = (question: Question) => cube.cover(question) && source.affords(question);
   if (cube.streams) {
-    return first(map ? FOR_STORED : 0, ready) ?? first(FOR_LOCAL, (question) => source.affords(question));
+    return (
+      first(map ? FOR_STORED : 0, ready) ?? first(FOR_LOCAL, (question) => source.affords(question))
+    );
   }
   const stored = first(questions.length, (question) => cube.cover(question));
   return stored === undefined ? undefined : (first(stored + FOR_LOCAL, ready) ?? stored);

@@ -439,5 +439,4 @@ def test_a_long_session_stays_under_the_stated_caps(open_page, visits_url, visit
     session = page.page.context.new_cdp_session(page.page)
     session.send("HeapProfiler.collectGarbage")
     heap = session.send("Runtime.getHeapUsage")
-    print(textures, heap)
     assert heap["usedSize"] + heap["backingStorageSize"] < heap_cap

@@ -83,6 +83,8 @@ export class Outlines implements Basemap {
     if (!countries || strength <= 0) return;
     this.element.style.opacity = String(strength);
     pen.scale(across / width, down / height);
+    pen.fillStyle = sea;
+    pen.fillRect(0, 0, width, height);
     const [left, top] = [Math.max(-west * world, 0), Math.max((north - 1) * world, 0)];
     pen.rect(
       left,
@@ -90,8 +92,6 @@ export class Outlines implements Basemap {
       Math.min((1 - west) * world, width) - left,
       Math.min(north * world, height) - top,
     );
-    pen.fillStyle = sea;
-    pen.fill();
     pen.clip();
     // No wider than a device pixel, where lines are drawn many times faster.
     Object.assign(pen, { strokeStyle: line, lineWidth: 1 / Math.max(devicePixelRatio, 1) });

@@ -64,18 +64,21 @@ export class Unplaced {
     const { source } = this.context;
     const query = source.ask({ axes: [], free: [], where: group[1], aggregate: COUNT });
     if (!query) return;
+    // Its place is taken now, so that the order does not depend on which answer comes first.
+    const place = this.element.appendChild(document.createTextNode(""));
     const done = new AbortController();
     const check = () => {
       if (query.state !== "exact" || !query.table) return;
       done.abort();
-      if (countRows(query.table) > 0 && !signal.aborted) this.show(group, signal);
+      if (countRows(query.table) > 0 && !signal.aborted)
+        place.replaceWith(this.count(group, signal));
       source.release(query);
     };
     query.changed.listen(check, done.signal);
     check();
   }
 
-  private show([words, slots]: Group, signal: AbortSignal): void {
+  private count([words, slots]: Group, signal: AbortSignal): HTMLElement {
     const { owner, focus } = this;
     const { source, selection } = this.context;
     const feed = new Feed({ axes: [], aggregate: COUNT }, owner, source, selection, signal, slots);
@@ -104,6 +107,6 @@ export class Unplaced {
     selection.changed.listen(update, signal);
     feed.wake(true);
     update();
-    this.element.append(element);
+    return element;
   }
 }

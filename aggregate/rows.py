@@ -21,6 +21,8 @@ class Run(NamedTuple):
     tablet: Tablet
     start: int
     stop: int
+    first: int = 0
+    """The number of the tablet's first row in its build."""
 
 
 class Rows:
@@ -29,7 +31,7 @@ class Rows:
     def __init__(self, runs: Sequence[Run], dimensions: Mapping[str, Slots]) -> None:
         self._runs = runs
         self._axes = dimensions if isinstance(dimensions, Axes) else Axes(dimensions)
-        self._length = sum(stop - start for _, start, stop in runs)
+        self._length = sum(run.stop - run.start for run in runs)
         self._known: dict[object, Any] = {}
 
     @classmethod
@@ -48,8 +50,16 @@ class Rows:
         return self._once(("values", measure), lambda: frozen(self._values(measure)))
 
     def column(self, name: str) -> pa.Array:
-        """One of the spec's `extra_columns`."""
+        """One of the spec's `extra_columns` or `details`."""
         return self._once(("column", name), lambda: self._column(name))
+
+    def numbers(self) -> Array:
+        """Each row's number, which no other row of the build has."""
+        return self._once("numbers", self._numbers)
+
+    def take(self, at: Array) -> "Rows":
+        """The rows at these positions."""
+        return _Kept(self, at.astype(np.uint32, copy=False), {})
 
     def where(self, filters: Filters) -> "Rows":
         # Jobs with equal filters share the work.
@@ -67,15 +77,21 @@ class Rows:
 
     def _slots(self, name: str) -> Array:
         slots, name = self._axes[name].slots, self._axes.dimension_of(name)
-        return _joined([slots(t.codes[name][a:b], t.bases.get(name, 0)) for t, a, b in self._runs])
+        runs = self._runs
+        return _joined([slots(t.codes[name][a:b], t.bases.get(name, 0)) for t, a, b, _ in runs])
 
     def _values(self, name: str) -> Array:
-        return _joined([_named(t.values, name, "measure")[a:b] for t, a, b in self._runs])
+        return _joined([_named(t.values, name, "measure")[a:b] for t, a, b, _ in self._runs])
 
     def _column(self, name: str) -> pa.Array:
-        pieces = [_named(t.columns, name, "extra column")[a:b] for t, a, b in self._runs]
+        pieces = [_named(t.columns, name, "extra column")[a:b] for t, a, b, _ in self._runs]
+        if len(pieces) == 1:
+            return pieces[0]
         tables = [pa.table([piece], ["values"]) for piece in pieces]
         return pa.concat_tables(tables, promote_options="permissive")[0].combine_chunks()
+
+    def _numbers(self) -> Array:
+        return _joined([np.arange(first + a, first + b) for _, a, b, first in self._runs])
 
     def _passing(self, filters: Filters) -> Array:
         mask = np.ones(-(-len(self) // 8) * 8, np.uint8)
@@ -106,6 +122,13 @@ class _Kept(Rows):
 
     def _column(self, name: str) -> pa.Array:
         return self._whole.column(name).take(self._at)
+
+    def _numbers(self) -> Array:
+        return self._whole.numbers()[self._at]
+
+    def take(self, at: Array) -> Rows:
+        # Straight from the whole, so that no column is first copied for the rows in between.
+        return self._whole.take(self._at[at])
 
 
 def _joined(pieces: list[Array]) -> Array:

@@ -53,7 +53,7 @@ class _Reading(Fold[State, Batch]):
         return self.job.empty()
 
     def fold(self, state: State, batch: Batch) -> State:
-        runs = [Run(self.cube.tablet(index), a, b) for index, a, b in batch]
+        runs = [Run(self.cube.tablet(i), a, b, self.cube.firsts[i]) for i, a, b in batch]
         return self.job.fold(state, Rows(runs, self.cube.manifest.dimensions).where(self.where))
 
     def merge(self, state: State, other: State) -> State:

@@ -3,14 +3,17 @@
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from functools import partial
+from typing import Any
 
 from ..aggregate.engine import Engine
+from ..specs.canvases.canvas import CanvasViewSpec
 from ..specs.spec import Spec
 from ..tiles.cube import write_plane
 from ..tiles.manifest import Ledger, Manifest, Measure, StoredTile
 from ..tiles.plan import Layout, Plan
 from ..tiles.store import Store
 from ..tiles.tile import Plane, Tile
+from .layers.description import describe_viewport, shapes_in
 from .plan_job import Folded, PlanJob
 from .pyramids import write_pyramid
 
@@ -37,6 +40,7 @@ def assemble(
     plan: Plan,
     folded: Folded,
     shapes: Mapping[int, bytes],
+    canvases: dict[str, dict[str, Any]],
     ledger: Ledger,
     store: Store,
     engine: Engine,
@@ -45,6 +49,9 @@ def assemble(
     views = [view.model_dump(mode="json", exclude_none=True) for view in spec.views]
     for index, content in shapes.items():
         views[index] |= {"regions": store.put("shapes", content, ".json")}
+    for view, described in zip(spec.views, views, strict=True):
+        if isinstance(view, CanvasViewSpec) and view.viewport:
+            described["viewport"] = describe_viewport(view.viewport, spec.canvases[view.canvas])
     pyramids = [
         write_pyramid(pyramid.grid, pyramid.whole(runs), store, engine)
         for pyramid, runs in zip(job.pyramids, folded.pyramids, strict=True)
@@ -77,7 +84,14 @@ def assemble(
         tiles=stored[: len(tiles)],
         totals=stored[len(tiles) :],
         pyramids=pyramids,
-        shapes=[views[index]["regions"] for index in shapes],
+        shapes=[views[index]["regions"] for index in shapes] + shapes_in(canvases),
+        details=spec.details,
+        positions={
+            name: column
+            for name, about in spec.dimensions.items()
+            if (column := about.column or name) in spec.details
+        },
+        canvases=canvases,
         tablets=spec.tablets,
         ledger=store.put("ledgers", ledger.dump(), ".json"),
     )

@@ -16,6 +16,7 @@ from ..tiles.publish import publish, sweep
 from ..tiles.store import DamagedCube, Store
 from .changes import compare
 from .columns import all_fields
+from .layers import open_layers
 from .progress import Progress
 from .refresh import Refresh, Refreshed, plan_for
 from .report import Report, spare_counts
@@ -54,14 +55,16 @@ def build(
     read_pointer(store)
     with (
         open_work(spec, data, engine, master, conf, strict=strict) as (runner, table),
+        open_layers(spec, data, runner, strict=strict) as layers,
         locked(store) as check_lock,
     ):
         before = _current(store, full)
-        changes = compare(spec, table.parts, None if full else before)
+        kept = None if full else before
+        changes = compare(spec, table.parts, kept, stale=bool(kept and layers.stale(kept)))
         if before and changes.nothing:
             sweep(store)  # In case the last build was killed just after it had published.
             return _report(before, began, len(table.parts))
-        done = Refresh(spec, table, store, runner, None if full else before, progress).run(changes)
+        done = Refresh(spec, table, layers, store, runner, kept, progress).run(changes)
         _guard(before, done.manifest.rows, spec.publish.max_drop if max_drop is None else max_drop)
         check_lock()
         cube = publish(store, done.manifest, spec.publish.keep)
@@ -75,7 +78,8 @@ def build(
 def plan(spec: SpecLike, data: Any = None, *, progress: Progress | None = None) -> Plan:
     """Check a spec against its source, and choose its tiles. Rows are read only to infer bins."""
     spec = load_spec(spec)
-    with open_work(spec, data) as (engine, table):
+    with open_work(spec, data) as (engine, table), open_layers(spec, data, engine) as layers:
+        layers.check()
         read_shapes(spec)
         table.splits(table.parts, all_fields(spec))
         return plan_for(spec, settle_dimensions(spec, table, table.parts, engine, progress))
@@ -110,7 +114,8 @@ def _report(
     removed: int = 0,
     notes: list[str] | None = None,
 ) -> Report:
-    manifest, sizes = cube.manifest, cube.store.list("tiles") | cube.store.list("tablets")
+    manifest, listed = cube.manifest, cube.store.list
+    sizes = listed("tiles") | listed("tablets") | listed("indexes")
     files_read = done.files_read if done else 0
     return Report(
         changed=done is not None,

@@ -31,7 +31,8 @@ def spec_hash(spec: Spec) -> str:
     return hash_of([written, shapes])
 
 
-def compare(spec: Spec, parts: list[Part], before: Cube | None) -> Changes:
+def compare(spec: Spec, parts: list[Part], before: Cube | None, stale: bool = False) -> Changes:
+    """`stale` says that something besides the spec and its source calls for a new build."""
     if before is None:
         return Changes(parts)
     ledger, kept = before.ledger, {}
@@ -45,7 +46,7 @@ def compare(spec: Spec, parts: list[Part], before: Cube | None) -> Changes:
     to_read = [part for part in parts if part.name not in kept]
     removed = {name: stored for name, stored in ledger.parts.items() if name not in kept}
     respecified = ledger.spec != spec_hash(spec)
-    if not (to_read or removed or respecified):
+    if not (to_read or removed or respecified or stale):
         return Changes([], kept, nothing=True)
     dimensions = {
         name: before.manifest.dimensions[name]

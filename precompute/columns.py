@@ -20,13 +20,15 @@ def dimension_field(spec: Spec, name: str) -> Field:
 
 
 def all_fields(spec: Spec) -> list[Field]:
-    """The dimensions, then the measures, then the extra columns."""
+    """The dimensions, then the measures, then the columns that are kept as they are."""
     fields = [dimension_field(spec, name) for name in spec.dimensions]
     for name, measure in spec.measures.items():
         place = _place(spec, "measures", name, measure.column)
         fields.append(Field(measure.column or name, "number", place))
-    for index, column in enumerate(spec.extra_columns):
-        fields.append(Field(column, "raw", f"{spec.name}: extra_columns[{index}]"))
+    for column in spec.kept_columns:
+        key = "details" if column in spec.details else "extra_columns"
+        place = f"{spec.name}: {key}[{getattr(spec, key).index(column)}]"
+        fields.append(Field(column, "raw", place))
     return fields
 
 
@@ -54,4 +56,4 @@ def reading_hash(spec: Spec) -> str:
     """A hash that stays the same for as long as an unchanged file gives the same tablets."""
     source = spec.source.model_dump(mode="json", exclude={"path"}, exclude_defaults=True)
     measures = {name: measure.column or name for name, measure in spec.measures.items()}
-    return hash_of([source, binning_hashes(spec), measures, spec.extra_columns, spec.tablets])
+    return hash_of([source, binning_hashes(spec), measures, spec.kept_columns, spec.tablets])

@@ -22,6 +22,7 @@ from .carry import Carry
 from .changes import Changes, spec_hash
 from .columns import all_fields, binning_hashes, hash_of, reading_hash
 from .ingest import Ingest, Ingested, Receipt, stored_part
+from .layers import Layers
 from .plan_job import PlanJob
 from .progress import Progress, counting
 from .report import drift_warnings, place_warnings, spare_counts
@@ -56,6 +57,7 @@ def plan_for(spec: Spec, dimensions: Mapping[str, Dimension]) -> Plan:
 class Refresh:
     spec: Spec
     table: Table
+    layers: Layers
     store: Store
     engine: Engine
     before: Cube | None
@@ -65,6 +67,7 @@ class Refresh:
         """Write all the files of the new build but its manifest."""
         spec, before = self.spec, self.before if changes.kept else None
         shape_files = read_shapes(spec)
+        self.layers.check()
         settled = before.ledger.settled if before else None
         splits = self.table.splits(changes.to_read, all_fields(spec), settled)
         if before and self.table.revised:
@@ -94,16 +97,24 @@ class Refresh:
         warnings = list(self._warnings(new, new_rows, changes, dimensions))
         for name in {name for receipt in new.receipts.values() for name in receipt.fractional}:
             dimensions[name] = dimensions[name].model_copy(update={"whole": False})
+        parts = dict(sorted((changes.kept | added).items()))
+        tablets = [tablet for part in parts.values() for tablet in part.tablets]
+        built = self.layers.build(tablets, dimensions, self.store, self.before, self.progress)
+        warnings += built.warnings
         ledger = Ledger(
             spec=spec_hash(spec),
             reading=reading_hash(spec),
             binning=binning_hashes(spec),
             settled=self.table.settled,
-            parts=dict(sorted((changes.kept | added).items())),
+            parts=parts,
+            indexes=built.indexes,
+            layers=self.layers.stamp,
         )
         folded = job.merge(new.folded, carried) if carried else new.folded
         contents = {index: joined.content for index, joined in shapes.items()}
-        manifest = assemble(spec, job, plan, folded, contents, ledger, self.store, self.engine)
+        manifest = assemble(
+            spec, job, plan, folded, contents, built.canvases, ledger, self.store, self.engine
+        )
         warnings += [joined.warning for joined in shapes.values() if joined.warning]
         warnings += place_warnings(spec, partial(counts_in, folded.tiles))
         resumed = [found for found in receipts.values() if found and all(r.resumed for r in found)]

@@ -69,7 +69,7 @@ class TabletMaker:
             len(arrays[0]),
             codes={name: self._codes(name, next(columns)) for name in self.dimensions},
             values={name: floats(next(columns)) for name in self.spec.measures},
-            columns={name: next(columns) for name in self.spec.extra_columns},
+            columns={name: next(columns) for name in self.spec.kept_columns},
         )
 
     def _codes(self, name: str, array: pa.Array) -> Array:
@@ -104,7 +104,7 @@ class TabletMaker:
             values[name] = self._finite(name, np.concatenate([p.values[name] for p in pieces]))
         columns = {
             name: pa.concat_arrays([piece.columns[name] for piece in pieces]).take(order)
-            for name in self.spec.extra_columns
+            for name in self.spec.kept_columns
         }
         codes, values = (
             {name: gather(frozen(array), order) for name, array in arrays.items()}

@@ -8,11 +8,14 @@ from pydantic import Discriminator, Field, PrivateAttr, Tag, field_validator, mo
 
 from . import limits
 from .base import Fault, Model, Name, Text
+from .canvases.canvas import CanvasSpec, CanvasViewSpec
+from .canvases.checks import check_canvases
 from .choropleth import ChoroplethSpec
 from .dimensions import DimensionSpec, MeasureSpec
 from .errors import quote, suggest
 from .matrix import MatrixSpec
 from .source import Source
+from .table import TableSpec
 from .views import Chart, ChartSpec, Declared, JobViewSpec, ViewSpec
 
 _CHART_TYPES: tuple[str, ...] = get_args(get_args(ChartSpec.model_fields["type"].annotation)[0])
@@ -27,6 +30,8 @@ AnyView = Annotated[
     Annotated[ChartSpec, Tag("chart")]
     | Annotated[MatrixSpec, Tag("gplom")]
     | Annotated[ChoroplethSpec, Tag("choropleth")]
+    | Annotated[TableSpec, Tag("table")]
+    | Annotated[CanvasViewSpec, Tag("canvas")]
     | Annotated[JobViewSpec, Tag("job")],
     Discriminator(_view_tag),
 ]
@@ -75,6 +80,10 @@ class Spec(Model):
     """What is summed and averaged."""
     views: Annotated[list[AnyView], Field(max_length=limits.VIEWS)] = []
     """The charts, in reading order. Defaults to one for each dimension."""
+    details: Annotated[list[Name], Field(max_length=limits.FIELDS)] = []
+    """The only columns that ever leave the server as rows: in tables, points and canvases."""
+    canvases: Annotated[dict[Name, CanvasSpec], Field(max_length=limits.CANVASES)] = {}
+    """What views of the type `canvas` show, by name."""
     tablets: bool = True
     """False stores tiles alone: smaller, but nothing can be streamed."""
     extra_columns: Annotated[list[Name], Field(max_length=limits.FIELDS)] = []
@@ -99,6 +108,11 @@ class Spec(Model):
     def declared(self) -> Declared:
         return Declared(self.dimensions, self.measures)
 
+    @property
+    def kept_columns(self) -> list[str]:
+        """The columns that tablets hold as the source has them."""
+        return list(dict.fromkeys([*self.extra_columns, *self.details]))
+
     def charts(self) -> list[Chart]:
         return [chart for view in self.views for chart in view.charts(self.declared)]
 
@@ -119,12 +133,30 @@ class Spec(Model):
         if not self.dimensions:
             example = '{"delay": {"type": "number"}}'
             raise Fault(f"declare at least one, such as {example}.", "dimensions")
-        if self.extra_columns and not self.tablets:
-            raise Fault('they are kept in tablets. Remove "tablets": false.', "extra_columns")
+        for key in ("extra_columns", "details", "canvases"):
+            if getattr(self, key) and not self.tablets:
+                raise Fault('they are read from tablets. Remove "tablets": false.', key)
+        self._check_details()
+        check_canvases(self.canvases, self.views, self.declared, self.details)
         views = self.views or [ChartSpec(x=name) for name in self.dimensions]
         # The model is frozen to its users, and this is the last step of making it.
         object.__setattr__(self, "views", _completed(views, self.declared))
         return self
+
+    def _check_details(self) -> None:
+        for index, column in enumerate(self.details):
+            if column in self.details[:index]:
+                raise Fault(f"{quote(column)} is listed twice. Remove one.", "details", index)
+        for index, view in enumerate(self.views):
+            if not isinstance(view, TableSpec):
+                continue
+            if not self.details:
+                problem = 'a table shows the columns in "details". List some there.'
+                raise Fault(problem, "views", index)
+            if view.sort and view.sort not in self.details:
+                hint = suggest(view.sort, self.details)
+                problem = f'{quote(view.sort)} is not in "details". {hint}'
+                raise Fault(problem, "views", index, "sort")
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
+from itertools import accumulate
 from typing import Any, Self
 
 import numpy as np
@@ -89,13 +90,20 @@ class Cube:
     def tablets(self) -> list[StoredTablet]:
         return self.ledger.tablets
 
+    @cached_property
+    def firsts(self) -> list[int]:
+        """The number of each tablet's first row, counting through all the tablets."""
+        return [0, *accumulate(tablet.rows for tablet in self.tablets)][:-1]
+
     def _open_tablet(self, index: int) -> Tablet:
         return Tablet.open(self.store, self.tablets[index])
 
     def files(self) -> set[str]:
         """Every file of the build."""
         tablets = {tablet.path for tablet in self.tablets}
-        return {self.build, self.manifest.ledger, *self.manifest.files(), *tablets}
+        segments = [segment for index in self.ledger.indexes.values() for segment in index.segments]
+        indexes = {path for segment in segments for path in segment.files()}
+        return {self.build, self.manifest.ledger, *self.manifest.files(), *tablets, *indexes}
 
     def covering(self, dimensions: Iterable[str], planes: Iterable[str]) -> StoredTile | None:
         """The smallest stored tile that has these."""

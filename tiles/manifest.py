@@ -76,6 +76,10 @@ class Manifest(Record):
     totals: list[StoredTile] = []
     pyramids: list[StoredPyramid] = []
     shapes: list[str] = []
+    details: list[str] = []
+    positions: dict[str, str] = {}
+    """The column of each dimension whose column is in `details`."""
+    canvases: dict[str, dict[str, Any]] = {}
     tablets: bool
     ledger: str
 
@@ -105,6 +109,28 @@ class StoredPart(Record):
     """The first and last period of each time dimension."""
 
 
+class StoredSegment(Record):
+    """Some tablets' rows in spatial order."""
+
+    rows: StoredTablet
+    blocks: StoredTablet | None = None
+    """The lowest and highest of each placing column, for each block of rows."""
+    made_of: list[str]
+    extents: dict[str, tuple[float, float]] = {}
+    """The lowest and highest of each column of numbers or times."""
+    unplaced: int = 0
+    """Rows that lack a value in a placing column."""
+
+    def files(self) -> list[str]:
+        return [self.rows.path, *([self.blocks.path] if self.blocks else [])]
+
+
+class StoredIndex(Record):
+    stamp: str | None = None
+    """For a layer's own source, a hash that changes when its rows may."""
+    segments: list[StoredSegment]
+
+
 class Ledger(Record):
     """What only the build and the server may know of a build."""
 
@@ -117,6 +143,9 @@ class Ledger(Record):
     settled: dict[str, Any] = {}
     """What was detected about the source's files."""
     parts: dict[str, StoredPart]
+    indexes: dict[str, StoredIndex] = {}
+    layers: str | None = None
+    """A hash of the files that layers read for themselves."""
 
     @property
     def tablets(self) -> list[StoredTablet]:

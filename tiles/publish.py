@@ -9,7 +9,7 @@ from .lock import locked
 from .manifest import Manifest, Pointer
 from .store import SHARE_IT, DamagedCube, Store
 
-FOLDERS = ("manifests", "ledgers", "tiles", "shapes", "tablets", "receipts", "partial")
+FOLDERS = ("manifests", "ledgers", "tiles", "shapes", "tablets", "indexes", "receipts", "partial")
 _OURS = re.compile(r"\w+/[0-9a-f]{32}(\.\w+)?")
 
 

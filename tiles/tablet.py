@@ -45,7 +45,7 @@ class Tablet:
                 columns[name] = array
         return cls(stored.rows, codes, bases, values, columns)
 
-    def write(self, store: Store) -> StoredTablet:
+    def write(self, store: Store, folder: str = "tablets") -> StoredTablet:
         arrays = {
             **{f"dimension:{name}": codes for name, codes in self.codes.items()},
             **{f"measure:{name}": values for name, values in self.values.items()},
@@ -60,4 +60,4 @@ class Tablet:
         sink = pa.BufferOutputStream()
         with pa.ipc.new_file(sink, schema) as writer:
             writer.write_batch(pa.record_batch(columns, schema))
-        return StoredTablet(path=store.put("tablets", sink.getvalue(), ".arrow"), rows=self.rows)
+        return StoredTablet(path=store.put(folder, sink.getvalue(), ".arrow"), rows=self.rows)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .cube import Cube, require_pointer
+from .index import BLOCK, Segment, block_bounds
 from .manifest import StoredPyramid
 from .store import DamagedCube, Store
 from .tablet import Tablet
@@ -38,7 +39,7 @@ def verify(location: str | os.PathLike[str]) -> Verdict:
     if problems:
         return Verdict(0, len(files), problems)
     cube = Cube(store, pointer.manifest)
-    return Verdict(cube.manifest.rows, len(files), list(_wrong_totals(cube)))
+    return Verdict(cube.manifest.rows, len(files), [*_wrong_totals(cube), *_wrong_indexes(cube)])
 
 
 def _wrong_totals(cube: Cube) -> Iterator[str]:
@@ -62,6 +63,23 @@ def _wrong_totals(cube: Cube) -> Iterator[str]:
         for name, counts in expected.items():
             if not np.array_equal(found[name], counts):
                 yield f"the tablets disagree with the tiles about {name}."
+
+
+def _wrong_indexes(cube: Cube) -> Iterator[str]:
+    for name, canvas in cube.manifest.canvases.items():
+        for number, layer in enumerate(canvas["layers"]):
+            if layer["data"] != "rows":
+                continue
+            segments = cube.ledger.indexes[layer["index"]].segments
+            made_of = sorted(path for segment in segments for path in segment.made_of)
+            rows = sum(segment.rows.rows for segment in segments)
+            if rows != cube.manifest.rows or made_of != sorted(t.path for t in cube.tablets):
+                yield f"the index of layer {number} of {name} does not hold the cube's rows."
+    for stored in (s for index in cube.ledger.indexes.values() for s in index.segments):
+        segment = Segment(cube.store, stored)
+        for column, bounds in segment.bounds.items():
+            if not np.array_equal(block_bounds(segment.rows.columns[column]), bounds, True):
+                yield f"{stored.rows.path}: its blocks of {BLOCK} rows do not bound {column}."
 
 
 def _wrong_levels(cube: Cube, stored: StoredPyramid, expected: dict[str, Plane]) -> Iterator[str]:

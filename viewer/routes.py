@@ -8,6 +8,9 @@ from ..aggregate.engine import Engine
 from ..tiles.store import digest
 from .access import policy
 from .coordinator import Coordinator, Producer
+from .details.downloads import attachment
+from .details.objects import ObjectsRequest, boxing
+from .details.rows import PageRequest, PointsRequest, paging, pointing
 from .refining import RefineRequest, refining
 from .requests import StreamRequest, producer, read_request
 from .shelf import Shelf
@@ -61,6 +64,29 @@ def cube_routes(shelf: Shelf, coordinator: Coordinator, engine: Engine | None) -
         asked = read_request(RefineRequest, request.get_data())
         produce = refining(asked, shelf.build(asked.manifest), engine)
         return streamed(coordinator, asked.model_dump_json(), produce, cumulative=True)
+
+    @routes.post("/api/rows")
+    def rows() -> Response:
+        asked = read_request(PageRequest, request.get_data())
+        produce = paging(asked, shelf.build(asked.manifest), engine)
+        return streamed(coordinator, asked.model_dump_json(), produce)
+
+    @routes.get("/api/rows.<any(csv, parquet):kind>")
+    def download(kind: str) -> Response:
+        cube = shelf.build(request.args.get("manifest") or shelf.pointer().manifest)
+        return attachment(cube, request.args.get("where", "{}"), kind, coordinator)
+
+    @routes.post("/api/points")
+    def points() -> Response:
+        asked = read_request(PointsRequest, request.get_data())
+        produce = pointing(asked, shelf.build(asked.manifest), engine)
+        return streamed(coordinator, asked.model_dump_json(), produce)
+
+    @routes.post("/api/objects")
+    def objects() -> Response:
+        asked = read_request(ObjectsRequest, request.get_data())
+        produce = boxing(asked, shelf.build(asked.manifest), engine)
+        return streamed(coordinator, asked.model_dump_json(), produce)
 
     return routes
 

@@ -102,6 +102,11 @@ export interface Manifest {
   /** Each chart and dimension alone, so that the first paint needs few bytes. */
   totals?: StoredTile[];
   pyramids?: StoredPyramid[];
+  /** The columns that the server gives as rows. */
+  details?: string[];
+  /** The column of each dimension whose column is in `details`. */
+  positions?: Record<string, string>;
+  canvases?: Record<string, unknown>;
   tablets?: boolean;
 }
 

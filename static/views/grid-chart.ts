@@ -4,10 +4,12 @@ import { type Field, percentile, pool, readField } from "../gpu/field";
 import { drawLine } from "../gpu/series";
 import type { Viewport } from "../gpu/viewport";
 import { Chart, type Rolled, type Room } from "./chart";
+import { Points } from "./details/points";
+import { sightOf, takesPoints } from "./details/sight";
 import { html, setData, svg } from "./dom";
 import * as guides from "./guides";
 import { aggregateTitle, formatValue, slotLabel } from "./labels";
-import type { Layout } from "./layout";
+import type { Layout, Point } from "./layout";
 import { Legend, rampFor } from "./legend";
 import { cssColour, faded, type Theme } from "./theme";
 import type { TooltipContent } from "./tooltip";
@@ -25,6 +27,7 @@ export class GridChart extends Chart {
   private readonly legend: Legend;
   private readonly percents: number[];
   private readonly swatches: HTMLElement[];
+  private readonly points?: Points;
   private labelled?: object;
 
   constructor(spec: ChartSpec, context: Context, signal: AbortSignal) {
@@ -42,6 +45,19 @@ export class GridChart extends Chart {
     const title = html("span", "", y.continuous ? `↑ ${y.title}` : y.title);
     this.frame.key.append(title, ...this.swatches, this.legend.element);
     this.element.classList.add("grid");
+    if (takesPoints(this, context.cube)) {
+      const repaint = () => context.stage.invalidate(this);
+      this.points = new Points(this.frame, spec.id, context, repaint, signal);
+    }
+  }
+
+  override get busy(): boolean {
+    return super.busy || Boolean(this.points?.busy);
+  }
+
+  override point(at?: Point): void {
+    const still = !this.context.selection.dragging && !this.zoom?.moving;
+    if (!this.points?.point(still ? at : undefined)) super.point(at);
   }
 
   protected get palette(): Theme {
@@ -97,7 +113,15 @@ export class GridChart extends Chart {
       down: axes[1].markRuns(plot.height),
     };
     const scaled = range && ([range[0] / unit, range[1] / unit] as const);
-    drawCells(view, scratch, cells, { ...rule, ramp, range: scaled }, theme);
+    const colours = { ...rule, ramp, range: scaled };
+    drawCells(view, scratch, cells, colours, theme);
+    if (this.points?.show(sightOf(layout, this.zoom?.filters))) {
+      // The bins turn grey under the dots. Slots beside the bins have no dots, and stay as they are.
+      const [across, down] = [plot.width, plot.height].map((length, index) =>
+        axes[index].markRuns(length, [axes[index].bins]),
+      );
+      drawCells(view, scratch, { ...cells, selected: undefined, across, down }, colours, theme);
+    }
     this.drawPercentiles(view, rolled, layout);
     return stale;
   }

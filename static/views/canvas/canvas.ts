@@ -1,11 +1,214 @@
-import type { ViewSpec } from "../../data/manifest";
+import type { Key } from "../../data/dimension";
+import { freshSheet } from "../details/sheet";
 import { html } from "../dom";
-import type { Context, View } from "../view";
+import { Frame } from "../frame";
+import { State } from "../state";
+import { afterPaint, type Context, type Member, type View } from "../view";
+import { type Camera, confined, overview, type Size } from "./camera";
+import { followHistory } from "./history";
+import { cameraFor } from "./jumps";
+import { crumbs, legendOf } from "./key";
+import { whereOf } from "./layer";
+import { pieceCache } from "./loader";
+import { type Canvas, type CanvasViewSpec, canvasesOf } from "./model";
+import { Pointer } from "./pointer";
+import { Scene } from "./scene";
+import { Steering } from "./steering";
+import { share } from "./sync";
+import { routeOf, settleTrail, type Trail } from "./trail";
+import { Transition } from "./transition";
 
-export class CanvasView implements View {
-  readonly element: HTMLElement;
+/** A drag changes the selection in every frame, so it is followed once it rests. */
+const SETTLE_MS = 120;
 
-  constructor(spec: ViewSpec, _context: Context, _signal: AbortSignal) {
-    this.element = html("figure", "chart", `This viewer cannot draw a ${spec.type} yet.`);
+/** A window on a canvas, and on those that its jumps lead to. */
+export class CanvasView implements View, Member {
+  readonly frame: Frame;
+  readonly state: State<Trail>;
+  size: Size;
+  visible = false;
+
+  private readonly canvases: Map<string, Canvas>;
+  private readonly sheet = html("canvas", "picture");
+  private readonly crumbs = html("nav", "crumbs");
+  private readonly legends = html("div", "legends");
+  private readonly cache = pieceCache();
+  private readonly steering: Steering;
+  private readonly pointer: Pointer;
+  private shown: { trail: Trail; scene: Scene; camera?: Camera };
+  private transition?: Transition;
+  private where: object;
+  private waits = { frame: 0, selection: 0, readers: 0 };
+
+  constructor(
+    private readonly spec: CanvasViewSpec,
+    private readonly context: Context,
+    signal: AbortSignal,
+  ) {
+    const { cube, selection, stage, display, members } = context;
+    this.canvases = canvasesOf(cube);
+    this.state = new State((given) => settleTrail(given, spec.canvas, this.canvases));
+    this.size = { width: 800, height: spec.height };
+    this.where = whereOf(context);
+    this.frame = new Frame(spec.id, spec.title, { clear() {}, retry: () => this.retry() });
+    const { element, key, body, plot } = this.frame;
+    element.classList.add("canvas", "grid");
+    body.style.minHeight = `${spec.height}px`;
+    this.crumbs.ariaLabel = `Jumps taken: ${spec.title}`;
+    key.append(this.crumbs, this.legends);
+    plot.prepend(this.sheet);
+    this.pointer = new Pointer(this, context, signal);
+    this.steering = new Steering(this, spec.title, selection, (at) => this.pointer.tap(at), signal);
+
+    followHistory(spec.id, this.state, signal);
+    this.shown = this.enter(this.state.get());
+    this.state.changed.listen(() => this.moved(), signal);
+    if (spec.sync) share(this, spec.sync, context, signal);
+    selection.changed.listen(() => this.follow(), signal);
+    display.changed.listen(() => this.redraw(), signal);
+    stage.add({ element, plot, place: (visible) => this.place(visible), paint() {} }, signal);
+    members.set(spec.id, this);
+    signal.addEventListener("abort", () => {
+      this.shown.scene.stop();
+      cancelAnimationFrame(this.waits.frame);
+      clearTimeout(this.waits.selection);
+      members.delete(spec.id);
+    });
+    if (!cube.pointer.live) {
+      const message = `${cube.whyNoStreams}, and a canvas needs one for its objects.`;
+      this.frame.show({ state: "unavailable", message });
+    }
+  }
+
+  get element(): HTMLElement {
+    return this.frame.element;
+  }
+
+  get canvas(): Canvas {
+    return this.shown.scene.canvas;
+  }
+
+  get camera(): Camera {
+    const { spec, canvas, size } = this;
+    const trail = this.state.get();
+    const first = trail.length === 1 && spec.viewport && cameraFor(spec.viewport, canvas);
+    return confined(trail.at(-1)?.viewport ?? (first || overview(canvas, size)), canvas, size);
+  }
+
+  get still(): Scene | undefined {
+    return this.transition ? undefined : this.shown.scene;
+  }
+
+  get busy(): boolean {
+    const { scene } = this.shown;
+    const { frame, selection } = this.waits;
+    return this.awake && (frame !== 0 || selection !== 0 || !(scene.ready || scene.error));
+  }
+
+  get failure(): string | undefined {
+    return this.shown.scene.error?.message;
+  }
+
+  look(viewport: Camera | undefined): void {
+    const trail = this.state.get();
+    this.state.set(trail.with(-1, { ...trail[trail.length - 1], viewport }));
+  }
+
+  async values(): Promise<object[]> {
+    this.waits.readers++;
+    this.redraw();
+    await afterPaint(this.context, () => !this.busy);
+    this.waits.readers--;
+    const { cube } = this.context;
+    const problem = cube.pointer.live ? this.failure : `${cube.whyNoStreams}.`;
+    if (problem) throw new Error(`${this.spec.id}: ${problem}`);
+    return this.shown.scene.records();
+  }
+
+  locate(keys: Record<string, Key>): DOMRect {
+    const plot = this.frame.plot.getBoundingClientRect();
+    if (Object.keys(keys).length === 0) return plot;
+    const hit = this.shown.scene.find(keys);
+    if (!hit) throw new Error(`${this.spec.id} has no object ${JSON.stringify(keys)} in view.`);
+    const [left, top, right, bottom] = this.shown.scene.boxOf(hit);
+    return new DOMRect(plot.left + left, plot.top + top, right - left, bottom - top);
+  }
+
+  private get awake(): boolean {
+    return Boolean(this.context.cube.pointer.live) && (this.visible || this.waits.readers > 0);
+  }
+
+  private enter(trail: Trail): CanvasView["shown"] {
+    const { context, element, cache } = this;
+    const { canvas: name, match } = trail[trail.length - 1];
+    const canvas = this.canvases.get(name) as Canvas;
+    const focused = this.crumbs.contains(document.activeElement);
+    this.crumbs.replaceChildren(
+      crumbs(trail, (steps) => this.state.set(this.state.get().slice(0, steps))),
+    );
+    if (focused) this.frame.surface.focus({ preventScroll: true });
+    element.dataset.canvas = name;
+    const changed = () => this.redraw();
+    return { trail, scene: new Scene({ context, element, cache, name, canvas, match, changed }) };
+  }
+
+  private moved(): void {
+    const [trail, { trail: before, scene, camera }] = [this.state.get(), this.shown];
+    if (routeOf(trail) !== routeOf(before)) {
+      const back = trail.length < before.length;
+      const { zoom } = (back ? before : trail).at(-1) ?? trail[0];
+      const from = camera && { picture: this.sheet, canvas: scene.canvas, camera };
+      this.transition = from && Transition.wanted() ? new Transition(from, zoom, back) : undefined;
+      scene.stop();
+      this.shown = this.enter(trail);
+    }
+    this.pointer.moved();
+    this.redraw();
+  }
+
+  private follow(): void {
+    clearTimeout(this.waits.selection);
+    this.waits.selection = setTimeout(() => {
+      this.waits.selection = 0;
+      this.where = whereOf(this.context);
+      this.redraw();
+    }, SETTLE_MS);
+  }
+
+  private retry(): void {
+    for (const layer of this.shown.scene.layers) layer.retry();
+    this.redraw();
+  }
+
+  private place(visible: boolean): void {
+    const { clientWidth: width, clientHeight: height } = this.frame.body;
+    const resized = width > 0 && (width !== this.size.width || height !== this.size.height);
+    const appeared = visible && !this.visible;
+    this.visible = visible;
+    if (resized) this.size = { width, height };
+    this.frame.placePlot({ left: 0, top: 0, ...this.size });
+    if (resized || appeared) this.redraw();
+  }
+
+  private redraw(): void {
+    if (this.awake) this.waits.frame ||= requestAnimationFrame(() => this.draw());
+  }
+
+  private draw(): void {
+    const { size, camera, canvas, context } = this;
+    const { scene } = this.shown;
+    this.waits.frame = 0;
+    for (const layer of scene.layers) layer.aim(camera, size, this.where);
+    const pen = freshSheet(this.sheet, size.width, size.height);
+    if (this.transition?.over) this.transition = undefined;
+    if (this.transition) {
+      this.transition.draw(pen, canvas, camera, size, (flying) => scene.draw(pen, flying, size));
+      this.redraw();
+    } else scene.draw(pen, camera, size);
+    this.shown.camera = camera;
+    this.frame.show(scene.status(camera, size));
+    this.legends.replaceChildren(...scene.layers.flatMap((layer) => legendOf(layer, context.cube)));
+    this.steering.showControls(this.state.get().at(-1)?.viewport === undefined);
+    context.stage.schedule();
   }
 }

@@ -1,11 +1,162 @@
+import { recordsIn } from "../../data/columns";
 import type { ViewSpec } from "../../data/manifest";
-import { html } from "../dom";
-import type { Context, View } from "../view";
+import { filtersFor } from "../../selection/selection";
+import { button, html, setText } from "../dom";
+import { Frame, type Status } from "../frame";
+import { formatCount, formatShare } from "../labels";
+import { keysOf, oneOf, State } from "../state";
+import { afterPaint, type Context, type Member, type View } from "../view";
+import { type Order, RowGrid } from "./grid";
+import { Pager } from "./pager";
 
-export class RowTable implements View {
-  readonly element: HTMLElement;
+interface TableSpec extends ViewSpec {
+  sort?: string;
+  descending?: boolean;
+  page_size?: number;
+}
 
-  constructor(spec: ViewSpec, _context: Context, _signal: AbortSignal) {
-    this.element = html("figure", "chart", `This viewer cannot draw a ${spec.type} yet.`);
+const FORMATS = { csv: "CSV", parquet: "Parquet" };
+
+/** The selected rows, a page at a time. */
+export class RowTable implements View, Member {
+  readonly state: State<Order>;
+  visible = false;
+
+  private readonly frame: Frame;
+  private readonly pager: Pager;
+  private readonly grid: RowGrid;
+  private readonly place = html("span", "place");
+  private readonly turns: HTMLElement[];
+  private readonly links = new Map<string, HTMLAnchorElement>();
+  private readers = 0;
+
+  constructor(
+    private readonly spec: TableSpec,
+    private readonly context: Context,
+    signal: AbortSignal,
+  ) {
+    const { cube, selection, stage, members } = context;
+    const columns = [null, ...(cube.manifest.details ?? [])];
+    this.state = new State((given) => {
+      const { sort, descending = spec.descending } = keysOf(given);
+      return { sort: oneOf(columns, sort, spec.sort ?? null), descending: descending === true };
+    });
+    const pager = new Pager(cube, spec.page_size ?? 25);
+    this.pager = pager;
+    this.grid = new RowGrid(cube, spec.title, (name) => this.sortBy(name));
+    this.frame = new Frame(spec.id, spec.title, { clear() {}, retry: () => pager.retry() });
+    this.turns = [
+      button("First", () => pager.first()),
+      button("Previous", () => pager.previous()),
+      button("Next", () => pager.next()),
+    ];
+    for (const [format, name] of Object.entries(FORMATS)) {
+      const link = Object.assign(html("a", "", name), { download: "" });
+      link.ariaLabel = `Download the selected ${cube.noun} as ${name}`;
+      this.links.set(format, link);
+    }
+    this.place.role = "status";
+    const downloads = html("span", "downloads", "Download", ...this.links.values());
+    const foot = html("div", "pager", this.place, ...this.turns, downloads);
+    foot.hidden = !this.served;
+    const { element, surface, plot } = this.frame;
+    surface.replaceWith(this.grid.element);
+    element.classList.add("table");
+    element.append(foot);
+
+    const place = (visible: boolean) => {
+      this.visible = visible;
+      this.aim(true);
+    };
+    stage.add({ element, plot, place, paint() {} }, signal);
+    selection.changed.listen(() => this.aim(false), signal);
+    this.state.changed.listen(() => this.aim(true), signal);
+    pager.changed.listen(() => this.show(), signal);
+    members.set(spec.id, this);
+    signal.addEventListener("abort", () => {
+      pager.stop();
+      members.delete(spec.id);
+    });
+    this.show();
+  }
+
+  get element(): HTMLElement {
+    return this.frame.element;
+  }
+
+  get busy(): boolean {
+    return this.served && this.visible && !this.pager.settled;
+  }
+
+  get failure(): string | undefined {
+    return this.pager.error?.message;
+  }
+
+  async values(): Promise<object[]> {
+    const { pager, spec } = this;
+    if (!this.served) throw new Error(`${spec.id}: ${this.status().message}`);
+    this.readers++;
+    this.aim(true);
+    await afterPaint(this.context, () => pager.settled);
+    this.readers--;
+    if (pager.error) throw new Error(`${spec.id}: ${pager.error.message}`);
+    return recordsIn(pager.page?.columns ?? []);
+  }
+
+  private get served(): boolean {
+    return Boolean(this.context.cube.pointer.live);
+  }
+
+  private sortBy(name: string): void {
+    const { sort, descending } = this.state.get();
+    this.state.set({ sort: name, descending: sort === name && !descending });
+  }
+
+  private aim(soon: boolean): void {
+    const { cube, selection } = this.context;
+    const where = Object.fromEntries(filtersFor(selection.brushes));
+    const query = new URLSearchParams({
+      manifest: cube.pointer.manifest,
+      where: JSON.stringify(where),
+    });
+    for (const [format, link] of this.links) {
+      link.href = new URL(`api/rows.${format}?${query}`, cube.base).href;
+    }
+    if (this.served && (this.visible || this.readers > 0)) {
+      this.pager.aim({ where, ...this.state.get() }, soon);
+    }
+  }
+
+  private status(): Status {
+    const { page, waiting, error } = this.pager;
+    const { cube } = this.context;
+    if (!this.served) {
+      return { state: "unavailable", message: `${cube.whyNoStreams}, so it has no rows to list.` };
+    }
+    if (error) return { state: "failed", message: error.message };
+    if (!page) return { state: "loading" };
+    if (waiting) return { state: "updating", badge: "Updating…" };
+    if (!page.exact) {
+      return { state: "estimate", badge: `From ${formatShare(page.rows / page.total)} so far` };
+    }
+    return { state: "exact", message: page.matched ? "" : `No ${cube.noun} are selected.` };
+  }
+
+  private show(): void {
+    const { pager, grid } = this;
+    const { page, index, size } = pager;
+    this.frame.show(this.status());
+    grid.showOrder(this.state.get());
+    if (page) grid.showRows(page.columns);
+    if (page?.exact && !pager.waiting) {
+      const [from, to] = [index * size + 1, Math.min((index + 1) * size, page.matched)];
+      const all = `${formatCount(page.matched)} ${this.context.cube.noun}`;
+      setText(this.place, page.matched ? `${formatCount(from)}–${formatCount(to)} of ${all}` : "");
+    }
+    // They stay focusable, so that the keyboard keeps its place.
+    for (const [at, useful] of [index > 0, index > 0, pager.hasNext].entries()) {
+      this.turns[at].ariaDisabled = String(!useful);
+    }
+    this.context.stage.schedule();
   }
 }

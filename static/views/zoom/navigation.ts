@@ -1,9 +1,9 @@
 /** Turns the wheel, drags, pinches and keys into moves of a chart's view. */
+import type { Range } from "../../data/ranges";
 import type { Focus, Selection } from "../../selection/selection";
 import type { Frame } from "../frame";
-import type { Layout, Point } from "../layout";
+import type { Point } from "../layout";
 import type { Controls } from "./controls";
-import type { Zoom } from "./zoom";
 
 /** Pixels of the wheel that double the scale. A trackpad's pinch comes as a much finer wheel. */
 const DOUBLING = { wheel: 240, pinch: 70 };
@@ -24,9 +24,23 @@ export interface Navigation {
   takes(event: PointerEvent): boolean;
 }
 
+interface Movable {
+  readonly moving: boolean;
+  readonly lens: { allows(factor: number): boolean };
+  move(factor: number, anchor?: number[], shift?: number[]): void;
+  hold(moving: boolean): void;
+  reset(): void;
+}
+
+interface Ruler {
+  readonly view: Range;
+  readonly dimension: { deepest: number };
+  placeAt(pixel: number): number;
+}
+
 interface Navigable {
   readonly frame: Frame;
-  readonly layout?: Layout;
+  readonly layout?: { axes: readonly Ruler[] };
   readonly focus?: Focus;
   point?(at?: Point): void;
 }
@@ -35,7 +49,7 @@ const middleOf = ([a, b = a]: Point[]): Point => [(a[0] + b[0]) / 2, (a[1] + b[1
 const distance = ([a, b = a]: Point[]) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 
 export function attachNavigation(
-  zoom: Zoom,
+  zoom: Movable,
   chart: Navigable,
   selection: Selection,
   controls: Controls,

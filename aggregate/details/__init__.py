@@ -1,0 +1,1 @@
+"""The rows behind a selection: pages of them, single points, and files."""

@@ -1,0 +1,1 @@
+"""Find a layer's objects in a box of its canvas."""

@@ -1,0 +1,1 @@
+"""Canvases, their layers, and the jumps between them."""

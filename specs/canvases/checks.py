@@ -1,0 +1,84 @@
+"""Check the names that canvases use, without reading any data."""
+
+from collections.abc import Mapping, Sequence
+
+from ..aggregates import split_call
+from ..base import Fault
+from ..errors import quote, suggest
+from ..views import Declared, ViewSpec
+from .canvas import CanvasSpec, CanvasViewSpec
+from .layers import LayerSpec
+
+Path = tuple[str | int, ...]
+
+
+def check_canvases(
+    canvases: Mapping[str, CanvasSpec],
+    views: Sequence[ViewSpec],
+    declared: Declared,
+    details: Sequence[str],
+) -> None:
+    def known(name: str, *path: str | int) -> CanvasSpec:
+        if name not in canvases:
+            raise Fault(f"no canvas {quote(name)}. {suggest(name, canvases)}", *path)
+        return canvases[name]
+
+    reached = []
+    for index, view in enumerate(views):
+        if isinstance(view, CanvasViewSpec):
+            known(view.canvas, "views", index, "canvas")
+            reached.append(view.canvas)
+    for name, canvas in canvases.items():
+        for index, layer in enumerate(canvas.layers):
+            path = ("canvases", name, "layers", index)
+            _check_columns(layer, declared, details, path)
+            for number, jump in enumerate(layer.jumps):
+                target = known(jump.to, *path, "jumps", number, "to")
+                for column in jump.filter:
+                    at = (*path, "jumps", number, "filter", column)
+                    _check_filter(column, target, declared, details, at)
+    for name in reached:
+        leads = {jump.to for layer in canvases[name].layers for jump in layer.jumps}
+        reached += sorted(leads.difference(reached))
+    for name in canvases:
+        if name not in reached:
+            problem = "no view starts on it, and no jump leads to it from one that does."
+            raise Fault(f"{problem} Add either, or remove it.", "canvases", name)
+
+
+def filterable(layer: LayerSpec, declared: Declared, details: Sequence[str]) -> list[str]:
+    """What a jump can filter a layer over the cube by."""
+    categories = [name for name, about in declared.dimensions.items() if about.type == "category"]
+    by_data = {"rows": [*details, *categories], "aggregate": categories}
+    return by_data.get(layer.data, []) if layer.follow else []
+
+
+def _check_columns(
+    layer: LayerSpec, declared: Declared, details: Sequence[str], path: Path
+) -> None:
+    for column, below in layer.uses():
+        at = (*path, *below)
+        if layer.data == "rows" and column not in details:
+            hint = suggest(column, details) if details else 'The spec has no "details".'
+            problem = f'{quote(column)} is not in "details", the only columns that rows may show.'
+            raise Fault(f"{problem} {hint}", *at)
+        if layer.by is None:
+            continue
+        if below[0] == "by":
+            declared.dimension(column, *at)
+        elif column not in layer.by and (column == "count" or split_call(column)[1]):
+            declared.aggregate(column, *at)
+        elif column not in layer.by:
+            hint = suggest(column, [*layer.by, "count"])
+            raise Fault(f'{quote(column)} is not in "by", and is no aggregate. {hint}', *at)
+
+
+def _check_filter(
+    column: str, target: CanvasSpec, declared: Declared, details: Sequence[str], path: Path
+) -> None:
+    if any(layer.source and layer.follow for layer in target.layers):
+        return  # Only the file can tell.
+    choices = [name for layer in target.layers for name in filterable(layer, declared, details)]
+    if column not in choices:
+        hint = suggest(column, dict.fromkeys(choices))
+        raise Fault(f"no layer of the target can be filtered by {quote(column)}. {hint}", *path)

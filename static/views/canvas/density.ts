@@ -1,0 +1,42 @@
+/** The counts that stand in for too many objects. */
+import { rgb } from "d3-color";
+import type { Theme } from "../theme";
+import { toScreen } from "./camera";
+import type { Shot } from "./marks";
+import type { Piece } from "./piece";
+
+const images = new WeakMap<Piece, { key: [Theme, number]; image: OffscreenCanvas }>();
+
+function imageOf(piece: Piece, counts: Float32Array, theme: Theme, most: number): OffscreenCanvas {
+  const held = images.get(piece);
+  if (held?.key[0] === theme && held.key[1] === most) return held.image;
+  const [down, across] = piece.header.density ?? [1, 1];
+  const ramp = Array.from({ length: 64 }, (_, step) =>
+    rgb(theme.interpolators.counts(0.15 + (0.85 * step) / 63)),
+  );
+  const pixels = new ImageData(across, down);
+  for (const [cell, count] of counts.entries()) {
+    const { r, g, b } = ramp[Math.round(63 * Math.sqrt(count / most))];
+    if (count > 0) pixels.data.set([r, g, b, 255], 4 * cell);
+  }
+  const image = new OffscreenCanvas(across, down);
+  image.getContext("2d")?.putImageData(pixels, 0, 0);
+  images.set(piece, { key: [theme, most], image });
+  return image;
+}
+
+/** On one scale for all the tiles in view. */
+export function drawDensity({ pen, camera, size }: Shot, pieces: readonly Piece[], theme: Theme) {
+  const most = Math.max(
+    ...pieces.map(({ counts }) => counts?.reduce((a, b) => Math.max(a, b)) ?? 1),
+  );
+  pen.imageSmoothingEnabled = false;
+  for (const piece of pieces) {
+    const { counts, box } = piece;
+    if (!counts || !box) continue;
+    const [left, top] = toScreen(camera, size, box[0], box[1]);
+    const [right, bottom] = toScreen(camera, size, box[2], box[3]);
+    pen.drawImage(imageOf(piece, counts, theme, most), left, top, right - left, bottom - top);
+  }
+  pen.imageSmoothingEnabled = true;
+}

@@ -1,0 +1,127 @@
+import { freshSheet } from "../details/sheet";
+import { placesOf } from "../details/wording";
+import { html } from "../dom";
+import type { Frame } from "../frame";
+import type { Point } from "../layout";
+import type { State } from "../state";
+import type { Context } from "../view";
+import type { Size } from "./camera";
+import { jumpsOf, stepFor } from "./jumps";
+import { JumpMenu } from "./menu";
+import type { Hit, Scene } from "./scene";
+import type { Step, Trail } from "./trail";
+
+interface Pointable {
+  readonly frame: Frame;
+  readonly state: State<Trail>;
+  readonly size: Size;
+  /** Absent while its objects are on the move. */
+  readonly still: Scene | undefined;
+}
+
+const jumping = (hit: Hit) => jumpsOf(hit).length > 0;
+
+/** Tooltips and jumps, by mouse, finger and keyboard. */
+export class Pointer {
+  private readonly sheet = html("canvas", "picture");
+  private readonly menu: JumpMenu;
+  private showing = false;
+
+  constructor(
+    private readonly view: Pointable,
+    private readonly context: Context,
+    signal: AbortSignal,
+  ) {
+    const { surface, plot, body } = view.frame;
+    this.menu = new JumpMenu(surface);
+    this.sheet.hidden = true;
+    plot.append(this.sheet);
+    body.append(this.menu.element);
+    const hover = ({ offsetX, offsetY, buttons }: PointerEvent) =>
+      buttons === 0 && !this.menu.open && this.point([offsetX, offsetY]);
+    const leave = ({ pointerType }: PointerEvent) => pointerType !== "touch" && this.clear();
+    surface.addEventListener("pointermove", hover, { signal });
+    surface.addEventListener("pointerleave", leave, { signal });
+    surface.addEventListener("keydown", (event) => this.press(event), { signal });
+  }
+
+  /** The picture changed under the pointer. */
+  moved(): void {
+    this.menu.close();
+    this.clear();
+  }
+
+  tap(at: Point): void {
+    const hit = this.point(at);
+    const steps = hit ? this.stepsOf(hit) : [];
+    if (steps.length === 1) this.go(steps[0]);
+    else if (steps.length > 1) this.offer(steps, at);
+  }
+
+  private clear(): void {
+    if (this.showing) this.context.tooltip.hide();
+  }
+
+  private readonly unpoint = (): void => {
+    this.showing = false;
+    this.sheet.hidden = true;
+    this.view.frame.surface.style.cursor = "";
+  };
+
+  private point(at: Point, given?: Hit): Hit | undefined {
+    const { frame, still, size } = this.view;
+    const { cube, tooltip } = this.context;
+    const hit = given ?? still?.hit(at, (own) => own.layer.spec.tooltip.length > 0 || jumping(own));
+    if (!hit || !still) {
+      this.clear();
+      return undefined;
+    }
+    const { piece, row } = hit.mark;
+    const columns = hit.layer.spec.tooltip.flatMap((name) => piece.column(name) ?? []);
+    const steps = this.stepsOf(hit);
+    const rows = steps.map(({ label }, at) => ({ name: at ? "or" : "Click for", value: label }));
+    const { left, top } = frame.plot.getBoundingClientRect();
+    const places = placesOf(cube, columns, row);
+    tooltip.show({ places, rows }, left + at[0], top + at[1], this.unpoint);
+    this.showing = true;
+    this.sheet.hidden = false;
+    frame.surface.style.cursor = steps.length > 0 ? "pointer" : "";
+    still.drawPointed(freshSheet(this.sheet, size.width, size.height), hit);
+    return hit;
+  }
+
+  /** The keyboard always gets the menu, which says where the nearest object leads. */
+  private press(event: KeyboardEvent): void {
+    const { still, size } = this.view;
+    if (event.key !== "Enter" || !still) return;
+    event.preventDefault();
+    const middle: Point = [size.width / 2, size.height / 2];
+    const anywhere = Math.hypot(...middle);
+    const hit = still.hit(middle, jumping, anywhere) ?? still.hit(middle, () => true, anywhere);
+    if (!hit) return;
+    const [left, top, right, bottom] = still.boxOf(hit);
+    const at: Point = [(left + right) / 2, (top + bottom) / 2];
+    if (jumping(hit)) this.offer(this.stepsOf(hit), at);
+    else this.point(at, hit);
+  }
+
+  private stepsOf(hit: Hit): Step[] {
+    const { still, size } = this.view;
+    if (!still) return [];
+    return jumpsOf(hit).map((jump) =>
+      stepFor(jump, hit.mark, this.context.cube, still.canvas, size),
+    );
+  }
+
+  private offer(steps: Step[], at: Point): void {
+    this.clear();
+    this.menu.show(
+      steps.map((step) => ({ label: step.label, go: () => this.go(step) })),
+      at,
+    );
+  }
+
+  private go(step: Step): void {
+    this.view.state.set([...this.view.state.get(), step]);
+  }
+}

@@ -1,0 +1,77 @@
+import { type Column, isNumeric } from "../../data/columns";
+import type { Cube } from "../../data/cube";
+import { button, html } from "../dom";
+import { columnTitle, valueText } from "./wording";
+
+export interface Order {
+  sort: string | null;
+  descending: boolean;
+}
+
+const MOST_PADDED = 6;
+
+/** Fractions get the same number of digits, so that their points line up. */
+function textsOf(cube: Cube, column: Column): string[] {
+  const texts = column.values.map((_, row) => valueText(cube, column, row));
+  const parts = texts.map((text) => column.type === "number" && /^(-?[\d,]+)\.?(\d*)$/.exec(text));
+  const digits = Math.max(0, ...parts.map((found) => (found ? found[2].length : 0)));
+  if (digits === 0 || digits > MOST_PADDED) return texts;
+  return parts.map((found, row) =>
+    found ? `${found[1]}.${found[2].padEnd(digits, "0")}` : texts[row],
+  );
+}
+
+/** The table's element. Its headings are made once, so that sorting leaves the focus in place. */
+export class RowGrid {
+  readonly element = html("div", "row-grid");
+  private readonly body = html("tbody");
+  private readonly headings: Map<string, HTMLElement>;
+  private shown?: readonly Column[];
+
+  constructor(
+    private readonly cube: Cube,
+    title: string,
+    sortBy: (name: string) => void,
+  ) {
+    this.headings = new Map(
+      (cube.manifest.details ?? []).map((name) => {
+        const control = button(columnTitle(cube, name), () => sortBy(name));
+        control.title = `Sort by ${name}`;
+        return [name, Object.assign(html("th", "", control), { scope: "col" })];
+      }),
+    );
+    const table = html("table", "", html("thead", "", html("tr", "", ...this.headings.values())));
+    table.append(this.body);
+    this.element.append(table);
+    this.element.tabIndex = 0;
+    this.element.role = "group";
+    this.element.ariaLabel = table.ariaLabel = title;
+  }
+
+  showOrder({ sort, descending }: Order): void {
+    for (const [name, heading] of this.headings) {
+      heading.ariaSort = name !== sort ? null : descending ? "descending" : "ascending";
+    }
+  }
+
+  showRows(columns: readonly Column[]): void {
+    if (columns === this.shown) return;
+    this.shown = columns;
+    for (const column of columns) {
+      this.headings.get(column.name)?.classList.toggle("number", isNumeric(column));
+    }
+    const texts = new Map(columns.map((column) => [column, textsOf(this.cube, column)]));
+    const cell = (column: Column, row: number) => {
+      const text = texts.get(column)?.[row] ?? "";
+      const element = html("td", isNumeric(column) ? "number" : "", text);
+      element.classList.toggle("missing", column.values[row] === null);
+      if (text.length > 30) element.title = text;
+      return element;
+    };
+    const rows = columns[0].values.map((_, row) =>
+      html("tr", "", ...columns.map((column) => cell(column, row))),
+    );
+    this.body.replaceChildren(...rows);
+    this.element.scrollTop = 0;
+  }
+}

@@ -1,0 +1,171 @@
+import { answer } from "../../data/ask";
+import type { Column } from "../../data/columns";
+import { type Filters, intersect } from "../../data/ranges";
+import { filtersFor } from "../../selection/selection";
+import { html, type Rectangle, setData, setText } from "../dom";
+import type { Frame } from "../frame";
+import { formatCount } from "../labels";
+import type { Point } from "../layout";
+import { cssColour } from "../theme";
+import type { Context } from "../view";
+import { freshSheet } from "./sheet";
+import { placesOf } from "./wording";
+
+const SETTLE_MS = 200;
+const REACH = 7;
+const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
+
+/** What a chart shows just now. */
+export interface Sight {
+  /** The dimensions or zoom levels whose bins are drawn. */
+  axes: [x: string, y: string];
+  /** The slots in view. */
+  filters: Filters;
+  plot: Rectangle;
+  /** A bin's width and height in pixels. */
+  bin: Point;
+  toPixel(x: number, y: number): Point;
+}
+
+interface Found {
+  over: boolean;
+  /** For each axis, whether positions are exact, or the middles of bins. */
+  precise: boolean[];
+  x: number[];
+  y: number[];
+  columns: Column[];
+}
+
+/** Single rows over a map or scatterplot, once few enough are in view. */
+export class Points {
+  private readonly canvas = html("canvas", "points");
+  private readonly note = html("span", "points-note");
+  private found?: Found;
+  private pixels: Point[] = [];
+  private asked = { window: "", selection: "" };
+  private request?: AbortController;
+  private timer = 0;
+  private pointing = false;
+
+  /** `owner` is the chart's id, and `changed` is called when it should be painted again. */
+  constructor(
+    private readonly frame: Frame,
+    private readonly owner: string,
+    private readonly context: Context,
+    private readonly changed: () => void,
+    signal: AbortSignal,
+  ) {
+    this.canvas.ariaHidden = "true";
+    this.note.hidden = true;
+    frame.plot.prepend(this.canvas);
+    frame.key.append(this.note);
+    signal.addEventListener("abort", () => this.stop());
+  }
+
+  get busy(): boolean {
+    return this.request !== undefined;
+  }
+
+  /** Asks for the rows in sight, unless it has, and draws those it holds. Says whether it did. */
+  show(sight: Sight): boolean {
+    const brushed = filtersFor(this.context.selection.brushes, this.owner);
+    const window = JSON.stringify([sight.axes, [...sight.filters]]);
+    const selection = JSON.stringify([...brushed]);
+    // Points outlive a pan, since they are still true, but not a change of the selection.
+    if (selection !== this.asked.selection) this.found = undefined;
+    if (selection !== this.asked.selection || window !== this.asked.window) {
+      this.asked = { window, selection };
+      this.fetchSoon(sight, brushed);
+    }
+    this.draw(sight);
+    return this.found !== undefined;
+  }
+
+  /** Shows the row nearest to a place in the plot, and says whether there is one. */
+  point([x, y]: Point = [Number.NaN, Number.NaN]): boolean {
+    const { cube, tooltip } = this.context;
+    if (this.pointing) tooltip.hide();
+    const near = this.pixels
+      .map((pixel, row) => ({ row, away: Math.hypot(pixel[0] - x, pixel[1] - y) }))
+      .filter(({ away }) => away <= REACH)
+      .sort((a, b) => a.away - b.away);
+    if (!this.found || near.length === 0) return false;
+    const others = near.filter(({ away }) => away - near[0].away < 0.5).length - 1;
+    const rows = others ? [{ name: `Other ${cube.noun} here`, value: formatCount(others) }] : [];
+    const { left, top } = this.frame.plot.getBoundingClientRect();
+    const places = placesOf(cube, this.found.columns, near[0].row);
+    tooltip.show({ places, rows }, left + x, top + y, () => {
+      this.pointing = false;
+    });
+    this.pointing = true;
+    return true;
+  }
+
+  private stop(): void {
+    clearTimeout(this.timer);
+    this.request?.abort();
+    this.request = undefined;
+  }
+
+  private fetchSoon({ axes: [x, y], filters }: Sight, brushed: Filters): void {
+    const both = new Map(brushed);
+    for (const [name, ranges] of filters)
+      both.set(name, intersect(both.get(name) ?? ranges, ranges));
+    const request = { x, y, where: Object.fromEntries(both) };
+    this.stop();
+    this.request = new AbortController();
+    const { signal } = this.request;
+    this.timer = setTimeout(async () => {
+      // The bins are still right without the points, and report a lost server themselves.
+      const asked = answer<Found>(this.context.cube, "points", request, signal);
+      const { header } = (await asked.catch(() => undefined)) ?? {};
+      if (signal.aborted) return;
+      this.request = undefined;
+      this.found = header && !header.over && header.x.length > 0 ? header : undefined;
+      this.changed();
+    }, SETTLE_MS);
+  }
+
+  private draw(sight: Sight): void {
+    const { found, canvas, note } = this;
+    setData(this.frame.element, "points", String(found !== undefined));
+    canvas.hidden = note.hidden = !found;
+    this.pixels = found ? pixelsOf(found, sight) : [];
+    if (!found) return;
+    const placed = found.precise.every(Boolean) ? "" : " in its bin";
+    setText(note, `${formatCount(found.x.length)} ${this.context.cube.noun}, a dot each${placed}`);
+    const { accent, paper } = this.context.display.theme;
+    const pen = freshSheet(canvas, sight.plot.width, sight.plot.height);
+    const radius = found.x.length > 500 ? 2.4 : 3.4;
+    Object.assign(pen, { fillStyle: cssColour(accent), strokeStyle: cssColour(paper) });
+    pen.lineWidth = 0.6;
+    for (const [x, y] of this.pixels) {
+      pen.beginPath();
+      pen.arc(x, y, radius, 0, 2 * Math.PI);
+      pen.fill();
+      pen.stroke();
+    }
+  }
+}
+
+/** Rows that are known only by their bin are spread over it, so that each can be pointed at. */
+function pixelsOf({ x, y, precise }: Found, { toPixel, bin }: Sight): Point[] {
+  const sharing = new Map<string, number[]>();
+  for (const row of x.keys()) {
+    const key = `${x[row]} ${y[row]}`;
+    sharing.set(key, sharing.get(key) ?? []);
+    sharing.get(key)?.push(row);
+  }
+  const pixels: Point[] = [];
+  for (const rows of sharing.values()) {
+    for (const [turn, row] of rows.entries()) {
+      const [across, down] = toPixel(x[row], y[row]);
+      const away = 0.45 * Math.sqrt(turn / rows.length);
+      pixels[row] = [
+        across + (precise[0] ? 0 : away * bin[0] * Math.cos(turn * GOLDEN_ANGLE)),
+        down + (precise[1] ? 0 : away * bin[1] * Math.sin(turn * GOLDEN_ANGLE)),
+      ];
+    }
+  }
+  return pixels;
+}

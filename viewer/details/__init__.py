@@ -1,0 +1,1 @@
+"""The routes that give rows and objects. docs/http.md lists them."""

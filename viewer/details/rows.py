@@ -1,0 +1,71 @@
+"""Requests for a page of rows, and for single points."""
+
+import threading
+from collections.abc import Iterator
+from typing import Annotated
+
+from pydantic import Field
+
+from ...aggregate.details.pages import Order, PageJob
+from ...aggregate.details.points import PointsJob
+from ...aggregate.engine import Engine
+from ...aggregate.scan import Scan
+from ...specs import limits
+from ...specs.base import Model
+from ...tiles.cube import Cube
+from ..coordinator import Producer
+from ..frames import frame
+from ..requests import SlotRanges, checked_filters
+from .columns import json_columns
+
+
+class PageRequest(Model):
+    manifest: str
+    where: SlotRanges = {}
+    sort: str | None = None
+    descending: bool = False
+    size: Annotated[int, Field(ge=1, le=limits.PAGE_ROWS)] = 25
+    after: int | None = None
+
+
+class PointsRequest(Model):
+    manifest: str
+    x: str
+    y: str
+    where: SlotRanges = {}
+    limit: Annotated[int, Field(ge=1, le=limits.POINTS)] = limits.POINTS
+
+
+def paging(request: PageRequest, cube: Cube, engine: Engine | None) -> Producer:
+    job = PageJob(cube, Order(request.sort, request.descending), request.size, request.after)
+    where = checked_filters(cube, request.where)
+
+    def produce(stop: threading.Event) -> Iterator[bytes]:
+        for sample in Scan(cube, job, where, engine=engine, stop=stop):
+            matched, numbers, rows = sample.state
+            yield frame(
+                {"rows": sample.rows, "total": sample.total, "exact": sample.exact}
+                | {"matched": matched, "columns": json_columns(rows)}
+                | {"last": int(numbers[-1]) if len(numbers) else None}
+            )
+
+    return produce
+
+
+def pointing(request: PointsRequest, cube: Cube, engine: Engine | None) -> Producer:
+    job = PointsJob(cube, request.x, request.y, request.limit)
+    where = checked_filters(cube, request.where)
+
+    def produce(stop: threading.Event) -> Iterator[bytes]:
+        for sample in Scan(cube, job, where, engine=engine, stop=stop):
+            if sample.state.matched > job.limit:
+                yield frame({"exact": True, "limit": job.limit, "over": True})
+                return
+            if sample.exact:
+                (x, y), rows = job.joined(sample.state)
+                yield frame(
+                    {"exact": True, "limit": job.limit, "over": False, "precise": job.exact}
+                    | {"x": x.tolist(), "y": y.tolist(), "columns": json_columns(rows)}
+                )
+
+    return produce

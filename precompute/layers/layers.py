@@ -40,12 +40,12 @@ def open_layers(
     with ExitStack() as stack:
         for key, plan in plans.items():
             if plan.source:
-                source, given = resolved(spec, plan.source, data)
-                own = spec.model_copy(update={"source": source})
                 with _in_layer(plan):
-                    tables[key] = stack.enter_context(open_work(own, given, engine, strict=strict))[
-                        1
-                    ]
+                    source, given = resolved(spec, plan.source, data)
+                    own = spec.model_copy(update={"source": source})
+                    _, tables[key] = stack.enter_context(
+                        open_work(own, given, engine, strict=strict)
+                    )
         yield Layers(spec, engine, plans, tables)
 
 

@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from ...aggregate.engine import Counter
 from ...aggregate.job import Fold
+from ...specs.errors import InputError
 from ...specs.source import Source
 from ...specs.spec import Spec
 from ...tiles import tablet
@@ -27,6 +28,8 @@ def resolved(spec: Spec, source: Source, data: Any) -> tuple[Source, Any]:
     """The source to open, and the data in place of its path. Bare SQL reads the cube's files."""
     if source.path or source.table or not re.search(r"(?i)\bsource\b", source.sql or ""):
         return source, None
+    if isinstance(data, pa.RecordBatchReader):
+        raise InputError("the cube's data is a stream, which can be read only once. Pass files.")
     own = source.model_dump(exclude_defaults=True) | {"tables": source.tables}
     return spec.source.model_copy(update=own), data
 

@@ -21,6 +21,7 @@ LAYERS = {
     "boxes": {"x": "x", "y": "y", "mark": "rectangle", "width": "w", "height": "h"},
     "lines": {"x": "x", "y": "y", "mark": "line", "x2": "x2", "y2": "y2"},
     "bars": {"x": {"column": "at"}, "y": 1000, "mark": "rectangle", "width": 2, "y2": "y"},
+    "logs": {"x": {"column": "x", "scale": "log", "domain": [1, 1024]}, "y": "y"},
     "sample": {"x": "x", "y": "y", "limit": 100},
     "density": {"x": "x", "y": "y", "limit": 100, "overflow": "density"},
 }
@@ -84,9 +85,11 @@ def ends_of(rows, name):
     )
     at = rows["at"].cast(pa.int64()).to_numpy() * (SIDE / (2**15 * 60))
     u, v = 1024 - 2 * x, 1024 - 32 * np.sqrt(y)
+    logs = np.log(np.where(x > 0, x, np.nan)) * (1024 / np.log(1024))
     ends = {
         "plates": (x - 15, y - 4, x + 15, y + 4),
         "scaled": (u, v, u, v),
+        "logs": (logs, y, logs, y),
         "boxes": (x - w / 2, y + h / 2, x + w / 2, y - h / 2),
         "lines": (x, y, x2, y2),
         "bars": (at - 1, np.full(ROWS, 1000), at + 1, y),
@@ -109,7 +112,7 @@ sides = st.sampled_from([0, 1, 10, 100, 5000])
 boxes = st.builds(lambda x, y, w, h: [x, y, x + w, y + h], edges, edges, sides, sides)
 
 
-@pytest.mark.parametrize("name", list(LAYERS)[:6])
+@pytest.mark.parametrize("name", list(LAYERS)[:7])
 @given(box=boxes, days=st.none() | st.tuples(st.integers(0, 10), st.integers(11, 23)))
 def test_a_box_holds_just_the_objects_that_touch_it(server, rows, name, box, days):
     ends, where = ends_of(rows, name), {}
@@ -172,6 +175,23 @@ def test_an_aggregate_follows_the_selection(server, rows):
     found = server.ask("objects", **request)["columns"]
     assert found == {"kind": expected["kind"], "mean(w)": pytest.approx(expected["w"])}
     assert server.ask("objects", **request, box=[500, 0, 520, 9])["columns"]["kind"] == ["b"]
+
+
+def test_longitudes_past_180_are_found_in_the_west(tmp_path):
+    lon = np.linspace(0, 360, 2001)[1:-1]
+    layers = [{"x": "lon", "y": 0, "tooltip": ["lon"]}, {"by": [], "x": 0, "y": 0, "size": "count"}]
+    spec = {
+        "dimensions": {"lon": {"type": "number"}},
+        "details": ["lon"],
+        "canvases": {"c": {"width": 360, "projection": "mercator", "layers": layers}},
+        "views": [{"type": "canvas", "canvas": "c"}],
+    }
+    build(spec, tmp_path, pa.table({"lon": lon}))
+    server, x = Asker(tmp_path), np.where(lon > 180, lon - 180, lon + 180)
+    for left in np.arange(0.01, 360, 10):
+        found = server.ask("objects", canvas="c", layer=0, box=[left, 179, left + 10, 181])
+        assert sorted(found["columns"]["lon"]) == lon[(x >= left) & (x <= left + 10)].tolist()
+    assert server.ask("objects", canvas="c", layer=1)["columns"] == {"count": [1999]}
 
 
 def test_the_curve_only_ever_steps_to_a_neighbour():

@@ -95,7 +95,7 @@ def test_a_change_to_a_layer_s_own_file_makes_a_build(folder):
     (folder / "landmarks.csv").write_text("name,east,north,zone\nbridge,5,5,1\n")
     report = build(spec_in(folder, layer), folder / "cube")
     assert (report.changed, report.rows_read) == (True, 0)
-    assert shown(folder / "cube", 1) == {"name": ["bridge"]}
+    assert shown(folder / "cube", 1) == {"name": ["bridge"], "east": [5]}
 
 
 def test_sql_places_objects_and_stays_private(folder):

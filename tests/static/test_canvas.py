@@ -84,7 +84,9 @@ def test_from_the_world_to_a_town_and_back(towns, make_cube, open_cube):
     dashboard.click("atlas", name="Kassel")
     [kassel] = sql(towns, "SELECT * FROM t WHERE name = 'Kassel'").to_pylist()
     card = {k: v for r in shown("World", "Towns of Germany", "Kassel") for k, v in r.items()}
-    assert card.pop("layer") and card.pop("box") and len(card) == 8 and card.items() <= kassel.items()
+    assert (
+        card.pop("layer") and card.pop("box") and len(card) == 8 and card.items() <= kassel.items()
+    )
 
     requests = len(asked(dashboard, "towns"))
     page.go_back()

@@ -43,6 +43,8 @@ export class Loader {
   error?: Error;
 
   private wish?: Wish;
+  /** The last box that arrived. Many large layers may push it out of the cache. */
+  private latest: Held[] = [];
   private heading: Point = [0, 0];
   private readonly running = new Map<string, AbortController>();
 
@@ -87,10 +89,11 @@ export class Loader {
   }
 
   private fixed(wish: Wish, boxes: (Box | undefined)[]): void {
-    const held = boxes.map((box) => this.cache.get(keyOf(wish, box))?.piece);
     // A view may need more than the cache holds, so what is on show counts too.
     const pieces = boxes.map(
-      (box, at) => held[at] ?? (!this.stale && this.shown.find((own) => `${own.box}` === `${box}`)),
+      (box) =>
+        this.cache.get(keyOf(wish, box))?.piece ??
+        (!this.stale && this.shown.find((own) => `${own.box}` === `${box}`)),
     );
     const have = pieces.filter((piece) => piece instanceof Piece);
     this.current = have.length === boxes.length;
@@ -102,7 +105,7 @@ export class Loader {
 
   private dynamic(wish: Wish, view: Box): void {
     const { limit } = this.options;
-    const around = [...this.cache.values()].filter(
+    const around = [...this.latest, ...this.cache.values()].filter(
       ({ question, piece }) => question === wish.question && piece.box && holds(piece.box, view),
     );
     const serves = ({ piece, scale, margin }: Held) =>
@@ -140,7 +143,8 @@ export class Loader {
       const request = { ...JSON.parse(wish.question), box };
       const { header, payload } = await answer<PieceHeader>(this.cube, "objects", request, signal);
       const piece = new Piece(header, payload, box);
-      this.cache.set(key, { question: wish.question, piece, scale: wish.scale, margin });
+      this.latest = [{ question: wish.question, piece, scale: wish.scale, margin }];
+      this.cache.set(key, this.latest[0]);
       // The view may have left this box already, but it is nearer than the one before.
       if (margin > 0 && !signal.aborted && !this.current) this.show([piece]);
     } catch (error) {

@@ -146,6 +146,7 @@ export class CanvasView implements View, Member {
     this.crumbs.replaceChildren(
       crumbs(trail, (steps) => this.state.set(this.state.get().slice(0, steps))),
     );
+    this.crumbs.hidden = trail.length === 1 && trail[0].label === this.spec.title;
     if (focused) this.frame.surface.focus({ preventScroll: true });
     element.dataset.canvas = name;
     const changed = () => this.redraw();

@@ -7,13 +7,14 @@ import type { Piece } from "./piece";
 
 const images = new WeakMap<Piece, { key: [Theme, number]; image: OffscreenCanvas }>();
 
+export const densityColour = (theme: Theme, share: number) =>
+  theme.interpolators.counts(0.15 + 0.85 * share);
+
 function imageOf(piece: Piece, counts: Float32Array, theme: Theme, most: number): OffscreenCanvas {
   const held = images.get(piece);
   if (held?.key[0] === theme && held.key[1] === most) return held.image;
   const [down, across] = piece.header.density ?? [1, 1];
-  const ramp = Array.from({ length: 64 }, (_, step) =>
-    rgb(theme.interpolators.counts(0.15 + (0.85 * step) / 63)),
-  );
+  const ramp = Array.from({ length: 64 }, (_, step) => rgb(densityColour(theme, step / 63)));
   const pixels = new ImageData(across, down);
   for (const [cell, count] of counts.entries()) {
     const { r, g, b } = ramp[Math.round(63 * Math.sqrt(count / most))];

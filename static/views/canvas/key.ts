@@ -4,6 +4,7 @@ import type { Cube } from "../../data/cube";
 import { columnTitle } from "../details/wording";
 import { button, html } from "../dom";
 import { formatCount, formatShort } from "../labels";
+import { densityColour } from "./density";
 import type { LiveLayer } from "./layer";
 import { domainOf } from "./scales";
 import type { Trail } from "./trail";
@@ -30,16 +31,34 @@ function swatch(label: string, colour: string): HTMLElement {
   return element;
 }
 
+function rampOf(colourAt: (share: number) => string): HTMLElement {
+  const bar = html("span", "ramp");
+  const stops = range(9).map((step) => colourAt(step / 8));
+  bar.style.backgroundImage = `linear-gradient(to right, ${stops.join()})`;
+  return bar;
+}
+
 export function legendOf(layer: LiveLayer, cube: Cube): HTMLElement[] {
   const { spec, colours, pieces, marks, unmatched } = layer;
   const { color } = spec;
   const lost = unmatched ? [html("span", "", `${formatCount(unmatched)} not on the map`)] : [];
+  if (pieces.some(({ counts }) => counts)) {
+    return [
+      html(
+        "span",
+        "",
+        "Fewer",
+        rampOf((share) => densityColour(colours.theme, share)),
+        "More",
+      ),
+    ];
+  }
   if (typeof color !== "object" || marks.length === 0) return lost;
   const [piece] = pieces;
   const title = html("b", "", color.title ?? columnTitle(cube, color.column));
   if (!colours.isRamp(color, piece)) {
     const grey = colours.named("@grey");
-    const all = [...colours.swatches.values()];
+    const all = [...colours.swatches.values()].sort(([a], [b]) => a.localeCompare(b));
     const own = all.filter(([, colour]) => colour !== grey).slice(0, MOST_SWATCHES);
     const shown = [...own, ...(own.length < all.length ? [["Others", grey]] : [])];
     return [...lost, html("span", "", title, ...shown.map(([label, fill]) => swatch(label, fill)))];
@@ -48,9 +67,7 @@ export function legendOf(layer: LiveLayer, cube: Cube): HTMLElement[] {
   const [low, high] = domainOf(color, piece).map((end) =>
     timed ? new Date(end * 1000).toISOString().slice(0, 10) : formatShort(end),
   );
-  const bar = html("span", "ramp");
-  const stops = range(9).map((step) => colours.ramp(step / 8));
-  bar.style.backgroundImage = `linear-gradient(to right, ${stops.join()})`;
+  const bar = rampOf((share) => colours.ramp(share));
   const spread =
     color.scale === "linear" ? [] : [color.scale === "log" ? "(log)" : "(square root)"];
   return [...lost, html("span", "", title, low, bar, [high, ...spread].join(" "))];

@@ -18,6 +18,7 @@ check: .venv/dev static/node_modules/.dev
 	$(BIN)/ruff format --check
 	$(BIN)/pyright
 	$(NPM) run check
+	$(NPM) exec -- biome check ../benchmarks ../viewer/templates
 
 format: .venv/dev
 	$(BIN)/ruff check --fix

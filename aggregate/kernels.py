@@ -6,9 +6,7 @@ Indexes are unsigned throughout: that spares a test for negative ones, and lets 
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
-from numba import njit, types
-from numba.extending import intrinsic
+from numba import njit
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -78,56 +76,6 @@ def measure(n: Array, planes: Four, slots: Four, strides: Array, values: Array) 
                 low[cell] = min(low[cell], x)
             if len(high):
                 high[cell] = max(high[cell], x)
-
-
-@kernel
-def keep_range(mask: Array, slots: Array, first: Any, last: Any) -> None:
-    for i in range(len(slots)):
-        mask[i] &= (slots[i] >= first) & (slots[i] <= last)
-
-
-@kernel
-def keep_listed(mask: Array, slots: Array, listed: Array) -> None:
-    last = np.uint64(len(listed) - 1)
-    for i in range(len(slots)):
-        mask[i] &= listed[min(np.uint64(slots[i]), last)]
-
-
-@intrinsic
-def _store_eight(context: Any, out: Any, at: Any, table: Any, row: Any, add: Any) -> Any:
-    """`out[at:at + 8] = table[row] + add` for uint32, as one vector, which Numba would not make."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        def vector(array: int, index: Any) -> Any:
-            data = context.make_array(signature.args[array])(
-                context, builder, arguments[array]
-            ).data
-            return builder.bitcast(builder.gep(data, [index]), eight.as_pointer())
-
-        eight = ir.VectorType(ir.IntType(32), 8)
-        first = builder.insert_element(eight(None), arguments[4], ir.IntType(32)(0))
-        row = builder.load(vector(2, builder.mul(arguments[3], ir.IntType(64)(8))), align=4)
-        moved = builder.add(row, builder.shuffle_vector(first, first, eight(None)))
-        builder.store(moved, vector(0, arguments[1]), align=4)
-
-    return types.void(out, types.uint64, table, types.uint64, types.uint32), generate
-
-
-_BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1, bitorder="little")
-_SET_FIRST = np.argsort(1 - _BITS, kind="stable").astype(np.uint32)
-"""For each byte, the places of its set bits, and then the others."""
-
-
-@kernel
-def positions(mask: Array, out: Array) -> int:
-    """Write where a mask of 0 and 1 bytes, a multiple of 8 long, is set. Gives how many."""
-    words, found, top = mask.view(np.uint64), np.uint64(0), np.uint64(56)
-    for i in range(len(words)):
-        # One product gathers the eight bytes' low bits into its top byte, and the other adds them.
-        bits = words[i] * np.uint64(0x0102040810204080) >> top
-        _store_eight(out, found, _SET_FIRST, bits, np.uint32(8 * i))  # pyright: ignore[reportCallIssue]
-        found += words[i] * np.uint64(0x0101010101010101) >> top
-    return int(found)
 
 
 @kernel

@@ -10,9 +10,9 @@ from ..specs.errors import InputError, quote, suggest
 from ..tiles.axes import Axes
 from ..tiles.dimensions import Codes, Slots
 from ..tiles.tablet import Tablet
-from ..tiles.tile import Filters, slot_mask
-from . import kernels
+from ..tiles.tile import Filters
 from .kernels import Array, frozen
+from .sieve import Listed, Sieve
 
 
 class Run(NamedTuple):
@@ -59,16 +59,16 @@ class Rows:
 
     def take(self, at: Array) -> "Rows":
         """The rows at these positions."""
-        return _Kept(self, at.astype(np.uint32, copy=False), {})
+        return _Kept(self, Listed(at.astype(np.uint32, copy=False)), {})
 
     def where(self, filters: Filters) -> "Rows":
         # Jobs with equal filters share the work.
         if not filters:
             return self
-        # The positions are kept, not the rows: a cycle would hold their memory until a collection.
+        # The sieve is kept, not the rows: a cycle would hold their memory until a collection.
         key = frozenset(filters.items())
-        at, known = self._once(key, lambda: (self._passing(filters), {}))
-        return _Kept(self, at, known)
+        sieve, known = self._once(key, lambda: (self._sieve(filters), {}))
+        return _Kept(self, sieve, known)
 
     def _once(self, key: object, make: Callable[[], Any]) -> Any:
         if key not in self._known:
@@ -93,42 +93,33 @@ class Rows:
     def _numbers(self) -> Array:
         return _joined([np.arange(first + a, first + b) for _, a, b, first in self._runs])
 
-    def _passing(self, filters: Filters) -> Array:
-        mask = np.ones(-(-len(self) // 8) * 8, np.uint8)
-        mask[len(self) :] = 0
+    def _sieve(self, filters: Filters) -> Sieve:
+        sieve = Sieve(len(self))
         for name, ranges in filters.items():
-            slots = self.slots(name)
-            top = 256**slots.itemsize - 1
-            if len(ranges) == 1 and ranges[0][0] <= top:
-                (start, stop), narrow = ranges[0], slots.dtype.type
-                kernels.keep_range(mask, slots, narrow(start), narrow(min(stop - 1, top)))
-            else:
-                listed = slot_mask(ranges, self._axes[name].size)
-                kernels.keep_listed(mask, slots, listed.view(np.uint8))
-        at = np.empty(len(mask), np.uint32)
-        return at[: kernels.positions(mask, at)]
+            sieve.keep(self.slots(name), ranges, self._axes[name].size)
+        return sieve
 
 
 class _Kept(Rows):
-    def __init__(self, whole: Rows, at: Array, known: dict[object, Any]) -> None:
+    def __init__(self, whole: Rows, chosen: Sieve | Listed, known: dict[object, Any]) -> None:
         super().__init__((), whole._axes)
-        self._whole, self._at, self._length, self._known = whole, at, len(at), known
+        self._whole, self._chosen, self._length, self._known = whole, chosen, chosen.rows, known
 
     def _slots(self, name: str) -> Array:
-        return kernels.gather(self._whole.slots(name), self._at)
+        return self._chosen.take(self._whole.slots(name))
 
     def _values(self, name: str) -> Array:
-        return kernels.gather(self._whole.values(name), self._at)
+        return self._chosen.take(self._whole.values(name))
 
     def _column(self, name: str) -> pa.Array:
-        return self._whole.column(name).take(self._at)
+        return self._whole.column(name).take(self._chosen.positions)
 
     def _numbers(self) -> Array:
-        return self._whole.numbers()[self._at]
+        return self._chosen.take(self._whole.numbers())
 
     def take(self, at: Array) -> Rows:
         # Straight from the whole, so that no column is first copied for the rows in between.
-        return self._whole.take(self._at[at])
+        return self._whole.take(self._chosen.positions[at])
 
 
 def _joined(pieces: list[Array]) -> Array:

@@ -16,7 +16,7 @@ from .engine import Engine, local_engine
 from .job import Fold, Job, State
 from .rows import Rows, Run
 
-BATCH_ROWS = 2**19
+BATCH_ROWS = 2**20
 
 Batch = list[tuple[int, int, int]]
 """Runs of rows, each as a tablet's number, a start and a stop."""

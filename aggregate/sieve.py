@@ -18,6 +18,16 @@ CAN_PACK = "+avx512vbmi2" in (
 """Whether the processor has an instruction that packs the chosen bytes of a vector together."""
 
 
+class Listed:
+    """Rows chosen by their positions."""
+
+    def __init__(self, positions: Array) -> None:
+        self.positions, self.rows = positions, len(positions)
+
+    def take(self, array: Array) -> Array:
+        return gather(array, self.positions)
+
+
 class Sieve:
     """Add every filter with `keep`, and then `take` columns."""
 

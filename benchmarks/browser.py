@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from flask import Response, request
+from flask import Flask, Response, request
 from playwright.sync_api import Browser, Page, sync_playwright
 from tilecube.viewer import create_app
 from tilecube.viewer.server import Server
@@ -16,6 +16,10 @@ _FLAGS = [
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-sync",
+    "--disable-quic",
+    # Otherwise every frame would be rounded up to the screen's 17 ms.
+    "--disable-frame-rate-limit",
+    "--disable-gpu-vsync",
 ]
 _RENDERER = """() => {
   const gl = document.createElement("canvas").getContext("webgl2");
@@ -28,8 +32,10 @@ def chromium() -> Iterator[Browser]:
     """TILECUBE_CHROMIUM, a browser on PATH, or else Playwright's own."""
     found = map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])
     path = os.environ.get("TILECUBE_CHROMIUM") or next(filter(None, found), None)
+    # Only a browser with a window uses the machine's GPU.
+    headless = not os.environ.get("TILECUBE_WINDOW")
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=_FLAGS)
+        browser = playwright.chromium.launch(executable_path=path, args=_FLAGS, headless=headless)
         try:
             yield browser
         finally:
@@ -51,9 +57,11 @@ class Visit:
 
 
 @contextmanager
-def visit(browser: Browser, cube: Path, size: tuple[int, int] = (1280, 900)) -> Iterator[Visit]:
-    """Serves a cube on loopback, and yields once its page is exact and painted."""
-    app = create_app(cube)
+def visit(
+    browser: Browser, cube: Path | Flask, size: tuple[int, int] = (1280, 900)
+) -> Iterator[Visit]:
+    """Serves a cube or a peer on loopback. A cube's page is exact and painted on entry."""
+    app = cube if isinstance(cube, Flask) else create_app(cube)
     with browser.new_context(viewport={"width": size[0], "height": size[1]}) as context:
         seen = Visit(context.new_page())
 
@@ -65,7 +73,7 @@ def visit(browser: Browser, cube: Path, size: tuple[int, int] = (1280, 900)) -> 
 
         with Server(app, port=0) as server:
             seen.page.goto(server.url)
-            seen.page.evaluate("tilecube.idle()")
+            seen.page.evaluate("window.tilecube?.idle()")
             try:
                 yield seen
             finally:

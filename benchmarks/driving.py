@@ -4,25 +4,25 @@ import statistics
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from playwright.sync_api import Browser, Page
+from playwright.sync_api import Browser
 from tilecube.tiles.cube import Cube
-from tilecube.viewer import create_app
-from tilecube.viewer.server import Server
 
 from . import measure
+from .browser import Visit, visit
 
 PROBE = Path(__file__).with_name("probe.js").read_text()
+WINDOW = (1440, 1300)
+"""Tall enough that every chart is in sight."""
 Point = tuple[float, float]
 
 
 class Driver:
     """For Mosaic's page, which says where its bins are."""
 
-    def __init__(self, page: Page) -> None:
-        self.page = page
+    def __init__(self, seen: Visit) -> None:
+        self.seen, self.page = seen, (page := seen.page)
         page.evaluate(f"() => {{ {PROBE} }}")
         page.evaluate("probe.settled()")
 
@@ -48,9 +48,9 @@ class Driver:
 
 
 class OurDriver(Driver):
-    def __init__(self, page: Page, cube: Cube) -> None:
+    def __init__(self, seen: Visit, cube: Cube) -> None:
         self.manifest = cube.manifest
-        super().__init__(page)
+        super().__init__(seen)
 
     def at(self, view: str, *bins: int, end: bool = False) -> Point:
         about = next(each for each in self.manifest.views if each["id"] == view)
@@ -63,21 +63,9 @@ class OurDriver(Driver):
 
 
 @contextmanager
-def page_of(browser: Browser, app: Any) -> Iterator[Page]:
-    """A fresh page, tall enough that every chart is in sight."""
-    with (
-        Server(app) as server,
-        browser.new_context(viewport={"width": 1440, "height": 1300}) as tabs,
-    ):
-        page = tabs.new_page()
-        page.goto(server.url)
-        yield page
-
-
-@contextmanager
 def our_page(browser: Browser, cube: Path) -> Iterator[OurDriver]:
-    with page_of(browser, create_app(cube)) as page:
-        yield OurDriver(page, Cube.open(cube))
+    with visit(browser, cube, WINDOW) as seen:
+        yield OurDriver(seen, Cube.open(cube))
 
 
 def spread(seconds: Sequence[float]) -> str:

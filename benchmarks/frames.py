@@ -15,7 +15,7 @@ from tilecube.precompute.sources import Field, Part, Problems, Split, Table
 from tilecube.specs.source import Source
 
 from . import measure
-from .browser import chromium, renderer
+from .browser import chromium
 from .driving import OurDriver, our_page, spread
 from .workloads import checkin_files, checkin_spec, flights_files, flights_spec, scratch, splom_spec
 
@@ -90,7 +90,7 @@ def run(rows: int) -> None:
             small, large = (
                 stack.enter_context(our_page(browser, c)) for c in (_matrix(out, few), built.answer)
             )
-            measure.report("WebGL renderer", renderer(small.page))
+            measure.report("WebGL renderer", small.seen.renderer)
             _report("An empty frame", [small.move((200 + step, 5)) for step in range(40)])
             turns = [[_slide(driver, view, 50, 3) for driver in (small, large)] for view in "abcde"]
             at_few, at_most = (

@@ -9,18 +9,11 @@ from functools import partial
 
 from tilecube.precompute import build
 from tilecube.precompute.examples import example
-from tilecube.viewer import create_app
 from tilecube.viewer.routes import ASSETS
 
 from . import measure
-from .browser import chromium
-from .driving import page_of
+from .browser import chromium, visit
 from .workloads import scratch
-
-_FIRST_PAINT = """async () => {
-  await tilecube.idle();
-  return performance.now() / 1000;
-}"""
 
 
 def run(rows: int) -> None:
@@ -46,12 +39,11 @@ def run(rows: int) -> None:
         else:
             build(spec, out / "cube", data)
 
-        app, sent, paints = create_app(out / "cube"), [], []
-        app.after_request(lambda response: sent.append(response.content_length or 0) or response)
+        paints, sent = [], []
         for _ in range(5 if rows >= 336_776 else 1):
-            sent.clear()
-            with page_of(browser, app) as page:
-                paints.append(page.evaluate(_FIRST_PAINT))
+            with visit(browser, out / "cube", (1440, 900)) as seen:
+                paints.append(seen.page.evaluate("performance.now() / 1000"))
+                sent = list(seen.received.values())
         figure = measure.duration(statistics.median(paints))
         figure += f", {sum(sent) / 1e3:.0f} kB in {len(sent)} requests"
         measure.report("First paint, with an empty cache", figure)

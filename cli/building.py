@@ -17,13 +17,14 @@ if TYPE_CHECKING:
 @click.command()
 @click.argument("spec")
 @options.data
+@options.engine
 @options.as_json
-def plan(spec: str, data: str | None, as_json: bool) -> None:
+def plan(as_json: bool, **arguments: Any) -> None:
     """Check a spec, and list its tiles and what will be streamed."""
     from ..precompute.building import plan
 
     with progress() as stages:
-        chosen = plan(spec, data, progress=stages)
+        chosen = plan(**arguments, progress=stages)
     if as_json:
         tiles = [t._asdict() | {"cells": t.cells, "bytes": t.bytes} for t in chosen.tiles]
         streamed = [[link.brushed, link.follower] for link in chosen.streamed]

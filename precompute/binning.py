@@ -17,14 +17,16 @@ from ..tiles.dimensions import (
     CategoryDimension,
     Codes,
     CycleDimension,
+    Dimension,
     NumberDimension,
     PlaceDimension,
 )
-from ..tiles.periods import Integers, place_in_cycle
+from ..tiles.periods import Integers, period_of, place_in_cycle
 from .edges import even_edges
 
 pc: Any = pyarrow.compute  # Its functions are made at import, so a type checker sees none.
 
+_NO_PERIOD = np.iinfo(np.int64).max
 _TICKS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 
 
@@ -43,6 +45,33 @@ def wall_clock(array: pa.Array, zone: str | None) -> tuple[Integers, NDArray[np.
         local = pc.local_timestamp(pa.array(seconds, pa.timestamp("s", zone)))
         seconds = local.cast(pa.int64()).to_numpy()
     return seconds, present
+
+
+def bin_column(array: pa.Array, dimension: Dimension) -> Array:
+    """A tablet's codes. For a time axis they are periods, which `relative` then narrows."""
+    match dimension:
+        case NumberDimension():
+            return bin_numbers(array, dimension)
+        case PlaceDimension():
+            return bin_degrees(array, dimension)
+        case CategoryDimension():
+            return bin_labels(array, dimension)
+    seconds, present = wall_clock(array, dimension.timezone)
+    if isinstance(dimension, CycleDimension):
+        codes = dimension.narrow(np.zeros(len(array), np.uint8))
+        codes[present] = place_in_cycle(seconds, dimension.unit) + dimension.first
+    else:
+        codes = np.full(len(array), _NO_PERIOD)
+        codes[present] = period_of(seconds, dimension.finest)
+    return codes
+
+
+def relative(periods: Array) -> tuple[Codes, int]:
+    """Periods counted from their own first, which mostly fits a byte, and the base to add."""
+    present = periods != _NO_PERIOD
+    base = int(periods.min()) - 1 if present.any() else 0
+    codes = np.where(present, periods - base, MISSING)
+    return codes.astype(np.min_scalar_type(codes.max(initial=0))), base
 
 
 def bin_numbers(array: pa.Array, dimension: NumberDimension) -> Codes:
@@ -131,19 +160,12 @@ def bin_degrees(array: pa.Array, dimension: PlaceDimension) -> Codes:
     return slots.astype(np.uint32)
 
 
-def bin_labels(array: pa.Array, dimension: CategoryDimension, coded: pa.Array) -> Codes:
+def bin_labels(array: pa.Array, dimension: CategoryDimension) -> Codes:
     if isinstance(array, pa.DictionaryArray):
-        codes = np.append(bin_labels(array.dictionary, dimension, coded), MISSING)
+        codes = np.append(bin_labels(array.dictionary, dimension), MISSING)
         indices = array.indices.cast(pa.int32()).fill_null(len(array.dictionary))
         return dimension.narrow(codes).take(indices.to_numpy())
     # Not found is -1, one before the first bin: the slot of (other).
-    found = pc.index_in(array, coded.cast(array.type)).fill_null(-1).to_numpy()
+    found = pc.index_in(array, pa.array(dimension.coded, array.type)).fill_null(-1).to_numpy()
     present = array.is_valid().to_numpy(zero_copy_only=False)
     return dimension.narrow((found + dimension.first) * present)
-
-
-def bin_cycle(array: pa.Array, dimension: CycleDimension, zone: str | None) -> Codes:
-    seconds, present = wall_clock(array, zone)
-    codes = dimension.narrow(np.zeros(len(array), np.uint8))
-    codes[present] = place_in_cycle(seconds, dimension.unit) + dimension.first
-    return codes

@@ -75,10 +75,18 @@ def build(
         return _report(cube, began, len(table.parts), done, len(gone), table.notes)
 
 
-def plan(spec: SpecLike, data: Any = None, *, progress: Progress | None = None) -> Plan:
-    """Check a spec against its source, and choose its tiles. Rows are read only to infer bins."""
+def plan(
+    spec: SpecLike, data: Any = None, *, progress: Progress | None = None, **choice: Any
+) -> Plan:
+    """Check a spec against its source, and choose its tiles. Rows are read only to infer bins.
+
+    `choice` is the `engine`, `master` and `conf` of a build.
+    """
     spec = load_spec(spec)
-    with open_work(spec, data) as (engine, table), open_layers(spec, data, engine) as layers:
+    with (
+        open_work(spec, data, **choice) as (engine, table),
+        open_layers(spec, data, engine) as layers,
+    ):
         layers.check()
         read_shapes(spec)
         table.splits(table.parts, all_fields(spec))

@@ -1,8 +1,9 @@
 """The source columns that a spec needs, and hashes of how it reads them."""
 
 import json
+from typing import Literal
 
-from ..specs.dimensions import DimensionSpec, TimeSpec
+from ..specs.dimensions import TimeSpec
 from ..specs.load import json_path
 from ..specs.spec import Spec
 from ..tiles.store import digest
@@ -11,12 +12,16 @@ from .sources import Field
 _ONLY_SHOWN = {"title", "labels", "synonyms", "value_synonyms", "view"}
 
 
+def role_of(kind: str) -> Literal["number", "category", "time"]:
+    """How the column of a type of dimension is read."""
+    return "category" if kind == "category" else "time" if kind in ("time", "cycle") else "number"
+
+
 def dimension_field(spec: Spec, name: str) -> Field:
     declared = spec.dimensions[name]
     place = _place(spec, "dimensions", name, declared.column)
     pattern = declared.format if isinstance(declared, TimeSpec) else None
-    role = declared.type if declared.type in ("category", "time") else "number"
-    return Field(declared.column or name, role, place, pattern)
+    return Field(declared.column or name, role_of(declared.type), place, pattern)
 
 
 def all_fields(spec: Spec) -> list[Field]:
@@ -34,10 +39,6 @@ def all_fields(spec: Spec) -> list[Field]:
 
 def _place(spec: Spec, section: str, name: str, column: str | None) -> str:
     return f"{spec.name}: {json_path([section, name, *(['column'] if column else [])])}"
-
-
-def zone_of(declared: DimensionSpec) -> str | None:
-    return declared.timezone if isinstance(declared, TimeSpec) else None
 
 
 def hash_of(value: object) -> str:

@@ -1,6 +1,7 @@
 """Draft a spec from a table, for `init` and `explore`."""
 
 import json
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -47,11 +48,13 @@ class Draft:
         return "{\n" + ",\n".join(part(*item) for item in self.spec.items()) + "\n}\n"
 
 
-def draft(path: str, options: Mapping[str, Any] | None = None) -> Draft:
-    """`options` are keys of the spec's `source`."""
-    source = {"path": path, **(options or {})}
+def draft(data: Any, options: Mapping[str, Any] | None = None) -> Draft:
+    """`data` is a path or a frame. `options` are keys of the spec's `source`."""
+    is_path = isinstance(data, str | os.PathLike)
+    path = os.fspath(data) if is_path else "table"
+    source = ({"path": path} if is_path else {}) | dict(options or {})
     checked = load_spec({"source": source, "dimensions": {"_": {"type": "category"}}})
-    with open_source(checked.source, checked.folder) as table:
+    with open_source(checked.source, checked.folder, None if is_path else data) as table:
         sample, notes = table.sample(_SAMPLE), table.notes
     if not sample.num_rows:
         raise InputError(f"{public_name(path)} has no rows, so there is nothing to draw.")

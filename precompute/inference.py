@@ -58,7 +58,10 @@ def infer(
 ) -> Dimension:
     """`sketch` is of the new rows. `kept_span` is the first and last period of the older ones."""
     found = _bins(spec, title, sketch, before, kept_span)
-    return found.model_copy(update={"title": title, "synonyms": spec.synonyms or None})
+    declared = {"title": title, "synonyms": spec.synonyms or None}
+    if isinstance(spec, TimeSpec):
+        declared |= {"format": spec.format, "timezone": spec.timezone}
+    return found.model_copy(update=declared)
 
 
 def _bins(
@@ -74,7 +77,7 @@ def _bins(
             return _number(spec, title, spread) if before is None else before
         case PlaceSpec():
             kept = before.view if isinstance(before, PlaceDimension) else None
-            view = (spec.view[0], spec.view[1]) if spec.view else kept or spread.bulk()
+            view = (spec.view[0], spec.view[1]) if spec.view else kept or spread.bulk(share=0.15)
             return PlaceDimension(type=spec.type, title=title, view=view)
         case CategorySpec():
             tally = sketch if isinstance(sketch, Tally) else Tally()

@@ -10,6 +10,7 @@ from ..aggregate.engine import Counter
 from ..aggregate.job import Fold
 from ..aggregate.rows import Rows
 from ..specs.spec import Spec
+from ..tiles.dimensions import Dimension
 from ..tiles.manifest import StoredPart, StoredTablet
 from ..tiles.record import Record
 from ..tiles.store import DamagedCube, Store
@@ -17,7 +18,7 @@ from ..tiles.tablet import Tablet
 from .columns import hash_of
 from .plan_job import Folded, PlanJob
 from .sources import Problems, Split
-from .tablet_maker import TabletMaker
+from .tablet_maker import TabletMaker, shuffled
 
 
 class Receipt(Record):
@@ -28,6 +29,7 @@ class Receipt(Record):
     spans: dict[str, tuple[int, int]]
     infinite: dict[str, int]
     fractional: list[str]
+    zones: dict[str, str | None]
     resumed: bool = False
 
 
@@ -76,12 +78,13 @@ class Ingest(Fold[Ingested, Split]):
             self._add(tablet, state)
             rows += tablet.rows
             if self.spec.tablets:
-                stored.append(tablet.write(self.store))
+                stored.append(shuffled(tablet).write(self.store))
         return Receipt(
             rows=rows,
             tablets=stored,
             spans=maker.spans,
             infinite=maker.infinite,
+            zones=maker.zones,
             fractional=sorted(maker.fractional),
         )
 
@@ -114,3 +117,20 @@ def stored_part(fingerprint: str | None, receipts: Sequence[Receipt]) -> StoredP
         tablets=[tablet for receipt in receipts for tablet in receipt.tablets],
         spans={name: span(name) for name in names},
     )
+
+
+def as_found(
+    dimensions: Mapping[str, Dimension],
+    receipts: Iterable[Receipt],
+    before: Mapping[str, Dimension],
+) -> dict[str, Dimension]:
+    """The dimensions, with what only reading every row could tell."""
+    found: dict[str, dict[str, object]] = {name: {} for name in dimensions}
+    for name, old in before.items():
+        found[name]["timezone"] = old.timezone
+    for receipt in receipts:
+        for name in receipt.fractional:
+            found[name]["whole"] = False
+        for name, zone in receipt.zones.items():
+            found[name]["timezone"] = zone
+    return {name: about.model_copy(update=found[name]) for name, about in dimensions.items()}

@@ -21,7 +21,7 @@ from .assembly import assemble, counts_in
 from .carry import Carry
 from .changes import Changes, spec_hash
 from .columns import all_fields, binning_hashes, hash_of, reading_hash
-from .ingest import Ingest, Ingested, Receipt, stored_part
+from .ingest import Ingest, Ingested, Receipt, as_found, stored_part
 from .layers import Layers
 from .plan_job import PlanJob
 from .progress import Progress, counting
@@ -95,8 +95,7 @@ class Refresh:
             raise InputError(f"{spec.name}: the source has no rows, so there is nothing to draw.")
 
         warnings = list(self._warnings(new, new_rows, changes, dimensions))
-        for name in {name for receipt in new.receipts.values() for name in receipt.fractional}:
-            dimensions[name] = dimensions[name].model_copy(update={"whole": False})
+        dimensions |= as_found(dimensions, new.receipts.values(), changes.dimensions)
         parts = dict(sorted((changes.kept | added).items()))
         tablets = [tablet for part in parts.values() for tablet in part.tablets]
         built = self.layers.build(tablets, dimensions, self.store, self.before, self.progress)

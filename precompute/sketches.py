@@ -42,8 +42,9 @@ class Spread:
         self.dropped_bits, self.whole = both.dropped_bits, self.whole and other.whole
         return self
 
-    def bulk(self, slack: float = 0) -> tuple[float, float] | None:
-        """The range of the numbers without far outliers. One within `slack` is never far."""
+    def bulk(self, slack: float = 0, share: float = 0.5) -> tuple[float, float] | None:
+        """The range of the numbers, without those further from the middle 98% than both `slack`
+        and a `share` of its width. None is left out if that would gain little."""
         if not len(self.counts):
             return None
         low, high = float(self.lows[0]), float(self.highs[-1])
@@ -58,9 +59,9 @@ class Spread:
         ends = np.searchsorted(counts.cumsum(), [few, rows - 1 - few], "right").tolist()
         ends += [mode] if dominant else []
         start, stop = float(self.lows[min(ends)]), float(self.highs[max(ends)])
-        if high - low <= 3 * (stop - start):
+        if high - low <= (1 + 4 * share) * (stop - start):
             return low, high
-        reach = max((stop - start) / 2, slack)
+        reach = max((stop - start) * share, slack)
         near = (self.highs >= start - reach) & (self.lows <= stop + reach)
         return float(self.lows[near][0]), float(self.highs[near][-1])
 

@@ -76,7 +76,8 @@ def settle_dimensions(
         span = (min(ends), max(ends)) if ends else None
         try:
             title = spec.declared.title(name)
-            dimensions[name] = infer(about, title, sketches.get(name), before.get(name), span)
+            found = infer(about, title, sketches.get(name), before.get(name), span)
+            dimensions[name] = found.model_copy(update={"column": about.column or name})
         except InputError as error:
             raise InputError(f"{spec.name}: {json_path(['dimensions', name])}: {error}") from None
     return dimensions

@@ -11,26 +11,32 @@ from ..aggregate.kernels import Array, frozen, gather
 from ..specs.spec import Spec
 from ..tiles import tablet
 from ..tiles.dimensions import (
-    CategoryDimension,
     Codes,
-    CycleDimension,
     Dimension,
     NumberDimension,
-    PlaceDimension,
     TimeDimension,
 )
-from ..tiles.periods import converted, period_of
+from ..tiles.periods import converted
 from ..tiles.tablet import Tablet
-from .binning import bin_cycle, bin_degrees, bin_labels, bin_numbers, floats, wall_clock
-from .columns import zone_of
+from .binning import bin_column, floats, relative
 
-_NO_PERIOD = np.iinfo(np.int64).max
 _SEED = 2013
 
 
 @lru_cache(maxsize=8)
 def _shuffle(rows: int) -> Array:
     return np.random.default_rng(_SEED).permutation(rows).astype(np.uint32)
+
+
+def shuffled(plain: Tablet) -> Tablet:
+    """In an order that makes any run of its rows a fair sample."""
+    order = _shuffle(plain.rows)
+    codes, values = (
+        {name: gather(frozen(array), order) for name, array in arrays.items()}
+        for arrays in (plain.codes, plain.values)
+    )
+    columns = {name: column.take(order) for name, column in plain.columns.items()}
+    return Tablet(plain.rows, codes, plain.bases, values, columns)
 
 
 class TabletMaker:
@@ -43,11 +49,8 @@ class TabletMaker:
         self.infinite: Counter[str] = Counter()
         self.fractional: set[str] = set()
         """Dimensions that were thought to hold whole numbers only."""
-        self._coded = {
-            name: pa.array(dimension.coded, pa.string())
-            for name, dimension in dimensions.items()
-            if isinstance(dimension, CategoryDimension)
-        }
+        self.zones: dict[str, str | None] = {}
+        """The zone that each time dimension was binned in."""
 
     def tablets(self, batches: Iterable[list[pa.Array]]) -> Iterator[Tablet]:
         """Each batch holds the columns of `all_fields`."""
@@ -72,63 +75,42 @@ class TabletMaker:
             columns={name: next(columns) for name in self.spec.kept_columns},
         )
 
+    @np.errstate(invalid="ignore")
     def _codes(self, name: str, array: pa.Array) -> Array:
-        zone = zone_of(self.spec.dimensions[name])
-        match dimension := self.dimensions[name]:
-            case NumberDimension():
-                if dimension.whole and pa.types.is_floating(array.type):
-                    values = floats(array)
-                    self.fractional |= {name} if (np.floor(values) < values).any() else set()
-                return bin_numbers(array, dimension)
-            case PlaceDimension():
-                return bin_degrees(array, dimension)
-            case CategoryDimension():
-                return bin_labels(array, dimension, self._coded[name])
-            case CycleDimension():
-                return bin_cycle(array, dimension, zone)
-            case TimeDimension():
-                seconds, present = wall_clock(array, zone)
-                periods = np.full(len(array), _NO_PERIOD)
-                periods[present] = period_of(seconds, dimension.finest)
-                return periods
+        dimension = self.dimensions[name]
+        if pa.types.is_timestamp(array.type) and array.null_count < len(array):
+            self.zones[name] = array.type.tz and (dimension.timezone or array.type.tz)
+        whole = isinstance(dimension, NumberDimension) and dimension.whole
+        if whole and pa.types.is_floating(array.type) and (np.floor(v := floats(array)) < v).any():
+            self.fractional.add(name)
+        return bin_column(array, dimension)
 
     def _joined(self, pieces: list[Tablet]) -> Tablet:
-        """One tablet in a shuffled order, so that any run of its rows is a fair sample."""
         codes, bases, values = {}, {}, {}
-        order = _shuffle(sum(piece.rows for piece in pieces))
         for name, dimension in self.dimensions.items():
             codes[name] = np.concatenate([piece.codes[name] for piece in pieces])
             if isinstance(dimension, TimeDimension):
-                codes[name], bases[name] = self._relative(name, dimension, codes[name])
+                codes[name], bases[name] = relative(codes[name])
+                self._note_span(name, dimension, codes[name], bases[name])
         for name in self.spec.measures:
             values[name] = self._finite(name, np.concatenate([p.values[name] for p in pieces]))
         columns = {
-            name: pa.concat_arrays([piece.columns[name] for piece in pieces]).take(order)
+            name: pa.concat_arrays([piece.columns[name] for piece in pieces])
             for name in self.spec.kept_columns
         }
-        codes, values = (
-            {name: gather(frozen(array), order) for name, array in arrays.items()}
-            for arrays in (codes, values)
-        )
-        return Tablet(len(order), codes, bases, values, columns)
+        return Tablet(sum(piece.rows for piece in pieces), codes, bases, values, columns)
 
-    def _relative(self, name: str, dimension: TimeDimension, periods: Array) -> tuple[Codes, int]:
-        """Periods counted from the tablet's own first, which mostly fits a byte, and the base."""
-        present = periods != _NO_PERIOD
-        if not present.any():
-            return np.zeros(len(periods), np.uint8), 0
-        first, last = int(periods.min()), int(periods.max(where=present, initial=periods.min()))
-        ends = converted(np.array([first, last]), dimension.finest, dimension.unit).tolist()
-        ends += self.spans.get(name, ())
-        self.spans[name] = min(ends), max(ends)
-        codes = np.where(present, periods - (first - 1), 0)
-        return codes.astype(np.min_scalar_type(last - first + 1)), first - 1
+    def _note_span(self, name: str, dimension: TimeDimension, codes: Codes, base: int) -> None:
+        if last := int(codes.max()):
+            ends = converted(np.array([1, last]) + base, dimension.finest, dimension.unit).tolist()
+            ends += self.spans.get(name, ())
+            self.spans[name] = min(ends), max(ends)
 
+    @np.errstate(over="ignore", invalid="ignore")
     def _finite(self, name: str, values: Array) -> Array:
         """Infinities become missing, as one would swamp every sum. Float32 if nothing is lost."""
         if count := int(np.count_nonzero(infinite := np.isinf(values))):
             self.infinite[name] += count
             values[infinite] = np.nan
-        with np.errstate(over="ignore"):
-            narrow = values.astype(np.float32, copy=False)
+        narrow = values.astype(np.float32, copy=False)
         return narrow if ((narrow == values) | np.isnan(values)).all() else values

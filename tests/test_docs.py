@@ -57,10 +57,12 @@ def flights(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("name", ["python", "jobs", "deployment", "refinement"])
+@pytest.mark.parametrize("name", ["tutorial", "python", "jobs", "deployment", "refinement"])
 def test_examples_run(name, flights, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(flights, tmp_path / "here"))
     page = ROOT / f"docs/{name}.md"
+    for text in blocks(page, "json") if name == "tutorial" else ():
+        Path("flights.json").write_text(text)
     lines = [line for text in blocks(page, "sh") for line in text.splitlines()]
     assert lines or blocks(page, "python")
     for line in lines:

@@ -30,6 +30,10 @@ class Slots(Record):
 
     title: str
     synonyms: list[str] | None = None
+    column: str | None = None
+    format: str | None = None
+    timezone: str | None = None
+    """The zone that times were binned in, if their column has one."""
 
     def __len__(self) -> int:
         """The number of bins."""

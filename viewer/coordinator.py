@@ -47,7 +47,7 @@ class Coordinator:
         self._cache_bytes, self._cached_bytes = cache_bytes, 0
         self._finished: OrderedDict[str, bytes] = OrderedDict()
         self._running: dict[str, _Shared] = {}
-        self._listeners = 0
+        self._places = threading.Semaphore(most)
         self._changed = threading.Condition()
 
     def listen(
@@ -58,21 +58,28 @@ class Coordinator:
             if key in self._finished:
                 self._finished.move_to_end(key)
                 return iter([self._finished[key]]), lambda: None
-            if self._listeners >= self.most:
-                raise Busy(f"{self.most} queries are running already. Try again in a moment.")
-            shared = self._running.get(key)
-            if shared is None:
-                shared = self._running[key] = _Shared(cumulative)
-                threading.Thread(target=self._run, args=(key, shared, produce), daemon=True).start()
+            leave = self.admit(lambda: self._leave(key, shared))
+            shared = self._running.get(key) or self._start(key, produce, cumulative)
             shared.listeners += 1
-            self._listeners += 1
+        return self._frames(shared, gone, leave), leave
+
+    def admit(self, after: Callable[[], None] = lambda: None) -> Callable[[], None]:
+        """Take a place among the running queries. Gives what frees it, and is safe to repeat."""
+        if not self._places.acquire(blocking=False):
+            raise Busy(f"{self.most} queries are running already. Try again in a moment.")
         once = threading.Lock()
 
         def leave() -> None:
             if once.acquire(blocking=False):
-                self._leave(key, shared)
+                after()
+                self._places.release()
 
-        return self._frames(shared, gone, leave), leave
+        return leave
+
+    def _start(self, key: str, produce: Producer, cumulative: bool) -> _Shared:
+        shared = self._running[key] = _Shared(cumulative)
+        threading.Thread(target=self._run, args=(key, shared, produce), daemon=True).start()
+        return shared
 
     def _frames(
         self, shared: _Shared, gone: Callable[[], bool], leave: Callable[[], None]
@@ -92,7 +99,6 @@ class Coordinator:
 
     def _leave(self, key: str, shared: _Shared) -> None:
         with self._changed:
-            self._listeners -= 1
             shared.listeners -= 1
             if not shared.listeners:
                 shared.stop.set()

@@ -26,9 +26,7 @@ def cube_routes(shelf: Shelf, coordinator: Coordinator, engine: Engine | None) -
     @routes.get("/")
     def page() -> Response:
         response = asset("index.html")
-        views = shelf.current().manifest.views
-        basemaps = [view["basemap"]["url"] for view in views if "basemap" in view]
-        response.headers["Content-Security-Policy"] = policy(basemaps)
+        response.headers["Content-Security-Policy"] = policy(shelf.basemaps())
         return response
 
     @routes.get("/assets/<name>")
@@ -37,7 +35,7 @@ def cube_routes(shelf: Shelf, coordinator: Coordinator, engine: Engine | None) -
 
     @routes.get("/cube.json")
     def pointer() -> Response:
-        response = jsonify(shelf.pointer().model_dump() | {"live": True})
+        response = jsonify(shelf.announcement())
         response.cache_control.no_store = True
         return response
 

@@ -1,17 +1,13 @@
 """The selected rows as a file to save."""
 
 import re
-import threading
 import unicodedata
-import uuid
-from collections.abc import Iterator
 from urllib.parse import quote
 
 from flask import Response
 
 from ...aggregate.details.files import csv_file, parquet_file, selected_tables
 from ...aggregate.details.listed import listed_schema
-from ...aggregate.waves import Stopped
 from ...specs.base import Model
 from ...tiles.cube import Cube
 from ..coordinator import Coordinator
@@ -34,17 +30,12 @@ def attachment(cube: Cube, where: str, kind: str, coordinator: Coordinator) -> R
     write, media = _KINDS[kind]
     pieces = write(schema, selected_tables(cube, checked_filters(cube, asked.where)))
     # A file must go at its reader's pace, so it only holds a place among the running queries.
-    _, leave = coordinator.listen(uuid.uuid4().hex, _wait, lambda: False)
+    leave = coordinator.admit()
     response = Response(pieces, content_type=media)
     response.headers["Content-Disposition"] = _disposition(cube.manifest.title, kind)
     response.headers["Cache-Control"] = "no-store"
     response.call_on_close(leave)
     return response
-
-
-def _wait(stop: threading.Event) -> Iterator[bytes]:
-    stop.wait()
-    raise Stopped
 
 
 def _disposition(title: str, suffix: str) -> str:

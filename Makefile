@@ -40,6 +40,9 @@ bench: .venv/dev viewer/assets/index.html
 
 .venv/dev: pyproject.toml setup.py | .venv/pyvenv.cfg
 	$(BIN)/pip install --quiet --editable '.[demo,spark,dev]'
+	@# pyright cannot follow an editable install, so it gets the namespace as links.
+	mkdir -p .venv/links/tilecube
+	ln -sf $(addprefix $(CURDIR)/,cli viewer precompute aggregate tiles specs) .venv/links/tilecube
 	touch $@ .venv/demo
 
 static/node_modules/.dev: static/package-lock.json .venv/dev

@@ -6,7 +6,7 @@ import os
 import signal
 import threading
 import webbrowser
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlencode
@@ -79,7 +79,7 @@ def demo(name: str, rows: int | None, **server: Any) -> None:
 @options.data
 @click.option("--jobs", multiple=True, metavar="MODULE", help="A module or .py file of your jobs.")
 def serve(
-    cubes: tuple[str, ...],
+    cubes: Sequence[str],
     engine: str,
     master: str | None,
     conf: dict[str, str],

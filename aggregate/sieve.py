@@ -12,9 +12,9 @@ from numba.extending import intrinsic
 from ..tiles.tile import Ranges, slot_mask
 from .kernels import Array, frozen, gather, kernel
 
-CAN_PACK = "+avx512vbmi2" in (
-    config.CPU_FEATURES or ("" if config.CPU_NAME else binding.get_host_cpu_features().flatten())
-)  # pyright: ignore[reportAttributeAccessIssue]
+_numba: Any = config
+_HOST = "" if _numba.CPU_NAME else binding.get_host_cpu_features().flatten()
+CAN_PACK = "+avx512vbmi2" in (_numba.CPU_FEATURES or _HOST)
 """Whether the processor has an instruction that packs the chosen bytes of a vector together."""
 
 

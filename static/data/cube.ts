@@ -5,7 +5,6 @@ import {
   type Manifest,
   type Pointer,
   readManifest,
-  readPointer,
   type StoredCells,
   type StoredPyramid,
   type StoredTile,
@@ -18,7 +17,7 @@ const ZOOMED = /^(.*)@(\d+)(?::(\d+):(\d+))?$/s;
 /** One build of a cube. A page keeps the build that it opened. */
 export class Cube {
   readonly dimensions: ReadonlyMap<string, Dimension>;
-  /** Whether what no stored tile covers can be streamed. */
+  /** Whether what no stored tile covers can be streamed, from the server or shipped rows. */
   readonly streams: boolean;
   readonly noun: string;
   private readonly smallestFirst: StoredTile[];
@@ -32,7 +31,7 @@ export class Cube {
     this.dimensions = new Map(
       Object.entries(manifest.dimensions).map(([name, spec]) => [name, new Dimension(name, spec)]),
     );
-    this.streams = Boolean(pointer.live && manifest.tablets);
+    this.streams = Boolean(pointer.live ? manifest.tablets : pointer.rows);
     this.noun = manifest.noun ?? "rows";
     const stored = [...manifest.tiles, ...(manifest.totals ?? [])];
     this.smallestFirst = stored.sort((a, b) => cellsIn(a.shape) - cellsIn(b.shape));
@@ -41,8 +40,7 @@ export class Cube {
     this.pyramids = (manifest.pyramids ?? []).toSorted((a, b) => linked(a) - linked(b));
   }
 
-  static async open(base: URL): Promise<Cube> {
-    const pointer = await readPointer(base);
+  static async open(base: URL, pointer: Pointer): Promise<Cube> {
     return new Cube(base, pointer, await readManifest(base, pointer));
   }
 

@@ -7,23 +7,49 @@ export interface Pointer {
   format: number;
   manifest: string;
   live?: boolean;
+  /** Whether the server rebuilds a spec as it is edited. Until one builds, there is no manifest. */
+  watch?: boolean;
+  /** Why the watched spec does not build. */
+  problem?: string | null;
+  /** Whether a notebook's kernel wants to hear of the selection. */
+  notebook?: boolean;
+  rows?: ShippedRows;
+}
+
+export interface ShippedColumn {
+  type: "u8" | "u16" | "u32" | "f32" | "f64";
+  file: string;
+}
+
+/** What an export with tablets has in place of a server. */
+export interface ShippedRows {
+  dimensions: Record<string, ShippedColumn>;
+  measures: Record<string, ShippedColumn>;
 }
 
 export type CycleUnit =
   "month_of_year" | "day_of_year" | "day_of_month" | "day_of_week" | "hour_of_day";
 
-export type DimensionSpec = { title: string; synonyms?: string[] } & (
-  | { type: "number"; edges: number[]; whole?: boolean; zoom?: number }
-  | { type: "longitude" | "latitude"; zoom?: number; view?: [number, number] }
-  | {
-      type: "category";
-      values: string[];
-      labels?: Record<string, string>;
-      value_synonyms?: Record<string, string[]>;
-    }
-  | { type: "time"; unit: TimeUnit; start: number; bins: number; zoom?: TimeUnit[] }
-  | { type: "cycle"; unit: CycleUnit; start: number; bins: number }
-);
+/** Where a dimension's values come from. Only times have a `timezone` or a `format`. */
+interface Origin {
+  column?: string;
+  timezone?: string;
+  format?: string;
+}
+
+export type DimensionSpec = { title: string; synonyms?: string[] } & Origin &
+  (
+    | { type: "number"; edges: number[]; whole?: boolean; zoom?: number }
+    | { type: "longitude" | "latitude"; zoom?: number; view?: [number, number] }
+    | {
+        type: "category";
+        values: string[];
+        labels?: Record<string, string>;
+        value_synonyms?: Record<string, string[]>;
+      }
+    | { type: "time"; unit: TimeUnit; start: number; bins: number; zoom?: TimeUnit[] }
+    | { type: "cycle"; unit: CycleUnit; start: number; bins: number }
+  );
 
 export interface ColorSpec {
   floor?: number;

@@ -6,6 +6,7 @@ import { asError } from "./http";
 import { Lane } from "./lane";
 import { Query } from "./query";
 import { dimensionsOf, keyOf, type Question } from "./question";
+import { serverStream, shippedStream } from "./streams";
 import { bytesOf, type Table } from "./table";
 import type { Order, Tabulator } from "./tabulator";
 
@@ -33,8 +34,13 @@ export class Source {
     readonly cube: Cube,
     private readonly tabulator: Tabulator,
   ) {
-    this.ahead = new Lane(cube, tabulator, false);
-    this.direct = new Lane(cube, tabulator, true);
+    const { rows } = cube.pointer;
+    // A worker of its own, so that a scan never holds up the tiles.
+    const stream = rows
+      ? shippedStream(cube, rows, tabulator.another())
+      : serverStream(cube, tabulator);
+    this.ahead = new Lane(cube, stream, false);
+    this.direct = new Lane(cube, stream, true);
   }
 
   /** The query for a question, held until it is released; nothing if there is no way to answer. */

@@ -3,18 +3,21 @@ import type { Frame } from "./frames";
 import { Unreachable } from "./http";
 import type { StoredTile } from "./manifest";
 import type { Question } from "./question";
+import type { ScanPlan } from "./scan-plan";
 import type { Table } from "./table";
 
 export type Order =
   | { base: string; stored: StoredTile; question: Question }
   | { base: string; mosaic: Mosaic; question: Question }
   /** A gap among the questions skips a result that nobody waits for. */
-  | { frame: Frame; questions: (Question | undefined)[] };
+  | { frame: Frame; questions: (Question | undefined)[] }
+  /** A slice of a scan of shipped rows. The first has the plan; without `wanted`, the scan ends. */
+  | { scan: number; plan?: ScanPlan; wanted?: boolean[] };
 
 /** Without an order, it withdraws the one with that id. */
 export type Message = { id: number; order?: Order };
 
-type Tables = (Table | undefined)[];
+export type Tables = (Table | undefined)[];
 
 export type Reply = { id: number } & (
   | { tables: Tables }
@@ -29,6 +32,10 @@ export class Tabulator {
 
   constructor(private readonly script: URL) {
     this.worker = this.start();
+  }
+
+  another(): Tabulator {
+    return new Tabulator(this.script);
   }
 
   /** A mosaic whose signal aborts may come back without a table. */

@@ -6,6 +6,7 @@ import type { Frame } from "./frames";
 import { asError } from "./http";
 import { readPlanes } from "./pages";
 import { dimensionsOf, type Question } from "./question";
+import { Scan } from "./scan";
 import { type Table, tabulate, wordsOf } from "./table";
 import type { Message, Order, Reply } from "./tabulator";
 import { cellsIn, emptyPlane, fold, foldInto, type Plane } from "./tile";
@@ -16,6 +17,7 @@ const READERS = 6;
 
 /** The orders that somebody still waits for. */
 const wanted = new Set<number>();
+const scans = new Map<number, Scan>();
 
 function fromFrame({ header, payload }: Frame, questions: (Question | undefined)[]) {
   const buffer = (header.deflated ? unzlibSync(payload).slice() : payload).buffer as ArrayBuffer;
@@ -52,8 +54,20 @@ async function fromMosaic(id: number, base: string, { shape, pieces }: Mosaic, q
   return tabulate({ dimensions: dimensionsOf(question), shape, planes }, question);
 }
 
+async function fromScan({ scan, plan, wanted: tables }: Extract<Order, { scan: number }>) {
+  if (!tables) {
+    scans.delete(scan);
+    return [];
+  }
+  if (plan) scans.set(scan, await Scan.open(plan));
+  const running = scans.get(scan);
+  if (!running) throw new Error("The scan was lost.");
+  return running.advance(tables);
+}
+
 async function carryOut(id: number, order: Order): Promise<(Table | undefined)[]> {
   if ("frame" in order) return fromFrame(order.frame, order.questions);
+  if ("scan" in order) return fromScan(order);
   const { base, question } = order;
   if ("mosaic" in order) return [await fromMosaic(id, base, order.mosaic, question)];
   const planes = await readPlanes(base, order.stored, planesOf(question.aggregate));

@@ -1,11 +1,12 @@
 import type { Key } from "../data/dimension";
-import { formatKeys, type Keys, parseBrush } from "../selection/keys";
-import { type Brush, brushOn } from "../selection/selection";
+import { formatSelection, parseBrush, type Selected } from "../selection/keys";
+import { type Brush, brushOn, filtersFor } from "../selection/selection";
+import { whereClause } from "../selection/sql/clause";
 import { obstacle } from "../views/status";
 import { afterPaint, type Context, type Member } from "../views/view";
 import type { Extent } from "../views/zoom/lens";
-
-export type Selected = Record<string, Keys>;
+import type { Dashboard } from "./dashboard";
+import { depthsOf, ownerOf } from "./owners";
 
 declare global {
   interface Window {
@@ -13,21 +14,7 @@ declare global {
   }
 }
 
-function selected({ cube, selection }: Context): Selected {
-  return Object.fromEntries(
-    [...selection.brushes].map(([name, { ranges, level }]) => [
-      name,
-      formatKeys(level ?? cube.dimension(name), ranges),
-    ]),
-  );
-}
-
-function ownerOf({ members }: Context, name: string): string | undefined {
-  const charts = [...members.values()].flatMap(({ focus }) =>
-    focus?.dimensions.includes(name) ? [focus] : [],
-  );
-  return (charts.find(({ dimensions }) => dimensions.length === 1) ?? charts[0])?.owner;
-}
+const selected = ({ cube, selection }: Context) => formatSelection(selection.brushes, cube);
 
 function select(context: Context, wanted: unknown): void {
   if (typeof wanted !== "object" || wanted === null || Array.isArray(wanted)) {
@@ -45,13 +32,8 @@ function select(context: Context, wanted: unknown): void {
     // A brush that stays as it is stays with its chart, so select(selection()) changes nothing.
     if (old && JSON.stringify(keys) === JSON.stringify(current[name])) brushes.set(name, old);
     else {
-      const owner = ownerOf(context, name);
-      const zoom = owner === undefined ? undefined : context.members.get(owner)?.zoom;
-      const depths = zoom?.depths(name) ?? {
-        brushed: 0,
-        deepest: cube.streams ? dimension.deepest : 0,
-      };
-      const { level, ranges } = parseBrush(dimension, keys, depths);
+      const owner = ownerOf(context.members.values(), name);
+      const { level, ranges } = parseBrush(dimension, keys, depthsOf(context, name, owner));
       brushes.set(name, brushOn(level, ranges, owner));
       newest = name;
     }
@@ -75,9 +57,9 @@ function zoom(context: Context, id: string, extent?: Extent): Extent {
   return found.extent;
 }
 
-function idle(context: Context): Promise<void> {
+async function idle(context: Dashboard): Promise<void> {
   const { members, source, cube } = context;
-  return afterPaint(context, () => {
+  await afterPaint(context, () => {
     if (source.queries.some(({ state }) => state === "running")) return false;
     if ([...members.values()].some(({ busy }) => busy)) return false;
     for (const [id, { feed, visible, failure }] of members) {
@@ -86,10 +68,11 @@ function idle(context: Context): Promise<void> {
     }
     return true;
   });
+  await context.kernel.told;
 }
 
 /** `window.tilecube`, which docs/page.md describes. */
-export function createApi(ready: Promise<Context>) {
+export function createApi(ready: Promise<Dashboard>) {
   let loaded: Context | undefined;
   const loading = ready.then((context) => {
     loaded = context;
@@ -103,6 +86,8 @@ export function createApi(ready: Promise<Context>) {
   return {
     select: (wanted: Selected) => whenLoaded((context) => select(context, wanted)),
     selection: () => whenLoaded(selected),
+    sql: () =>
+      whenLoaded(({ selection, cube }) => whereClause(filtersFor(selection.brushes), cube)),
     idle: () => loading.then(idle),
     values: (id: string) => loading.then((context) => member(context, id).values()),
     zoom: (id: string, extent?: Extent) => whenLoaded((context) => zoom(context, id, extent)),

@@ -3,17 +3,23 @@ import type { Cube } from "../data/cube";
 import { Source } from "../data/source";
 import type { Tabulator } from "../data/tabulator";
 import { Stage } from "../gpu/stage";
-import { type Brushes, Selection } from "../selection/selection";
+import { type Brushes, filtersFor, Selection } from "../selection/selection";
+import { whereClause } from "../selection/sql/clause";
 import { html } from "../views/dom";
 import { State } from "../views/state";
 import { Display } from "../views/theme";
 import { Tooltip } from "../views/tooltip";
 import type { Context, Member } from "../views/view";
 import { createAddChart } from "./add-chart";
-import { type Added, createAdded } from "./added";
+import { createAdded } from "./added";
 import { Board } from "./board";
+import { Journal } from "./journal";
+import type { PageState } from "./link/link";
+import { Kernel } from "./notebook";
 import { Notices } from "./notices";
+import { Problem } from "./problem";
 import { Readout } from "./readout";
+import { createShare } from "./share";
 import { Tabs } from "./tabs";
 import { createToolbar } from "./toolbar";
 import { watchServer } from "./updates";
@@ -32,13 +38,7 @@ function footer({ manifest: { credit, built } }: Cube): HTMLElement {
   return html("footer", "", html("span", "", credit ?? ""), html("span", "", when ?? ""));
 }
 
-/** What a viewer can change besides the selection. Each part survives JSON. */
-export interface PageState {
-  tab: State<string>;
-  added: State<Added[]>;
-  /** Those of the spec's views that have a state, by id. */
-  views: ReadonlyMap<string, State<unknown>>;
-}
+export type Dashboard = Context & { kernel: Kernel };
 
 function statesOf({ mounted }: Board): PageState["views"] {
   return new Map(
@@ -49,11 +49,7 @@ function statesOf({ mounted }: Board): PageState["views"] {
 }
 
 /** Puts the whole page for a cube into `root`. */
-export function mountDashboard(
-  cube: Cube,
-  tabulator: Tabulator,
-  root: HTMLElement,
-): Context & { state: PageState } {
+export function mountDashboard(cube: Cube, tabulator: Tabulator, root: HTMLElement): Dashboard {
   const { signal } = new AbortController();
   const grid = html("main", "views");
   const display = new Display();
@@ -78,19 +74,28 @@ export function mountDashboard(
       `${cube.whyNoStreams}, and no stored tile covers those brushes together. So the page holds one brush at a time, and kept the newest.`,
     ),
   );
-  watchServer(context, notices);
   const tabs = new Tabs(cube.manifest.views, grid);
   const added = createAdded(cube, tabs.names);
   const board = new Board(grid, tabs.state, added, context, signal);
   const addChart = createAddChart(cube, added, tabs.state, (id) => board.reveal(id), signal);
   const toolbar = createToolbar(context, readout.element);
+  const sql = () => whereClause(filtersFor(selection.brushes), cube);
+  const share = createShare(() => journal.address, sql, signal);
+  const problem = new Problem("These charts are from the last one that did.");
   root.replaceChildren(
-    masthead(cube, html("nav", "", tabs.element, addChart)),
+    problem.element,
+    masthead(cube, html("nav", "", tabs.element, addChart, share.element)),
     toolbar,
     grid,
     footer(cube),
     notices.element,
     tooltip.element,
   );
-  return { ...context, state: { tab: tabs.state, added, views: statesOf(board) } };
+  // Once the views have their sizes, since a link's zoom is fitted to them.
+  const journal = new Journal(context, { tab: tabs.state, added, views: statesOf(board) }, notices);
+  const kernel = new Kernel(context, notices);
+  journal.settled.listen(() => kernel.tell());
+  journal.settled.listen(share.update);
+  watchServer(context, notices, problem, () => journal.reload());
+  return { ...context, kernel };
 }

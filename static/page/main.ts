@@ -1,16 +1,19 @@
 import { Cube } from "../data/cube";
 import { asError, Unreachable } from "../data/http";
+import { readPointer } from "../data/manifest";
 import { Tabulator } from "../data/tabulator";
 import { button, html } from "../views/dom";
 import { TICK_FONT } from "../views/text";
-import type { Context } from "../views/view";
 import { createApi } from "./api";
-import { mountDashboard } from "./dashboard";
+import { type Dashboard, mountDashboard } from "./dashboard";
+import { Problem } from "./problem";
+import { WATCH_MS } from "./updates";
 
 const RETRY_MS = 2000;
 
 const base = new URL(".", location.href);
 const parsed = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve));
+const pause = (milliseconds: number) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 function showFailure({ message }: Error, retrying: boolean): void {
   const action = retrying ? "Trying again…" : button("Reload", () => location.reload());
@@ -21,19 +24,25 @@ function showFailure({ message }: Error, retrying: boolean): void {
 }
 
 async function openCube(): Promise<Cube> {
+  const problem = new Problem("The charts appear once it does.");
   for (;;) {
     try {
-      return await Cube.open(base);
+      const pointer = await readPointer(base);
+      if (pointer.manifest || !pointer.watch) return await Cube.open(base, pointer);
+      await parsed;
+      problem.show(pointer.problem);
+      if (!problem.element.isConnected) document.body.replaceChildren(problem.element);
+      await pause(WATCH_MS);
     } catch (error) {
       if (!(error instanceof Unreachable)) throw error;
       await parsed;
       showFailure(error, true);
-      await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+      await pause(RETRY_MS);
     }
   }
 }
 
-async function start(): Promise<Context> {
+async function start(): Promise<Dashboard> {
   const tabulator = new Tabulator(new URL("assets/worker.js", base));
   const [cube] = await Promise.all([openCube(), parsed]);
   // Labels are measured to keep them apart. Without the font, its stand-in is measured.

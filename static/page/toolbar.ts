@@ -8,8 +8,12 @@ function zoomSwitch({ display, selection }: Context): HTMLElement {
   const input = Object.assign(html("input"), { type: "checkbox" });
   input.addEventListener("change", () => display.zoom(input.checked));
   const label = html("label", "switch", input, "Scale to selection");
-  const update = () => label.toggleAttribute("hidden", selection.brushes.size === 0);
+  const update = () => {
+    label.toggleAttribute("hidden", selection.brushes.size === 0);
+    input.checked = display.zoomed;
+  };
   selection.changed.listen(update);
+  display.changed.listen(update);
   update();
   return label;
 }

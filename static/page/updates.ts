@@ -4,31 +4,44 @@ import type { Query } from "../data/query";
 import { button } from "../views/dom";
 import type { Context } from "../views/view";
 import type { Notices } from "./notices";
+import type { Problem } from "./problem";
 
 const POLL_MS = 30_000;
+export const WATCH_MS = 1000;
 const RECONNECT_MS = 2000;
 
 const cutOff = ({ error }: Query) => error instanceof Unreachable;
 
-/** Offers a newer build when there is one, and asks again for what a lost connection cut off. */
-export function watchServer({ cube, source, selection }: Context, notices: Notices): void {
+/**
+ * Offers a newer build when there is one, or loads it if the spec is being watched. Also asks again
+ * for what a lost connection cut off.
+ */
+export function watchServer(
+  { cube, source, selection }: Context,
+  notices: Notices,
+  problem: Problem,
+  reload: () => void,
+): void {
+  const pause = cube.pointer.watch ? WATCH_MS : POLL_MS;
   let offered = cube.pointer.manifest;
-  let timer = setTimeout(poll, POLL_MS);
+  let timer = setTimeout(poll, pause);
   let reconnecting = false;
 
   function schedule(): void {
     reconnecting = source.queries.some(cutOff);
     clearTimeout(timer);
-    timer = setTimeout(poll, reconnecting ? RECONNECT_MS : POLL_MS);
+    timer = setTimeout(poll, reconnecting ? Math.min(RECONNECT_MS, pause) : pause);
   }
 
   async function check(): Promise<void> {
-    const { manifest } = await readPointer(cube.base);
+    const pointer = await readPointer(cube.base);
+    const { manifest } = pointer;
+    problem.show(pointer.problem);
     source.retry(cutOff);
     if (manifest === offered) return;
     offered = manifest;
-    const load = button("Load it", () => location.reload());
-    notices.show("build", "A newer build of this data is ready.", load);
+    if (pointer.watch) reload();
+    else notices.show("build", "A newer build of this data is ready.", button("Load it", reload));
   }
 
   async function poll(): Promise<void> {
@@ -39,6 +52,7 @@ export function watchServer({ cube, source, selection }: Context, notices: Notic
     schedule();
   }
 
+  problem.show(cube.pointer.problem);
   source.changed.listen(() => {
     if (!reconnecting && source.queries.some(cutOff)) schedule();
   });

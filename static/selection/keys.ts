@@ -2,9 +2,12 @@
 import type { Dimension, Key } from "../data/dimension";
 import { carry, snapped } from "../data/levels";
 import { parseIso } from "../data/periods";
+import type { Axes } from "../data/question";
 import { clip, type Range, type Ranges, slotsOf, union } from "../data/ranges";
+import type { Brushes } from "./selection";
 
 export type Keys = (Key | [Key, Key])[];
+export type Selected = Record<string, Keys>;
 
 const shown = (value: unknown) => JSON.stringify(value) ?? String(value);
 
@@ -171,4 +174,13 @@ export function formatKeys(dimension: Dimension, ranges: Ranges): Keys {
     dimension.edgeKey(to),
   ]);
   return pairs.length === 1 && others.length === 0 ? pairs[0] : [...pairs, ...others];
+}
+
+export function formatSelection(brushes: Brushes, axes: Axes): Selected {
+  return Object.fromEntries(
+    [...brushes].map(([name, { ranges, level }]) => [
+      name,
+      formatKeys(level ?? axes.dimension(name), ranges),
+    ]),
+  );
 }

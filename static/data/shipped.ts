@@ -1,0 +1,72 @@
+/** The columns that a static site ships, each downloaded when a scan first needs it. */
+import { LRUCache } from "lru-cache";
+import { download } from "./http";
+import type { ShippedColumn } from "./manifest";
+import { periodAt, periodStart } from "./periods";
+import type { LevelColumn } from "./scan-plan";
+
+const ARRAYS = {
+  u8: Uint8Array,
+  u16: Uint16Array,
+  u32: Uint32Array,
+  f32: Float32Array,
+  f64: Float64Array,
+};
+/** Room for the largest export, and for half as much again of coarser levels. */
+const CACHE_BYTES = 384 << 20;
+
+export type Values = InstanceType<(typeof ARRAYS)[ShippedColumn["type"]]>;
+
+const columns = new LRUCache<string, Values, () => Promise<Values>>({
+  maxSize: CACHE_BYTES,
+  sizeCalculation: ({ byteLength }) => Math.max(byteLength, 1),
+  ignoreFetchAbort: true,
+  fetchMethod: (_key, _stale, { context }) => context(),
+});
+
+/** A retry has to tell the browser to drop its bad copy. */
+const suspect = new Set<string>();
+
+async function inflate(base: string, { type, file }: ShippedColumn, rows: number): Promise<Values> {
+  const url = new URL(file, base);
+  const bytes = await download(url, "the rows", suspect.delete(file) ? "reload" : undefined);
+  try {
+    // The browser's own inflater verifies the checksum, so a damaged file cannot give wrong numbers.
+    const stream = new Blob([bytes as BlobPart])
+      .stream()
+      .pipeThrough(new DecompressionStream("deflate"));
+    const values = new ARRAYS[type](await new Response(stream).arrayBuffer());
+    if (values.length === rows) return values;
+  } catch {
+    // Reported below, in words that name the file.
+  }
+  suspect.add(file);
+  throw new Error(`The file ${file} is damaged.`);
+}
+
+export function readColumn(base: string, column: ShippedColumn, rows: number): Promise<Values> {
+  const context = () => inflate(base, column, rows);
+  return columns.forceFetch(`${column.type} ${column.file}`, { context });
+}
+
+/** The slot that holds a bin of the finest level, given as its slot. */
+function holderAt(coarser: NonNullable<LevelColumn["coarser"]>): (slot: number) => number {
+  if ("halvings" in coarser) return (slot) => ((slot - 2) >> coarser.halvings) + 2;
+  const { from, to } = coarser;
+  return (slot) => periodAt(to.unit, periodStart(from.unit, from.start + slot - 2)) - to.start + 2;
+}
+
+export function readLevel(base: string, level: LevelColumn, rows: number): Promise<Values> {
+  const { column, coarser } = level;
+  if (!coarser) return readColumn(base, column, rows);
+  const context = async () => {
+    const finest = await readColumn(base, column, rows);
+    const type = coarser.slots <= 2 ** 8 ? "u8" : coarser.slots <= 2 ** 16 ? "u16" : "u32";
+    const [slots, holder] = [new ARRAYS[type](rows), holderAt(coarser)];
+    // Missing and below are the same at every level, and above follows the last bin at each.
+    for (let row = 0; row < rows; row++)
+      slots[row] = finest[row] < 2 ? finest[row] : holder(finest[row]);
+    return slots;
+  };
+  return columns.forceFetch(JSON.stringify(level), { context });
+}

@@ -1,0 +1,109 @@
+import { Emitter } from "../data/emitter";
+import type { State } from "../views/state";
+import type { Context } from "../views/view";
+import { Hands } from "./hands";
+import { Link, type PageState } from "./link/link";
+import type { Notices } from "./notices";
+
+/** Safari throws after 100 changes of the history in ten seconds, which a script can reach. */
+const ALLOWANCE = { writes: 80, milliseconds: 10_000 };
+const MOST_LOSSES = 5;
+
+/** Keeps the page's state in its address, with one entry of the history for each finished gesture. */
+export class Journal {
+  /** Fires when a change is finished, whether by a gesture, a script or Back. */
+  readonly settled = new Emitter();
+  private readonly link: Link;
+  private readonly hands = new Hands();
+  /** A step gets an entry of its own. A drift, such as a map's with its window's size, does not. */
+  private change?: "step" | "drift";
+  /** The click that made the newest entry. */
+  private click?: number;
+  private writes: number[] = [];
+  private waiting = 0;
+
+  constructor(
+    private readonly context: Context,
+    state: PageState,
+    private readonly notices: Notices,
+  ) {
+    const { selection, display } = context;
+    this.link = new Link(context, state);
+    for (const { changed } of [selection, display, state.tab, state.added])
+      changed.listen(() => this.note("step"));
+    for (const [id, own] of state.views) this.watch(id, own);
+    for (const ended of [selection.handled, this.hands.lifted]) ended.listen(() => this.schedule());
+    addEventListener("popstate", () => this.follow());
+    this.follow();
+  }
+
+  /** The page as it is now. An access token stays out of it. */
+  get address(): string {
+    const url = new URL(location.href);
+    if (url.searchParams.has("token")) url.searchParams.delete("token");
+    url.hash = this.link.spell();
+    return url.href;
+  }
+
+  /** Loads the page again, and keeps its state even in the middle of a gesture. */
+  reload(): void {
+    this.write();
+    location.reload();
+  }
+
+  private watch(id: string, state: State<unknown>): void {
+    const zoom = this.context.members.get(id)?.zoom;
+    let size = zoom?.lens.size;
+    state.changed.listen(() => this.note(size === zoom?.lens.size ? "step" : "drift"));
+    zoom?.changed.listen(() => {
+      size = zoom.lens.size;
+    });
+  }
+
+  private follow(): void {
+    const losses = this.link.follow(location.hash.slice(1));
+    this.notices.hide("link");
+    if (losses.length > 0) {
+      const said = losses.slice(0, MOST_LOSSES).join(" ");
+      this.notices.show("link", `Part of this link does not fit the data as it is now. ${said}`);
+    }
+    this.click = undefined;
+    this.change = "drift";
+    this.schedule();
+  }
+
+  private note(change: "step" | "drift"): void {
+    if (this.change !== "step") this.change = change;
+    this.schedule();
+  }
+
+  /** Waits for the rest of a change that has several parts, such as a chart and its brush. */
+  private schedule(): void {
+    if (this.change) queueMicrotask(() => this.finish());
+  }
+
+  private finish(): void {
+    if (!this.change || this.hands.busy || this.context.selection.dragging) return;
+    const now = performance.now();
+    this.writes = this.writes.filter((time) => now - time < ALLOWANCE.milliseconds);
+    clearTimeout(this.waiting);
+    if (this.writes.length < ALLOWANCE.writes) this.write();
+    else this.waiting = setTimeout(() => this.finish(), 1000);
+    this.settled.emit();
+  }
+
+  private write(): void {
+    const { change, hands } = this;
+    this.change = undefined;
+    const url = new URL(location.href);
+    url.hash = this.link.spell();
+    if (url.hash === location.hash) return;
+    this.writes.push(performance.now());
+    const again = hands.click !== undefined && hands.click === this.click;
+    // In a frame, Back belongs to the page around it.
+    if (change === "step" && !again && window === top) {
+      history.pushState(null, "", url);
+      this.click = hands.click;
+    } else history.replaceState(null, "", url);
+  }
+}

@@ -1,0 +1,160 @@
+import { type Brush, brushOn } from "../../selection/selection";
+import type { Trail } from "../../views/canvas/trail";
+import { brushLabel } from "../../views/labels";
+import type { State } from "../../views/state";
+import type { Context } from "../../views/view";
+import type { Added } from "../added";
+import { depthsOf, mayOwn, ownerOf } from "../owners";
+import { fitBrush, spellBrush } from "./brushes";
+import {
+  extentSpelling,
+  type Pairs,
+  type Spelling,
+  settingsSpelling,
+  trailSpelling,
+} from "./settings";
+import { cut, type Entry, escaped, readEntries, spellEntries, unescaped } from "./text";
+
+const ADDED = /^added-\d+$/;
+const NO_OWNER = ":none";
+const LISTED = 3;
+
+/** What a viewer can change besides the selection. Each part survives JSON. */
+export interface PageState {
+  tab: State<string>;
+  added: State<Added[]>;
+  /** Those of the spec's views that have a state, by id. */
+  views: ReadonlyMap<string, State<unknown>>;
+}
+
+const pairsOf = (entries: readonly Entry[], id: string): Pairs =>
+  entries.filter(({ view }) => view === id).map(({ name, text }) => [name, text]);
+
+const entriesOf = (view: string, pairs: Pairs): Entry[] =>
+  pairs.map(([name, text]) => ({ view, name, text }));
+
+function quoted(texts: readonly string[]): string {
+  const shown = texts.slice(0, LISTED).map((text) => `“${text.slice(0, 40)}”`);
+  return shown.join(", ") + (texts.length > LISTED ? ` and ${texts.length - LISTED} more` : "");
+}
+
+/** The whole state of a page as the fragment of its address. Make it before anything changes. */
+export class Link {
+  private readonly firstTab: string;
+  private readonly views = new Map<string, { state: State<unknown>; spelling: Spelling }>();
+
+  constructor(
+    private readonly context: Context,
+    private readonly state: PageState,
+  ) {
+    this.firstTab = state.tab.get();
+    for (const [id, own] of state.views) {
+      const first = own.get();
+      let spelling: Spelling = settingsSpelling(first);
+      if (context.members.get(id)?.zoom?.state === own) spelling = extentSpelling(context.cube);
+      else if (Array.isArray(first)) spelling = trailSpelling(first as Trail);
+      this.views.set(id, { state: own, spelling });
+    }
+  }
+
+  /** Empty for a page as it first opens. */
+  spell(): string {
+    const { selection, cube, display } = this.context;
+    const entries: Entry[] = [];
+    for (const [name, { ranges, level, owner }] of selection.brushes) {
+      const named = owner === undefined ? NO_OWNER : escaped(owner);
+      const suffix = owner === this.usualOwner(name) ? "" : `@${named}`;
+      entries.push({ name, text: spellBrush(level ?? cube.dimension(name), ranges) + suffix });
+    }
+    const tab = this.state.tab.get();
+    if (tab !== this.firstTab) entries.push({ view: "", name: "tab", text: escaped(tab) });
+    if (display.zoomed) entries.push({ view: "", name: "scale", text: "selection" });
+    for (const [id, { state, spelling }] of this.views)
+      entries.push(...entriesOf(id, spelling.spell(state.get())));
+    for (const { id, ...chart } of this.state.added.get())
+      entries.push(...entriesOf(id, this.addedSpelling().spell(chart)));
+    return spellEntries(entries);
+  }
+
+  /** Shows as much of a link as fits this build, and gives a sentence for each part that does not. */
+  follow(fragment: string): string[] {
+    const entries = readEntries(fragment);
+    // Brushes come last: their owners must exist, and the level that they snap to follows the zoom.
+    return [
+      ...this.followPage(pairsOf(entries, "")),
+      ...this.followAdded(entries),
+      ...this.followViews(entries),
+      ...this.followBrushes(entries.filter(({ view }) => view === undefined)),
+    ];
+  }
+
+  private addedSpelling(): Spelling {
+    return settingsSpelling({ value: "count", tab: this.firstTab });
+  }
+
+  /** Among the spec's views only, so that it does not depend on the order of added ones. */
+  private usualOwner(name: string): string | undefined {
+    const { cube, members } = this.context;
+    const charts = cube.manifest.views.map(({ id }) => members.get(id));
+    return ownerOf(charts, name);
+  }
+
+  private followPage(pairs: Pairs): string[] {
+    const { display } = this.context;
+    const given = new Map(pairs.map(([name, text]) => [name, unescaped(text)]));
+    const [tab = this.firstTab, zoomed] = [given.get("tab"), given.get("scale") === "selection"];
+    this.state.tab.set(tab);
+    if (zoomed !== display.zoomed) display.zoom(zoomed);
+    return this.state.tab.get() === tab ? [] : [`There is no tab ${quoted([tab])}.`];
+  }
+
+  private followAdded(entries: readonly Entry[]): string[] {
+    const { added } = this.state;
+    const named = new Set(entries.flatMap(({ view }) => view || []));
+    const others = [...named].filter((id) => !this.views.has(id));
+    const wanted = others.filter((id) => ADDED.test(id));
+    const { read } = this.addedSpelling();
+    added.set(wanted.map((id) => ({ ...(read(pairsOf(entries, id)) as object), id })));
+    const unknown = others.filter((id) => !ADDED.test(id));
+    return [
+      ...(added.get().length < wanted.length ? ["An added chart cannot be drawn."] : []),
+      ...(unknown.length > 0 ? [`No chart takes the settings of ${quoted(unknown)}.`] : []),
+    ];
+  }
+
+  private followViews(entries: readonly Entry[]): string[] {
+    return [...this.views].flatMap(([id, { state, spelling }]) => {
+      const pairs = pairsOf(entries, id);
+      // A link's numbers are rounded, and must not nudge a view that is where it should be.
+      if (JSON.stringify(pairs) === JSON.stringify(spelling.spell(state.get()))) return [];
+      state.set(spelling.read(pairs));
+      if (spelling.holds(state.get(), pairs)) return [];
+      const title = this.context.cube.manifest.views.find((view) => view.id === id)?.title;
+      return [`${quoted([title || id])} is not quite as it was.`];
+    });
+  }
+
+  private followBrushes(entries: readonly Entry[]): string[] {
+    const { context } = this;
+    const brushes = new Map<string, Brush>();
+    const losses: string[] = [];
+    for (const { name, text } of entries) {
+      const dimension = context.cube.dimensions.get(name);
+      if (!dimension) {
+        losses.push(`There is no dimension ${quoted([name])}.`);
+        continue;
+      }
+      const [keys, suffix] = cut(text, "@");
+      let owner = suffix === NO_OWNER ? undefined : this.usualOwner(name);
+      if (suffix && mayOwn(context, unescaped(suffix), name)) owner = unescaped(suffix);
+      const depths = depthsOf(context, name, owner);
+      const { level, ranges, dropped, snapped } = fitBrush(dimension, keys, depths);
+      if (dropped.length > 0) losses.push(`${dimension.title} has no ${quoted(dropped)}.`);
+      if (snapped)
+        losses.push(`${dimension.title} moved to the nearest bins: ${brushLabel(level, ranges)}.`);
+      if (ranges.length > 0) brushes.set(name, brushOn(level, ranges, owner));
+    }
+    context.selection.replace(brushes);
+    return losses;
+  }
+}

@@ -1,0 +1,140 @@
+/** The states of views, as entries of a link. */
+import type { Cube } from "../../data/cube";
+import { parseIso } from "../../data/periods";
+import type { Camera } from "../../views/canvas/camera";
+import type { Trail } from "../../views/canvas/trail";
+import { keysOf } from "../../views/state";
+import type { Extent } from "../../views/zoom/lens";
+import { readEdge, spellEdge } from "./brushes";
+import {
+  cut,
+  escaped,
+  readNumber,
+  readScalar,
+  type Scalar,
+  spellNumber,
+  spellScalar,
+  unescaped,
+} from "./text";
+
+export type Pairs = (readonly [name: string, text: string])[];
+
+/** How one kind of state is written. Its first value has no pairs. */
+export interface Spelling<T = unknown> {
+  spell(state: T): Pairs;
+  /** Gives what `State.set` is to settle. */
+  read(pairs: Pairs): unknown;
+  /** Whether the state that came of some pairs is what they asked for. */
+  holds(state: T, pairs: Pairs): boolean;
+}
+
+/** A view's ends keep this share of its width, which is well below a pixel. */
+const GRAIN = 1e-5;
+const TIME_STEPS = [60_000, 1000, 1];
+
+function rounded(value: number, grain: number): number {
+  const places = Math.min(Math.max(-Math.floor(Math.log10(grain)), 0), 100);
+  return places === 100 ? value : Number(value.toFixed(places));
+}
+
+const among = (pairs: Pairs, others: Pairs) =>
+  pairs.every(([name, text]) => others.some((other) => other[0] === name && other[1] === text));
+
+function spellEnds(ends: Extent[string]): string {
+  const [from, to] = ends.map((end) => (typeof end === "string" ? parseIso(end) : end));
+  const grain = (to - from) * GRAIN;
+  const step = TIME_STEPS.find((own) => own <= grain) ?? 1;
+  const time = (end: number) =>
+    new Date(Math.round(end / step) * step).toISOString().replace(/(\.000)?Z$/, "");
+  const short = (end: number) => (typeof ends[0] === "string" ? time(end) : rounded(end, grain));
+  return [from, to].map((end) => spellEdge(short(end))).join("..");
+}
+
+export function extentSpelling(cube: Cube): Spelling<Extent> {
+  const spell = (extent: Extent): Pairs =>
+    Object.entries(extent).map(([name, ends]) => [name, spellEnds(ends)]);
+  const read = (pairs: Pairs) =>
+    Object.fromEntries(
+      pairs.map(([name, text]) => {
+        const dimension = cube.dimensions.get(name);
+        return [name, dimension && text.split("..").map((end) => readEdge(dimension, end))];
+      }),
+    );
+  return {
+    spell,
+    read,
+    // A map of another shape shows more than it was asked to.
+    holds: (extent, pairs) =>
+      pairs.every(
+        ([name, text]) =>
+          Object.hasOwn(extent, name) &&
+          (cube.dimension(name).geographic ||
+            among(spell(read([[name, text]]) as Extent), spell(extent))),
+      ),
+  };
+}
+
+/** For a state of scalars and lists of them. Only what differs from `first` is written. */
+export function settingsSpelling(first: unknown): Spelling {
+  const all = (state: unknown): Pairs =>
+    Object.entries(keysOf(state)).flatMap(([name, value]) =>
+      value === undefined ? [] : [[name, ([value].flat() as Scalar[]).map(spellScalar).join(",")]],
+    );
+  const read = (pairs: Pairs) =>
+    Object.fromEntries(
+      pairs.map(([name, text]) => [
+        name,
+        Array.isArray(keysOf(first)[name]) ? text.split(",").map(readScalar) : readScalar(text),
+      ]),
+    );
+  return {
+    spell: (state) => all(state).filter((pair) => !among([pair], all(first))),
+    read: (pairs) => ({ ...keysOf(first), ...read(pairs) }),
+    holds: (state, pairs) => among(all(read(pairs)), all(state)),
+  };
+}
+
+function spellCamera({ x, y, scale }: Camera): string {
+  const centre = [x, y].map((place) => rounded(place, 0.1 / scale));
+  return [...centre, rounded(scale, scale * GRAIN)].map(spellNumber).join(",");
+}
+
+function readCamera(text = ""): Camera {
+  const [x, y, scale] = text.split(",").map(readNumber);
+  return { x, y, scale };
+}
+
+function readJump(text: string) {
+  const [route, camera] = cut(text, "@");
+  const [canvas, label, ...match] = route.split(",");
+  const values = match
+    .map((part) => cut(part, ":"))
+    .map(([column, value = ""]) => [unescaped(column), readScalar(value)]);
+  return {
+    canvas: unescaped(canvas),
+    label: label && unescaped(label),
+    match: Object.fromEntries(values),
+    viewport: readCamera(camera),
+  };
+}
+
+export function trailSpelling([{ canvas: first }]: Trail): Spelling<Trail> {
+  const jumpsIn = (pairs: Pairs) => pairs.filter(([name]) => name === "jump");
+  return {
+    spell: (trail) =>
+      trail.flatMap(({ canvas, label, match, viewport }, index): Pairs => {
+        const camera = viewport && spellCamera(viewport);
+        if (index === 0) return camera ? [["at", camera]] : [];
+        const values = Object.entries(match).map(
+          ([column, value]) => `${escaped(column)}:${spellScalar(value ?? null)}`,
+        );
+        const route = [escaped(canvas), escaped(label), ...values].join(",");
+        return [["jump", camera ? `${route}@${camera}` : route]];
+      }),
+    read: (pairs) => [
+      { canvas: first, viewport: readCamera(pairs.find(([name]) => name === "at")?.[1]) },
+      ...jumpsIn(pairs).map(([, text]) => readJump(text)),
+    ],
+    holds: (trail, pairs) => trail.length === jumpsIn(pairs).length + 1,
+  };
+}

@@ -1,0 +1,31 @@
+/** Which chart a brush belongs to, when no gesture made it. */
+import type { Depths } from "../selection/keys";
+import { isDrill } from "../views/matrix/drill";
+import type { MatrixSpec } from "../views/matrix/settings";
+import { bandOwner } from "../views/matrix/surface";
+import type { Context, Member } from "../views/view";
+
+export function ownerOf(members: Iterable<Member | undefined>, name: string): string | undefined {
+  const charts = [...members].flatMap((member) =>
+    member?.focus?.dimensions.includes(name) ? [member.focus] : [],
+  );
+  return (charts.find(({ dimensions }) => dimensions.length === 1) ?? charts[0])?.owner;
+}
+
+/** Whether a gesture on this page could have given `owner` a brush on a dimension. */
+export function mayOwn({ members, cube }: Context, owner: string, name: string): boolean {
+  if (members.get(owner)?.focus?.dimensions.includes(name)) return true;
+  return cube.manifest.views.some((view) => {
+    const { id, type, fields } = view as MatrixSpec;
+    if (type !== "gplom" || !owner.startsWith(`${id}/`)) return false;
+    const cell = (other: string) =>
+      [`${id}/${name}/${other}`, `${id}/${other}/${name}`].includes(owner);
+    return isDrill(owner) || owner === bandOwner(id, name) || fields.some(cell);
+  });
+}
+
+export function depthsOf({ members, cube }: Context, name: string, owner?: string): Depths {
+  const zoom = owner === undefined ? undefined : members.get(owner)?.zoom;
+  const deepest = cube.streams ? cube.dimension(name).deepest : 0;
+  return zoom?.depths(name) ?? { brushed: 0, deepest };
+}

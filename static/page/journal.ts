@@ -1,5 +1,5 @@
 import { Emitter } from "../data/emitter";
-import type { State } from "../views/state";
+import { keysOf, type State } from "../views/state";
 import type { Context } from "../views/view";
 import { Hands } from "./hands";
 import { Link, type PageState } from "./link/link";
@@ -61,7 +61,9 @@ export class Journal {
   }
 
   private follow(): void {
-    const losses = this.link.follow(location.hash.slice(1));
+    const { hash, views } = keysOf(history.state);
+    const exact = hash === location.hash ? keysOf(views) : {};
+    const losses = this.link.follow(location.hash.slice(1), exact);
     this.notices.hide("link");
     if (losses.length > 0) {
       const said = losses.slice(0, MOST_LOSSES).join(" ");
@@ -99,11 +101,12 @@ export class Journal {
     url.hash = this.link.spell();
     if (url.hash === location.hash) return;
     this.writes.push(performance.now());
+    const entry = { hash: url.hash, views: this.link.exact };
     const again = hands.click !== undefined && hands.click === this.click;
     // In a frame, Back belongs to the page around it.
     if (change === "step" && !again && window === top) {
-      history.pushState(null, "", url);
+      history.pushState(entry, "", url);
       this.click = hands.click;
-    } else history.replaceState(null, "", url);
+    } else history.replaceState(entry, "", url);
   }
 }

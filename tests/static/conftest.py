@@ -7,6 +7,7 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 import pytest
+import visits
 from browser import chromium, open_page  # noqa: F401
 from serving import served
 from tilecube.precompute import build
@@ -130,6 +131,19 @@ def trips_cube(trips, tmp_path_factory):
 @pytest.fixture(scope="session")
 def trips_url(trips_cube):
     with served(create_app(trips_cube)) as url:
+        yield url
+
+
+@pytest.fixture(scope="session")
+def visits_cube(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("visits") / "cube"
+    build(visits.SPEC, folder, data=visits.table())
+    return folder
+
+
+@pytest.fixture(scope="session")
+def visits_url(visits_cube):
+    with served(create_app(visits_cube)) as url:
         yield url
 
 

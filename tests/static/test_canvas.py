@@ -93,11 +93,13 @@ def test_from_the_world_to_a_town_and_back(towns, make_cube, open_cube):
     germany()
     assert dashboard.box("atlas", name="Kassel") == place
     assert len(asked(dashboard, "towns")) == requests
+    page.go_forward()
+    assert shown("World", "Towns of Germany", "Kassel")
+    page.go_back()
+    germany()
     dashboard.select({"size": [6, 7]})
     germany("population >= 1e6")
     dashboard.select({})
-    page.go_forward()
-    assert shown("World", "Towns of Germany", "Kassel")
     atlas.get_by_role("button", name="World").click()
     assert {record["country"]: record["count"] for record in shown("World")} == world
 

@@ -52,7 +52,7 @@ class Dashboard:
         self.expected_errors = []
         page.add_init_script(_SPY)
         page.on("request", lambda request: self.requests.append(request))
-        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("pageerror", lambda error: self.errors.append(error.stack or str(error)))
         page.on("console", self._log)
 
     def _log(self, message):
@@ -154,6 +154,10 @@ class Dashboard:
         """One of the buttons of a chart that zooms."""
         return self.chart(view).get_by_role("button", name=name, exact=True)
 
+    def fragment(self):
+        """The state in the address, once the gesture that has just ended is written there."""
+        return self.page.evaluate("new Promise(setTimeout).then(() => location.hash.slice(1))")
+
     def read_backs(self):
         return self.page.evaluate("window.readBacks")
 
@@ -213,4 +217,4 @@ def open_page(chromium):
     ]
     for dashboard in opened:
         dashboard.page.context.close()
-    assert not unexpected
+    assert not unexpected, unexpected

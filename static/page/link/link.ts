@@ -76,14 +76,19 @@ export class Link {
     return spellEntries(entries);
   }
 
+  /** The views' states without the link's rounding, so that Back returns to the very same place. */
+  get exact(): Record<string, unknown> {
+    return Object.fromEntries([...this.views].map(([id, { state }]) => [id, state.get()]));
+  }
+
   /** Shows as much of a link as fits this build, and gives a sentence for each part that does not. */
-  follow(fragment: string): string[] {
+  follow(fragment: string, exact: Record<string, unknown>): string[] {
     const entries = readEntries(fragment);
     // Brushes come last: their owners must exist, and the level that they snap to follows the zoom.
     return [
       ...this.followPage(pairsOf(entries, "")),
       ...this.followAdded(entries),
-      ...this.followViews(entries),
+      ...this.followViews(entries, exact),
       ...this.followBrushes(entries.filter(({ view }) => view === undefined)),
     ];
   }
@@ -122,12 +127,12 @@ export class Link {
     ];
   }
 
-  private followViews(entries: readonly Entry[]): string[] {
+  private followViews(entries: readonly Entry[], exact: Record<string, unknown>): string[] {
     return [...this.views].flatMap(([id, { state, spelling }]) => {
       const pairs = pairsOf(entries, id);
       // A link's numbers are rounded, and must not nudge a view that is where it should be.
       if (JSON.stringify(pairs) === JSON.stringify(spelling.spell(state.get()))) return [];
-      state.set(spelling.read(pairs));
+      state.set(Object.hasOwn(exact, id) && pairs.length > 0 ? exact[id] : spelling.read(pairs));
       if (spelling.holds(state.get(), pairs)) return [];
       const title = this.context.cube.manifest.views.find((view) => view.id === id)?.title;
       return [`${quoted([title || id])} is not quite as it was.`];

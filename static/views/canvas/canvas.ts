@@ -5,7 +5,6 @@ import { Frame } from "../frame";
 import { State } from "../state";
 import { afterPaint, type Context, type Member, type View } from "../view";
 import { type Camera, confined, overview, type Size } from "./camera";
-import { followHistory } from "./history";
 import { cameraFor } from "./jumps";
 import { crumbs, legendOf } from "./key";
 import { whereOf } from "./layer";
@@ -60,7 +59,6 @@ export class CanvasView implements View, Member {
     this.pointer = new Pointer(this, context, signal);
     this.steering = new Steering(this, spec.title, selection, (at) => this.pointer.tap(at), signal);
 
-    followHistory(spec.id, this.state, signal);
     this.shown = this.enter(this.state.get());
     this.state.changed.listen(() => this.moved(), signal);
     if (spec.sync) share(this, spec.sync, context, signal);

@@ -7,6 +7,7 @@ export function createChips({ cube, selection }: Context): HTMLElement {
   const hint = html("span", "hint", "Drag across a chart, or click a bar, to filter the others.");
   const clear = button("Clear all", () => selection.replace(new Map()), "link");
   const element = html("div", "chips", hint, clear);
+  Object.assign(element, { role: "group", ariaLabel: "Brushes", tabIndex: -1 });
   const chips = new Map<string, { chip: HTMLElement; label: HTMLElement }>();
 
   function add(name: string) {
@@ -23,6 +24,7 @@ export function createChips({ cube, selection }: Context): HTMLElement {
 
   function update(): void {
     const { brushes } = selection;
+    const focused = element.contains(document.activeElement) && document.activeElement;
     for (const [name, { chip }] of chips) {
       if (brushes.has(name)) continue;
       chip.remove();
@@ -36,6 +38,9 @@ export function createChips({ cube, selection }: Context): HTMLElement {
     }
     hint.toggleAttribute("hidden", brushes.size > 0);
     clear.toggleAttribute("hidden", brushes.size < 2);
+    // The focus would otherwise fall back to the top of the page with the button that had it.
+    if (focused && (!focused.isConnected || (focused === clear && clear.hidden)))
+      (element.querySelector<HTMLElement>(".chip button") ?? element).focus();
   }
 
   selection.changed.listen(update);

@@ -51,7 +51,7 @@ function statesOf({ mounted }: Board): PageState["views"] {
 /** Puts the whole page for a cube into `root`. */
 export function mountDashboard(cube: Cube, tabulator: Tabulator, root: HTMLElement): Dashboard {
   const { signal } = new AbortController();
-  const grid = html("main", "views");
+  const grid = html("div", "views");
   const display = new Display();
   const stage = new Stage(grid, () => display.theme.paper);
   display.changed.listen(() => stage.rearrange());
@@ -84,9 +84,8 @@ export function mountDashboard(cube: Cube, tabulator: Tabulator, root: HTMLEleme
   const problem = new Problem("These charts are from the last one that did.");
   root.replaceChildren(
     problem.element,
-    masthead(cube, html("nav", "", tabs.element, addChart, share.element)),
-    toolbar,
-    grid,
+    masthead(cube, html("nav", "", tabs.element, html("div", "actions", addChart, share.element))),
+    html("main", "", toolbar, grid),
     footer(cube),
     notices.element,
     tooltip.element,

@@ -40,7 +40,9 @@ def assert_needs_a_server(page):
 
 
 def test_tiles_alone_give_the_servers_numbers_or_none(host, visits_url, open_page):
-    site, live = pages = [open_page(url) for url in (f"{host}some/tiles/", visits_url)]
+    # Far enough out that the map's level is stored for every link.
+    link = "#map:lon=-60..60&map:lat=20..70"
+    site, _ = pages = [open_page(url + link) for url in (f"{host}some/tiles/", visits_url)]
 
     def alike(act, views=None):
         shown = []

@@ -112,4 +112,5 @@ def test_an_open_page_keeps_its_build_and_offers_the_next(trips, make_cube, open
     page.select({"carrier": ["UA"], "hour": [6, 12]})
     trips.check(page, carriers="carrier = 'UA'", hours="hour(left_at) BETWEEN 6 AND 11")
     page.page.get_by_role("button", name="Load it").click()
-    expect(page.page.locator(".readout")).to_have_text("5,000 trips")
+    expect(page.page.locator(".readout")).to_contain_text("of 5,000 trips")
+    assert page.selection() == {"carrier": ["UA"], "hour": [6, 12]}

@@ -167,11 +167,13 @@ export class CanvasView implements View, Member {
 
   private follow(): void {
     clearTimeout(this.waits.selection);
-    this.waits.selection = setTimeout(() => {
+    const catchUp = () => {
       this.waits.selection = 0;
       this.where = whereOf(this.context);
       this.redraw();
-    }, SETTLE_MS);
+    };
+    if (this.context.selection.dragging) this.waits.selection = setTimeout(catchUp, SETTLE_MS);
+    else catchUp();
   }
 
   private retry(): void {

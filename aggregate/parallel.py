@@ -1,5 +1,6 @@
 """An example of a job whose result is an image: a density plot of parallel coordinates."""
 
+import math
 from collections.abc import Mapping
 from itertools import pairwise
 
@@ -7,7 +8,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from ..specs.errors import InputError, quote, suggest
-from ..tiles.dimensions import Dimension
+from ..tiles.dimensions import CategoryDimension, Dimension, NumberDimension
 from .job import Job
 from .kernels import Array
 from .registry import register
@@ -15,7 +16,9 @@ from .rows import Rows
 
 _WIDTH, _HEIGHT, _SIDE, _TOP = 1600, 480, 130, 56
 _MOST_BINS = 400
-_INK, _GREY = (217, 95, 2), (128, 128, 128)
+_LINE = 17
+# The image does not know the page's theme, so both colours suit light and dark paper.
+_INK, _GREY = (47, 130, 200), (122, 126, 133)
 
 
 @register("parallel_coordinates")
@@ -78,10 +81,29 @@ def _lines(counts: Array, width: int) -> Array:
 
 
 def _draw_axis(pen: ImageDraw.ImageDraw, x: int, dimension: Dimension) -> None:
-    pen.line([(x, _TOP), (x, _TOP + _HEIGHT)], _GREY, 2)
-    pen.text((x, _TOP - 16), dimension.title, _GREY, ImageFont.load_default(22), "ms")
-    slots = range(dimension.first, dimension.first + len(dimension), -(-len(dimension) // 8) or 1)
-    for slot in (0, *slots[1:]):
-        y = _TOP + _HEIGHT * (1 - (slot + 0.5) / dimension.size)
-        label = str(dimension.key(slot)) if slot else "missing"
-        pen.text((x - 8, y), label, _GREY, ImageFont.load_default(20), "rm")
+    pen.line([(x, _TOP), (x, _TOP + _HEIGHT)], _GREY, 1)
+    pen.text((x, _TOP - 18), dimension.title, _GREY, ImageFont.load_default(18), "ms")
+    font, taken = ImageFont.load_default(15), math.inf
+    for place, label in [(0.5, "n/a"), *_ticks(dimension)]:
+        y = _TOP + _HEIGHT * (1 - place / dimension.size)
+        if taken - y >= _LINE:
+            pen.line([(x - 4, y), (x, y)], _GREY, 1)
+            pen.text((x - 8, y), label, _GREY, font, "rm")
+            taken = y
+
+
+def _ticks(dimension: Dimension) -> list[tuple[float, str]]:
+    """Labels by their place in slots: round numbers on a number's line, or else bins by name."""
+    first, bins = dimension.first, len(dimension)
+    if isinstance(dimension, NumberDimension):
+        low, high = dimension.edges[0], dimension.edges[-1]
+        power = 10 ** math.floor(math.log10((high - low) / 8))
+        step = next(n * power for n in (1, 2, 5, 10) if (high - low) / (n * power) <= 8)
+        values = np.arange(math.ceil(low / step), math.floor(high / step) + 1) * step
+        places = first + np.interp(values, dimension.edges, range(bins + 1))
+        return [(place, f"{value:,.10g}") for place, value in zip(places, values, strict=True)]
+    named = isinstance(dimension, CategoryDimension)
+    labels = dimension.labels if isinstance(dimension, CategoryDimension) else {}
+    slots = range(first, first + bins, 1 if named else -(-bins // 8) or 1)
+    keys = (str(dimension.key(slot)) for slot in slots)
+    return [(slot + 0.5, labels.get(key, key)[:16]) for slot, key in zip(slots, keys, strict=True)]

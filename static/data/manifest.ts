@@ -73,6 +73,7 @@ export interface ChartSpec extends ViewSpec {
   brush?: boolean;
   color?: ColorSpec;
   percentiles?: number[];
+  progressive?: "estimate" | "refine";
   basemap?: BasemapSpec;
 }
 

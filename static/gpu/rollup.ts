@@ -32,6 +32,14 @@ export function unitFor({ extent }: Table): number {
   return Math.abs(exponent) > 60 ? 2 ** exponent : 1;
 }
 
+/** The extent of a table without free dimensions, with a sample's counts and sums scaled up. */
+export function wholeExtent({ table, question }: Reading): [number, number] | undefined {
+  const { extent, sample } = table;
+  const { kind } = question.aggregate;
+  const scale = sample && (kind === "count" || kind === "sum") ? sample.total / sample.rows : 1;
+  return extent && [extent[0] * scale, extent[1] * scale];
+}
+
 function brushUniforms({ table, question: { free, axes }, filters }: Reading) {
   const ranges = new Int32Array(8 * MAX_RANGES);
   const starts = [0];

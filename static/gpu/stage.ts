@@ -48,6 +48,7 @@ export class Stage {
   private readonly viewports = new Map<Painter, Viewport>();
   private readonly dirty = new Set<Painter>();
   private readonly sizes = new ResizeObserver(() => this.rearrange());
+  private included?: HTMLElement;
   private moved = true;
   private frame = 0;
 
@@ -118,6 +119,26 @@ export class Stage {
     this.schedule();
   }
 
+  /** Stretches the canvas over all of an element, in the window or not, until it is given none. */
+  include(element: HTMLElement | undefined): void {
+    this.included = element;
+    this.rearrange();
+  }
+
+  /** Draws the marks in a box of the window, with a pen whose units are the window's. */
+  copy(pen: CanvasRenderingContext2D, box: DOMRect): void {
+    const { left, top } = this.canvas.getBoundingClientRect();
+    const ratio = devicePixelRatio;
+    const snap = (pixels: number) => Math.round(pixels * ratio) / ratio;
+    pen.save();
+    pen.beginPath();
+    pen.rect(box.left, box.top, box.width, box.height);
+    pen.clip();
+    const { width, height } = this.canvas;
+    pen.drawImage(this.canvas, snap(left), snap(top), width / ratio, height / ratio);
+    pen.restore();
+  }
+
   schedule(): void {
     this.frame ||= requestAnimationFrame(() => this.paint());
   }
@@ -144,14 +165,20 @@ export class Stage {
   private fit(ratio: number): DOMRect {
     const { canvas } = this;
     const host = this.host.getBoundingClientRect();
-    const reach = Math.min(host.height, innerHeight * (1 + 2 * OVERSCAN));
+    let reach = Math.min(host.height, innerHeight * (1 + 2 * OVERSCAN));
+    let wanted = Math.max(Math.min(-host.top - innerHeight * OVERSCAN, host.height - reach), 0);
+    const extra = this.included?.getBoundingClientRect();
+    if (extra) {
+      const end = Math.max(wanted + reach, extra.bottom - host.top);
+      wanted = Math.max(Math.min(wanted, extra.top - host.top), 0);
+      reach = end - wanted;
+    }
     const [width, height] = [host.width, reach].map((size) =>
       Math.max(Math.floor(size * ratio), 1),
     );
     if (canvas.width !== width || canvas.height !== height)
       Object.assign(canvas, { width, height });
-    const wanted = Math.min(-host.top - innerHeight * OVERSCAN, host.height - reach);
-    const top = Math.floor(Math.max(wanted, 0) * ratio) / ratio;
+    const top = Math.floor(wanted * ratio) / ratio;
     canvas.style.width = `${width / ratio}px`;
     canvas.style.height = `${height / ratio}px`;
     canvas.style.top = `${top}px`;
@@ -161,9 +188,14 @@ export class Stage {
   private arrange(device: Device): void {
     const ratio = devicePixelRatio;
     const canvas = this.fit(ratio);
-    const toBox = ({ left, bottom, width, height }: DOMRect): Box => {
-      const box = [left - canvas.left, canvas.bottom - bottom, width, height];
-      return box.map((pixels) => Math.round(pixels * ratio)) as unknown as Box;
+    const toBox = ({ left, top, right, bottom }: DOMRect): Box => {
+      // Each edge is rounded by itself, as the browser does for the elements in front.
+      const snap = (pixels: number) => Math.round(pixels * ratio);
+      const [x, y] = [
+        snap(left) - snap(canvas.left),
+        snap(canvas.top) + this.canvas.height - snap(bottom),
+      ];
+      return [x, y, snap(right) - snap(left), snap(bottom) - snap(top)];
     };
     // Read, write, read: measuring between the writes would lay the page out once for each chart.
     const painters = [...this.painters];

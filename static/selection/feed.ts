@@ -49,6 +49,8 @@ export class Feed {
   totals?: Reading;
   /** Under every brush but the owner's. */
   reading?: Reading;
+  /** The brushes that apply to it just now. */
+  filters = NONE;
   readonly changed = new Emitter();
 
   private awake = false;
@@ -57,7 +59,6 @@ export class Feed {
   private readonly listening = new Map<Query, AbortController>();
   /** The last query that was given up while it ran, with the filters it was asked for. */
   private superseded?: { query: Query; filters: Filters };
-  private filters = NONE;
   /** The filters that `reading` answers. */
   private answered = NONE;
   private outlook: Outlook = { coarser: [] };
@@ -79,6 +80,16 @@ export class Feed {
   /** Whether nothing more is on its way, not even for the next drag. */
   get settled(): boolean {
     return this.held.every((query) => query.state !== "running");
+  }
+
+  /** Whether the answer comes from a scan. */
+  get streamed(): boolean {
+    return this.target?.streamed ?? false;
+  }
+
+  /** Whether a stored tile holds the answer. */
+  get tiled(): boolean {
+    return this.covered(this.subject, this.filters);
   }
 
   get filtered(): boolean {

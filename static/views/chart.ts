@@ -5,17 +5,20 @@ import { contains, intersect, type Range, type Ranges, slotsOf } from "../data/r
 import { occupied } from "../data/table";
 import { extentWithin } from "../gpu/extent";
 import { type Field, readField, reduce } from "../gpu/field";
-import { type Cell, readCells } from "../gpu/rollup";
+import { type Cell, readCells, wholeExtent } from "../gpu/rollup";
 import type { Scratch } from "../gpu/scratch";
 import type { Viewport } from "../gpu/viewport";
 import { slotHolding } from "../selection/keys";
 import { Axis } from "./axis";
 import { Figure, type Rolled } from "./figure";
+import type { Status } from "./frame";
 import { attachGestures, type Brushable } from "./gestures";
+import { attachKeys } from "./keys/chart-keys";
 import { slotLabel } from "./labels";
 import { type Layout, type Point, positionsAt, rectangleOf } from "./layout";
 import { Outline } from "./outline";
-import { recordsOf } from "./records";
+import { type CellRecord, recordsOf } from "./records";
+import { canRefine, Refiner } from "./refine/refiner";
 import type { State } from "./state";
 import type { TooltipContent } from "./tooltip";
 import type { Context } from "./view";
@@ -39,10 +42,12 @@ export abstract class Chart extends Figure implements Brushable {
   layout?: Layout;
 
   private readonly outline: Outline;
+  private readonly refiner?: Refiner;
   /** For each axis, the slots besides the bins that have been seen to hold rows. */
   private readonly spares = [new Set<number>(), new Set<number>()];
   private room?: Omit<Room, "extras">;
   private laidOutFor = "";
+  private laidOutOn?: object;
   private pointed?: Point;
   /** Whether it was painted during a drag, and has axes or legends to bring up to date. */
   private provisional = false;
@@ -59,7 +64,12 @@ export abstract class Chart extends Figure implements Brushable {
     }
     selection.changed.listen(() => this.showBrush(), signal);
     selection.handled.listen(() => this.provisional && stage.invalidate(this), signal);
+    if (canRefine(this, context)) {
+      this.refiner = new Refiner(this, context, signal);
+      this.refiner.player.changed.listen(() => this.fed(), signal);
+    }
     attachGestures(this, selection, signal);
+    attachKeys(this, spec.title, context, signal);
     signal.addEventListener("abort", () => this.point());
   }
 
@@ -68,7 +78,7 @@ export abstract class Chart extends Figure implements Brushable {
   }
 
   get busy(): boolean {
-    return this.zoom?.busy ?? false;
+    return Boolean(this.zoom?.busy || (this.visible && this.refiner?.player.busy));
   }
 
   get brushLayout(): Layout | undefined {
@@ -122,7 +132,7 @@ export abstract class Chart extends Figure implements Brushable {
   }
 
   protected totalRange({ scratch, totals }: Rolled): readonly [number, number] | undefined {
-    if (!this.zoom) return totals.reading.table.extent;
+    if (!this.zoom) return wholeExtent(totals.reading);
     const found = readField(scratch, this.extentOf(scratch, totals));
     return found && [found[0] * totals.unit, found[1] * totals.unit];
   }
@@ -139,13 +149,15 @@ export abstract class Chart extends Figure implements Brushable {
 
   paint(view: Viewport): void {
     const { layout: before, context } = this;
-    if (this.zoom) this.layOut();
+    // A later snapshot may be the first with rows in a slot beside the bins.
+    if (this.zoom || this.laidOutOn !== this.feed.totals) this.layOut();
     // The canvas was measured for the plot's old place.
     if (JSON.stringify(before?.plot) !== JSON.stringify(this.layout?.plot))
       context.stage.rearrange();
     const rolled = this.roll();
     if (!rolled || !this.layout) return;
     this.provisional = this.draw(view, rolled, this.layout, context.selection.dragging);
+    this.refiner?.mark(this.layout);
     if (this.pointed) this.point(this.pointed);
   }
 
@@ -183,12 +195,16 @@ export abstract class Chart extends Figure implements Brushable {
       return;
     }
     const origin = this.plot.getBoundingClientRect();
+    const cell = this.cellIndex(slots);
+    const step = rolled.stepped && rolled.selected && readCells(rolled.scratch, rolled.selected);
     const content: TooltipContent = {
       places: layout.axes.map(({ dimension: d }, index) => [d.title, slotLabel(d, slots[index])]),
-      rows: [
-        ...this.figures(rolled, this.cellIndex(slots)),
-        ...(this.current(rolled) ? this.details(rolled, slots) : []),
-      ],
+      rows: step
+        ? (this.refiner?.figures(slots, step(cell)?.value) ?? [])
+        : [
+            ...this.figures(rolled, cell),
+            ...(this.current(rolled) ? this.details(rolled, slots) : []),
+          ],
     };
     context.tooltip.show(content, origin.left + at[0], origin.top + at[1], this.unpoint);
     this.pointed = at;
@@ -196,7 +212,7 @@ export abstract class Chart extends Figure implements Brushable {
     this.outline.showSpot(rectangleOf(layout, spot));
   }
 
-  protected override records(cellAt: (cell: number) => Cell | undefined): object[] {
+  protected override records(cellAt: (cell: number) => Cell | undefined): CellRecord[] {
     if (!this.zoom) return super.records(cellAt);
     this.room ??= { ...this.zoom.lens.size, ratio: 1, scroll: 0 };
     this.layOut();
@@ -206,6 +222,18 @@ export abstract class Chart extends Figure implements Brushable {
     const seen = (cell: number) =>
       contains(across, Math.floor(cell / slots)) && contains(down, cell % slots);
     return recordsOf(drawn, this.aggregate, (cell) => (seen(cell) ? cellAt(cell) : undefined));
+  }
+
+  protected override standIn() {
+    return this.refiner?.standIn();
+  }
+
+  protected override current(rolled: Rolled): boolean {
+    return super.current(rolled) && !this.refiner?.standIn();
+  }
+
+  protected override status(): Status {
+    return this.refiner?.status() ?? super.status();
   }
 
   protected override fed(): void {
@@ -267,14 +295,12 @@ export abstract class Chart extends Figure implements Brushable {
     const { room, zoom, feed } = this;
     if (!room || !feed.totals) return;
     const { drawn } = this;
-    const extrasOf = () => drawn.map((dimension, axis) => this.extrasOf(dimension, axis));
-    const key = JSON.stringify([
-      room,
-      zoom && [zoom.lens.spans, feed.totals.question.axes, extrasOf()],
-    ]);
+    const extras = drawn.map((dimension, axis) => this.extrasOf(dimension, axis));
+    const key = JSON.stringify([room, extras, zoom?.lens.spans, feed.totals.question.axes]);
+    this.laidOutOn = feed.totals;
     if (key === this.laidOutFor) return;
     this.laidOutFor = key;
-    this.layout = this.arrange({ ...room, extras: extrasOf() });
+    this.layout = this.arrange({ ...room, extras });
     this.showBrush();
   }
 

@@ -19,10 +19,16 @@ export function dropdown(name: string, options: Options, picked: (value: string)
   return { select, element: html("label", "choice", html("span", "", name), select) };
 }
 
-/** A button that opens a panel, which Escape or a press elsewhere closes. */
-export function menu(label: Child, content: HTMLElement, signal: AbortSignal): HTMLDetailsElement {
+/** A button that opens a panel, which Escape or a press elsewhere closes. An icon needs a `name`. */
+export function menu(
+  label: Child,
+  content: HTMLElement,
+  signal: AbortSignal,
+  name?: string,
+): HTMLDetailsElement {
   const summary = html("summary", "", label);
-  const element = html("details", "menu", summary, content);
+  const element = html("details", name ? "menu iconic" : "menu", summary, content);
+  if (name) summary.ariaLabel = summary.title = name;
   const pressed = ({ target }: Event) => {
     if (!element.contains(target as Node)) element.open = false;
   };

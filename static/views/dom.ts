@@ -32,6 +32,18 @@ export function button(
   return element;
 }
 
+/** `path` is drawn in a square of 16. */
+export function icon(path: string): SVGElement {
+  return svg("svg", { viewBox: "0 0 16 16", "aria-hidden": "true" }, svg("path", { d: path }));
+}
+
+export function iconButton(path: string, name: string, action: () => void): HTMLButtonElement {
+  const element = button("", action);
+  element.append(icon(path));
+  element.ariaLabel = element.title = name;
+  return element;
+}
+
 /** Writing the same text again would still cost a layout. */
 export function setText(element: Element, text: string): void {
   if (element.textContent !== text) element.textContent = text;

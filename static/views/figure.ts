@@ -1,16 +1,19 @@
 import { type Aggregate, parseAggregate } from "../data/aggregate";
 import type { Dimension } from "../data/dimension";
 import type { ChartSpec } from "../data/manifest";
+import { BLOCK_MEAN } from "../data/steps";
 import { type Cell, type RollUp, readCells, rollUp, unitFor } from "../gpu/rollup";
 import { Scratch } from "../gpu/scratch";
 import type { Painter } from "../gpu/stage";
 import type { Viewport } from "../gpu/viewport";
-import { Feed } from "../selection/feed";
+import { Feed, type Reading } from "../selection/feed";
 import type { Focus } from "../selection/selection";
 import { setData } from "./dom";
 import { Frame, type Status } from "./frame";
 import { aggregateTitle } from "./labels";
-import { figureRows, recordsOf } from "./records";
+import { type CellRecord, figureRows, recordsOf } from "./records";
+import { ChartMenu } from "./saving/chart-menu";
+import type { Numbers } from "./saving/csv";
 import { obstacle, statusOf } from "./status";
 import type { TooltipContent } from "./tooltip";
 import { afterPaint, type Context, type Member, type View } from "./view";
@@ -21,6 +24,8 @@ export interface Rolled {
   totals: RollUp;
   /** The totals themselves when nothing filters the chart; absent when there is no answer. */
   selected?: RollUp;
+  /** Whether `selected` is a step of a refinement, whose cells stand for no rows. */
+  stepped?: boolean;
 }
 
 /**
@@ -29,6 +34,7 @@ export interface Rolled {
  */
 export abstract class Figure implements View, Member, Painter {
   readonly frame: Frame;
+  readonly menu: ChartMenu;
   readonly feed: Feed;
   readonly focus?: Focus;
   /** At level 0. */
@@ -54,6 +60,9 @@ export abstract class Figure implements View, Member, Painter {
       clear: () => this.focus && selection.brush(this.focus, []),
       retry: () => this.retry(),
     });
+    const numbers = async () => new Map([[spec.id, await this.numbers()]]);
+    this.menu = new ChartMenu(spec, { element: this.element, numbers }, context, signal);
+    this.frame.caption.after(this.menu.element);
     this.element.classList.toggle("brushable", this.focus !== undefined);
 
     this.feed.changed.listen(() => this.fed(), signal);
@@ -83,20 +92,27 @@ export abstract class Figure implements View, Member, Painter {
   }
 
   async values(): Promise<object[]> {
+    return (await this.numbers()).records;
+  }
+
+  private async numbers(): Promise<Numbers> {
     const { feed, context } = this;
     this.readers++;
     feed.wake(true);
     try {
-      await afterPaint(context, () => feed.state !== "loading" && feed.state !== "updating");
+      const waits = () =>
+        this.status().state === "updating" || (feed.state === "updating" && !this.standIn());
+      await afterPaint(context, () => feed.state !== "loading" && !waits());
       const rolled = this.roll();
       if (!rolled?.selected) throw new Error(`${this.spec.id}: ${obstacle(feed, context.cube)}`);
-      return this.records(readCells(rolled.scratch, rolled.selected));
+      const records = this.records(readCells(rolled.scratch, rolled.selected));
+      return { records, exact: !rolled.stepped && !rolled.selected.reading.table.sample };
     } finally {
       feed.wake(--this.readers > 0 || this.visible);
     }
   }
 
-  protected records(cellAt: (cell: number) => Cell | undefined): object[] {
+  protected records(cellAt: (cell: number) => Cell | undefined): CellRecord[] {
     return recordsOf(this.dimensions, this.aggregate, cellAt);
   }
 
@@ -123,17 +139,29 @@ export abstract class Figure implements View, Member, Painter {
     });
   }
 
+  /** What to draw as the selection, if not the feed's reading. */
+  protected standIn(): { reading?: Reading } | undefined {
+    return undefined;
+  }
+
   /** Passes whose inputs have not changed are skipped, so this is cheap to call again. */
   protected roll(): Rolled | undefined {
     const { device } = this.context.stage;
-    const { totals: all, reading, filtered } = this.feed;
+    const { filtered } = this.feed;
+    const standIn = this.standIn();
+    const { reading } = standIn ?? this.feed;
+    // Totals that are themselves a running estimate would flicker behind the steps.
+    const all = standIn && !filtered && this.feed.totals?.table.sample ? reading : this.feed.totals;
     if (!device || !all) return undefined;
+    const stepped = reading?.question.aggregate === BLOCK_MEAN;
     if (this.scratch?.device !== device) this.scratch = new Scratch(device);
     const { scratch } = this;
     const unit = unitFor(all.table);
     const totals = rollUp(scratch, "totals", all, unit);
-    if (!filtered && reading?.table === all.table) return { scratch, totals, selected: totals };
-    return { scratch, totals, selected: reading && rollUp(scratch, "selected", reading, unit) };
+    if (!filtered && reading?.table === all.table)
+      return { scratch, totals, selected: totals, stepped };
+    const selected = reading && rollUp(scratch, "selected", reading, unit);
+    return { scratch, totals, selected, stepped };
   }
 
   protected retry(): void {

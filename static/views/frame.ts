@@ -12,6 +12,7 @@ export interface Status {
 /** A chart's elements: all that is not painted on the canvas. */
 export class Frame {
   readonly element = html("figure", "chart");
+  readonly caption = html("figcaption");
   /** The line between the title and the plot: the vertical axis's title, and legends. */
   readonly key = html("div", "key");
   readonly body = html("div", "body");
@@ -21,7 +22,7 @@ export class Frame {
   readonly surface = html("div", "surface");
   private readonly spacer = html("div");
   private readonly guides = svg("svg", { class: "guides", "aria-hidden": "true" });
-  private readonly badge = html("span", "badge");
+  readonly badge = html("span", "badge");
   private readonly message = html("p");
   private readonly note: HTMLElement;
   private readonly clear: HTMLElement;
@@ -38,11 +39,8 @@ export class Frame {
     this.surface.append(this.spacer);
     this.plot.append(this.guides);
     this.body.append(this.plot, this.surface, this.note);
-    this.element.append(
-      html("figcaption", "", heading, this.badge, this.clear),
-      this.key,
-      this.body,
-    );
+    this.caption.append(heading, this.badge, this.clear);
+    this.element.append(this.caption, this.key, this.body);
     this.element.dataset.view = id;
     this.show({ state: "loading" });
   }

@@ -122,7 +122,7 @@ export class GridChart extends Chart {
       );
       drawCells(view, scratch, { ...cells, selected: undefined, across, down }, colours, theme);
     }
-    this.drawPercentiles(view, rolled, layout);
+    if (!rolled.stepped) this.drawPercentiles(view, rolled, layout);
     return stale;
   }
 

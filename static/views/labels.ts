@@ -13,6 +13,13 @@ const LISTED = 3;
 const NEGLIGIBLE = 1e-4;
 const ENORMOUS = 1e15;
 
+/** As `utcFormat`, whose %Y keeps only a year's last four digits. */
+export function formatTime(pattern: string, date: Date): string {
+  const year = date.getUTCFullYear();
+  const text = year < 1000 || year > 9999 ? formatEdge(year) : "%Y";
+  return utcFormat(pattern.replace("%Y", text))(date);
+}
+
 const PERIODS: Record<TimeUnit, string> = {
   year: "%Y",
   quarter: "Q%q %Y",
@@ -72,7 +79,7 @@ function edgeLabel(dimension: Dimension, index: number): string {
   const { spec } = dimension;
   const edge = dimension.edge(index);
   if (spec.type === "number") return formatEdge(edge);
-  if (spec.type === "time") return utcFormat(PERIODS[spec.unit])(new Date(edge));
+  if (spec.type === "time") return formatTime(PERIODS[spec.unit], new Date(edge));
   if (spec.type === "cycle") return CYCLES[spec.unit](edge);
   if (spec.type !== "category") {
     return formatDegrees(edge, spec.type === "latitude", Math.min(90 / dimension.whole.bins, 0.01));

@@ -3,6 +3,7 @@ import { CanvasView } from "./canvas/canvas";
 import { RowTable } from "./details/table";
 import { html } from "./dom";
 import { GridChart } from "./grid-chart";
+import { JobView } from "./job/job-view";
 import { MapChart } from "./map/map-chart";
 import { Matrix } from "./matrix/matrix";
 import { Choropleth } from "./regions/choropleth";
@@ -33,6 +34,7 @@ const TYPES = new Map<string, ViewType>([
   ["map", viewType(MapChart, 2)],
   ["choropleth", viewType(Choropleth, 2)],
   ["gplom", viewType(Matrix, 4)],
+  ["job", viewType(JobView, 4)],
   ["table", viewType(RowTable, 4)],
   ["canvas", viewType(CanvasView, 4)],
 ]);

@@ -5,6 +5,7 @@ import { type Field, pool, readField } from "../gpu/field";
 import { drawArea, drawBars, drawIntervals, drawLine, type Series } from "../gpu/series";
 import type { Colour, Viewport } from "../gpu/viewport";
 import { Chart, type Rolled, type Room } from "./chart";
+import { Cut } from "./cut";
 import { html, setData } from "./dom";
 import * as guides from "./guides";
 import { aggregateTitle } from "./labels";
@@ -28,6 +29,7 @@ export class SeriesChart extends Chart {
   private readonly horizontal: boolean;
   private readonly additive: boolean;
   private readonly joined: boolean;
+  private readonly cut?: Cut;
   private axisGuides: SVGElement[] = [];
   /** The domain that the labels show. */
   private domain?: Domain;
@@ -38,6 +40,7 @@ export class SeriesChart extends Chart {
     this.horizontal = !this.dimensions[0].ordered;
     this.joined = !this.horizontal && (spec.type === "line" || spec.type === "area");
     this.additive = this.aggregate.kind === "count" || this.aggregate.kind === "sum";
+    if (this.horizontal && this.additive) this.cut = new Cut(this.plot, this.dimensions[0]);
     this.element.classList.add(this.horizontal ? "rows" : "columns");
     if (this.horizontal) this.frame.key.hidden = true;
     else
@@ -102,13 +105,20 @@ export class SeriesChart extends Chart {
     const filtered = selected !== totals;
     const alone = zoomed && this.additive && selected !== undefined;
     const lined = this.joined && this.spec.type === "line" && !this.additive;
-    const base = hull(lined ? undefined : [0], alone ? undefined : this.totalRange(rolled));
+    const uncut = this.cut?.range(rolled);
+    const cut = uncut && this.cut;
+    const base = hull(
+      lined ? undefined : [0],
+      alone ? undefined : (uncut ?? this.totalRange(rolled)),
+    );
 
     // A count never outgrows its total, so its axis needs no reduction and holds still.
     const bounded = !filtered || (this.aggregate.kind === "count" && !alone);
     const field = selected && pool(scratch, selected, axes[0].pooling);
     const extent =
-      field && (!bounded || alone) ? this.extentOf(scratch, selected, field) : undefined;
+      field && (!bounded || alone)
+        ? (cut?.extentOf(scratch, selected) ?? this.extentOf(scratch, selected, field))
+        : undefined;
     const floating = dragging && extent !== undefined && selected?.reading !== this.labelled;
     const reach = this.horizontal ? ([0, plot.width] as const) : ([plot.height, 0] as const);
     if (!dragging || !extent) {
@@ -127,6 +137,7 @@ export class SeriesChart extends Chart {
       this.labelled = selected?.reading;
     }
     setData(this.element, "floating", String(floating));
+    this.cut?.show(layout, rolled, cut && this.domain?.[1], alone, dragging);
 
     const [low, high] = floating && alone ? base : (this.domain ?? base);
     const series = (of: Field): Series => ({
@@ -154,14 +165,14 @@ export class SeriesChart extends Chart {
       const share = bounded || alone ? 1 : 0.55;
       const wash = bounded ? tinted(theme, theme.accent, 0.4) : faded(theme.accent, 0.35);
       const fill = this.joined ? wash : theme.accent;
-      this.drawMarks(view, series(field), layout, fill, theme.accent, share);
+      this.drawMarks(view, series(field), layout, fill, theme.accent, share, rolled.stepped);
     }
     if (field && selected?.reading.table.sample && !isExtreme(this.aggregate)) {
       // A band around a line, and a whisker on a bar.
       if (this.joined) drawIntervals(view, series(field), faded(theme.accent, 0.22), [1, 96]);
       else drawIntervals(view, series(field), theme.ink, [0.3, 1.5]);
     }
-    return floating;
+    return floating || (dragging && cut !== undefined);
   }
 
   private drawMarks(
@@ -171,6 +182,7 @@ export class SeriesChart extends Chart {
     fill: Colour,
     stroke: Colour,
     share: number,
+    stepped = false,
   ) {
     const [axis] = layout.axes;
     const full = axis.dimension.continuous ? 0.999 : 0.78;
@@ -182,7 +194,7 @@ export class SeriesChart extends Chart {
     const bins = { ...series, runs: axis.markRuns(width, [axis.bins]) };
     const apart = axis.runs.filter((run) => run !== axis.bins);
     const extras = { ...series, runs: axis.markRuns(width, apart), additive: false };
-    const weight = axis.band < 2.5 ? 1.1 : 1.6;
+    const weight = stepped ? 2.6 : axis.band < 2.5 ? 1.1 : 1.6;
     if (this.spec.type === "area") {
       drawArea(view, bins, fill);
       drawBars(view, extras, stroke, [0.6 * share, 24]);

@@ -1,10 +1,16 @@
 import { range, ticks as roundTicks } from "d3-array";
 import { scaleUtc } from "d3-scale";
 import { utcDay, utcMonth, utcYear } from "d3-time";
-import { utcFormat } from "d3-time-format";
 import type { Dimension } from "../data/dimension";
 import type { Axis } from "./axis";
-import { countsByOne, formatDegrees, formatEdge, formatShort, tickLabel } from "./labels";
+import {
+  countsByOne,
+  formatDegrees,
+  formatEdge,
+  formatShort,
+  formatTime,
+  tickLabel,
+} from "./labels";
 import { widthOf } from "./text";
 
 /** Labels that are measured to find the widest; a category may have tens of thousands. */
@@ -40,7 +46,7 @@ function timeLabel(date: Date, index: number, all: Date[]): string {
   if (within(utcDay)) pattern = index === 0 ? "%-d %b, %H:%M" : "%H:%M";
   else if (daily) pattern = index === 0 || !within(utcYear) ? "%-d %b %Y" : "%-d %b";
   else if (within(utcYear)) pattern = index === 0 ? "%b %Y" : "%b";
-  return utcFormat(pattern)(date);
+  return formatTime(pattern, date);
 }
 
 function lineTicks(axis: Axis, count: number): Tick[] {

@@ -5,13 +5,15 @@ const DISTANCE = 14;
 export interface TooltipContent {
   /** What the mark is: a dimension's title and a slot's label for each axis. */
   places: [title: string, label: string][];
-  /** Its numbers. `kind` picks the swatch. */
-  rows: { name: string; value: string; kind?: "selected" | "total" }[];
+  /** Its numbers. `kind` picks the swatch; a hint is for the pointer only. */
+  rows: { name: string; value: string; kind?: "selected" | "total" | "hint" }[];
 }
 
 /** The page's one tooltip. */
 export class Tooltip {
   readonly element = html("div", "tooltip");
+  /** What it shows, as a sentence for a screen reader. */
+  text?: string;
   private dismissed?: () => void;
 
   constructor() {
@@ -35,6 +37,11 @@ export class Tooltip {
       ...rows.map(({ kind = "", name, value }) => row(kind, name, value)),
     );
     element.hidden = false;
+    const pairs = [
+      ...places,
+      ...rows.filter(({ kind }) => kind !== "hint").map(({ name, value }) => [name, value]),
+    ];
+    this.text = pairs.map((pair) => `${pair.filter(Boolean).join(": ")}.`).join(" ");
     const { offsetWidth: width, offsetHeight: height } = element;
     const fits = x + DISTANCE + width < document.documentElement.clientWidth;
     const left = Math.max(fits ? x + DISTANCE : x - DISTANCE - width, 4);
@@ -44,6 +51,7 @@ export class Tooltip {
 
   hide(): void {
     this.element.hidden = true;
+    this.text = undefined;
     this.dismissed?.();
     this.dismissed = undefined;
   }

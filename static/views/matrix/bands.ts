@@ -28,7 +28,7 @@ function span(strip: Strip, shown: Range): [number, number] {
   return [strip.start + low - pad, strip.start + high + pad];
 }
 
-function shapeOf(geometry: Geometry, name: string, shown: Range): Shape {
+function shapeOf(geometry: Geometry, name: string, shown: Range): Shape | undefined {
   const { columns, rows, layout, height } = geometry;
   const [column, row] = [columns.get(name), rows.get(name)];
   const reversed = layout === "reversed";
@@ -46,6 +46,7 @@ function shapeOf(geometry: Geometry, name: string, shown: Range): Shape {
   const crossed = [...columns.values()].filter(
     (c) => strip.track.categorical || !c.track.categorical,
   );
+  if (!column && crossed.length === 0) return undefined;
   const left = crossed[0]?.start ?? 0;
   if (!column) {
     const tip = end(crossed[crossed.length - 1]) + STUB;
@@ -130,8 +131,9 @@ export class Bands {
     const { track } = strip;
     const shapes = stretches(strip, ranges)
       .slice(0, MOST_BANDS)
-      .map((shown) => {
+      .flatMap((shown) => {
         const shape = shapeOf(geometry, name, shown);
+        if (!shape) return [];
         const path = svg("path", { class: "band", d: shape.path, "data-field": name });
         this.values.set(path, new Map([[name, track.fromShown([shown])]]));
         paths.append(path);

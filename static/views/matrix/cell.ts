@@ -10,6 +10,7 @@ import { aggregateTitle, formatShort, slotLabel } from "../labels";
 import { type Layout, rectangleOf } from "../layout";
 import { Outline } from "../outline";
 import { figureRows, recordsOf } from "../records";
+import type { Numbers } from "../saving/csv";
 import { obstacle } from "../status";
 import type { TooltipContent } from "../tooltip";
 import { afterPaint, type Context, type Member } from "../view";
@@ -58,7 +59,6 @@ export class Cell implements Member, Painter, Surface {
     const { element } = this;
     element.classList.add(kind, ...(kind === "bars" ? [] : ["grid"]));
     Object.assign(element.dataset, { view: owner, state: "loading" });
-    element.role = "img";
     const by = this.dimensions.map(({ title }) => title).join(" and ");
     element.ariaLabel = `${aggregateTitle(cube, aggregate)} by ${by}`;
     element.append(this.plot);
@@ -130,6 +130,10 @@ export class Cell implements Member, Painter, Surface {
   }
 
   async values(): Promise<object[]> {
+    return (await this.numbers()).records;
+  }
+
+  async numbers(): Promise<Numbers> {
     const { supply, context } = this;
     const waits = ({ state }: Feed) => state === "loading" || state === "updating";
     this.readers++;
@@ -141,7 +145,8 @@ export class Cell implements Member, Painter, Surface {
         throw new Error(`${this.owner}: ${obstacle(supply.worst, context.cube)}`);
       }
       const cellAt = readCells(rolled.scratch, rolled.selected);
-      return recordsOf(this.dimensions, this.pair.aggregate, cellAt);
+      const records = recordsOf(this.dimensions, this.pair.aggregate, cellAt);
+      return { records, exact: !rolled.selected.reading.table.sample };
     } finally {
       this.readers--;
       if (context.members.get(this.owner) === this) this.scales.rouse(this);

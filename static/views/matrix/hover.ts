@@ -9,7 +9,7 @@ import type { Infobox } from "./infobox";
 import type { Pointed } from "./pointer";
 
 const CLEARANCE = 30;
-const GESTURES = [{ name: "Double-click", value: "to drill down" }];
+const GESTURES = [{ name: "Double-click", value: "to drill down", kind: "hint" as const }];
 
 /** Shows what is under the pointer: its bands, its tooltip and its figures. */
 export class Hover {

@@ -1,6 +1,7 @@
 import type { Dimension } from "../../data/dimension";
 import { html } from "../dom";
 import { Roster } from "../roster";
+import { ChartMenu } from "../saving/chart-menu";
 import type { State } from "../state";
 import type { Context, View } from "../view";
 import { Bands } from "./bands";
@@ -12,6 +13,7 @@ import { createFinder } from "./finder";
 import { cornerIsFree, measure } from "./geometry";
 import { Hover } from "./hover";
 import { INFOBOX, Infobox } from "./infobox";
+import { attachKeys, keepOneStop } from "./keys";
 import { Occupancy } from "./occupancy";
 import { type Arrangement, arrange } from "./pairs";
 import { attachPointer, type Target } from "./pointer";
@@ -72,6 +74,15 @@ export class Matrix implements View {
     );
     this.frame = html("div", "frame", sheet.element, infobox.element, this.report.note);
     this.element = html("section", "matrix", toolbar, this.frame);
+    const numbers = async () =>
+      new Map(
+        await Promise.all(
+          this.cells.all.map(async (cell) => [cell.owner, await cell.numbers()] as const),
+        ),
+      );
+    toolbar.append(
+      new ChartMenu(spec, { element: this.element, numbers }, context, signal).element,
+    );
     this.element.dataset.view = spec.id;
     this.element.ariaLabel = spec.title || "Plot matrix";
 
@@ -116,8 +127,11 @@ export class Matrix implements View {
       const id = `${this.spec.id}/${pair.row.name}/${pair.column.name}`;
       const cell = new Cell(id, pair, drill, scales, context, signal);
       this.sheet.add(cell);
+      attachKeys(cell, () => this.cells.all, this.hover, context, signal);
+      cell.element.tabIndex = -1;
       return cell;
     });
+    keepOneStop(this.cells.all);
     if (changed) this.hover.clear();
     context.stage.rearrange();
   }

@@ -8,7 +8,7 @@ import {
   toggle,
   union,
 } from "../../data/ranges";
-import type { Brushes, Focus } from "../../selection/selection";
+import type { Brushes, Focus, Selection } from "../../selection/selection";
 import { cursorFor, dragTo, drawFrom, type Hold, type Own, takeHold } from "../grip";
 import { type Layout, type Point, positionsAt } from "../layout";
 import type { Context } from "../view";
@@ -51,12 +51,28 @@ interface Press {
   moved: boolean;
 }
 
-const focusOf = ({ owner, tracks }: Surface): Focus => ({
+export const focusOf = ({ owner, tracks }: Surface): Focus => ({
   owner,
   dimensions: tracks.map(({ dimension }) => dimension.name),
 });
 
 const within = (origin: DOMRect, [x, y]: Point): Point => [x - origin.left, y - origin.top];
+
+/** A surface's own brush, in the slots that it shows. */
+export const ownOn = (surface: Surface, selection: Selection): Own =>
+  selection.own(focusOf(surface)).map((ranges, i) => ranges && surface.tracks[i].toShown(ranges));
+
+/** The mark at a point of a surface. */
+export function markOn(surface: Surface, at: Point): Pointed | undefined {
+  const { layout, tracks, owner } = surface;
+  if (!layout) return undefined;
+  const positions = positionsAt(layout, at);
+  const slots = tracks.map((track, i) => track.slotOf(layout.axes[i].slotAt(positions[i])));
+  const filters = new Map<string, Ranges>(
+    tracks.map(({ dimension }, i) => [dimension.name, [[slots[i], slots[i] + 1]]]),
+  );
+  return { owner, filters, holds: () => surface.holds(slots), on: { surface, slots, positions } };
+}
 
 export function attachPointer(target: Target, context: Context, signal: AbortSignal): void {
   const { sheet, drill } = target;
@@ -76,15 +92,9 @@ export function attachPointer(target: Target, context: Context, signal: AbortSig
       return { owner: bandOwner(target.id, name), filters: band, holds };
     }
     const surface = sheet.surfaceAt(event.target);
-    if (!surface?.layout) return undefined;
-    const { layout, tracks, owner } = surface;
+    if (!surface) return undefined;
     const origin = surface.element.getBoundingClientRect();
-    const positions = positionsAt(layout, within(origin, [event.clientX, event.clientY]));
-    const slots = tracks.map((track, i) => track.slotOf(layout.axes[i].slotAt(positions[i])));
-    const filters = new Map<string, Ranges>(
-      tracks.map(({ dimension }, i) => [dimension.name, [[slots[i], slots[i] + 1]]]),
-    );
-    return { owner, filters, holds: () => surface.holds(slots), on: { surface, slots, positions } };
+    return markOn(surface, within(origin, [event.clientX, event.clientY]));
   }
 
   function dragFrom({ on }: Pointed, at: Point, adding: boolean): Drag | undefined {
@@ -92,9 +102,7 @@ export function attachPointer(target: Target, context: Context, signal: AbortSig
     if (!on || !layout) return undefined;
     const { surface } = on;
     const origin = surface.element.getBoundingClientRect();
-    const own = selection
-      .own(focusOf(surface))
-      .map((ranges, i) => ranges && surface.tracks[i].toShown(ranges));
+    const own = ownOn(surface, selection);
     const holds =
       adding || surface.tracks[0].categorical
         ? drawFrom(layout, within(origin, at))

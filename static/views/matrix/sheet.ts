@@ -38,7 +38,6 @@ export class Sheet {
     private readonly holds: (field: string, slot: number) => boolean,
   ) {
     this.element.dataset.clip = "";
-    this.element.tabIndex = 0;
     this.element.role = "group";
     this.element.ariaLabel = "Charts";
     this.charts.append(this.margins, bands.element);

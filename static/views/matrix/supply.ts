@@ -1,14 +1,13 @@
 import { Emitter } from "../../data/emitter";
 import type { Subject } from "../../data/question";
 import { readField, reduce } from "../../gpu/field";
-import { type RollUp, rollUp, unitFor } from "../../gpu/rollup";
+import { type RollUp, rollUp, unitFor, wholeExtent } from "../../gpu/rollup";
 import { Scratch } from "../../gpu/scratch";
 import { Feed, type FeedState } from "../../selection/feed";
 import { filtersFor } from "../../selection/selection";
 import type { Context } from "../view";
 import type { Drill } from "./drill";
 import type { Domain, Rolled } from "./marks";
-import { isAdditive } from "./pairs";
 
 const WORST_FIRST: FeedState[] = [
   "failed",
@@ -85,12 +84,9 @@ export class Supply {
    * the GPU knows it, because reading it back would stall the drag. A drag leaves the base as it is.
    */
   extentOf({ scratch, base }: Rolled, rolled: RollUp): Domain | null | undefined {
-    const { table, question, filters } = rolled.reading;
-    if (question.free.length === 0 && filters.size === 0) {
-      const additive = isAdditive(question.aggregate);
-      const scale = additive && table.sample ? table.sample.total / table.sample.rows : 1;
-      return table.extent ? [table.extent[0] * scale, table.extent[1] * scale] : null;
-    }
+    const { question, filters } = rolled.reading;
+    if (question.free.length === 0 && filters.size === 0)
+      return wholeExtent(rolled.reading) ?? null;
     if (this.context.selection.dragging && rolled !== base) return undefined;
     const found = readField(scratch, reduce(scratch, rolled));
     return found ? [found[0] * rolled.unit, found[1] * rolled.unit] : null;

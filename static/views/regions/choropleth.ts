@@ -63,7 +63,7 @@ export class Choropleth extends Figure {
       () => this.labelled !== this.feed.reading && stage.invalidate(this),
       signal,
     );
-    attachPicking(this, selection, signal);
+    attachPicking(this, context, signal);
     signal.addEventListener("abort", () => this.point());
     void this.load(spec.regions);
   }

@@ -1,12 +1,17 @@
 /** Turns a pointer and keys on a choropleth into its brush and its tooltip. */
-import type { Selection } from "../../selection/selection";
+import { contains } from "../../data/ranges";
+import { giveVoice } from "../keys/voice";
+import { ARROWS } from "../keys/walk";
 import type { Point } from "../layout";
+import type { Context } from "../view";
 import type { Choropleth } from "./choropleth";
 import type { Placed } from "./plate";
 
-const STEPS: Record<string, number> = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 };
-
-export function attachPicking(chart: Choropleth, selection: Selection, signal: AbortSignal): void {
+export function attachPicking(
+  chart: Choropleth,
+  { selection, tooltip }: Context,
+  signal: AbortSignal,
+): void {
   const { element, surface, plot } = chart.frame;
   const { focus, spec } = chart;
   /** The region that the keys have come to. */
@@ -27,20 +32,32 @@ export function attachPicking(chart: Choropleth, selection: Selection, signal: A
 
   function press(event: KeyboardEvent): void {
     const { valued } = chart;
-    if (event.key in STEPS) {
+    const { key, shiftKey } = event;
+    const chosen = (placed?: Placed) =>
+      contains((focus && selection.own(focus)[0]) ?? [], chart.slotOf(placed) ?? -1);
+    if (key in ARROWS) {
       const index = valued.findIndex(({ region }) => region === reached?.region);
-      reached = valued.at(index < 0 ? 0 : (index + STEPS[event.key]) % valued.length);
-      const { left = 0, top = 0, width = 0 } = reached?.heart ?? {};
-      chart.point(reached, [left + width, top]);
-    } else if (reached && (event.key === "Enter" || event.key === " ")) {
-      chart.pick(chart.slotOf(reached), event.shiftKey);
+      const left = reached;
+      reached = valued.at(index < 0 ? 0 : (index + ARROWS[key][1]) % valued.length);
+      for (const placed of shiftKey ? [left, reached] : []) {
+        if (!chosen(placed)) chart.pick(chart.slotOf(placed), true);
+      }
+    } else if (reached && (key === "Enter" || key === " ")) {
+      chart.pick(chart.slotOf(reached), shiftKey || event.ctrlKey || event.metaKey);
+    } else if (key === "Escape") {
+      reached = undefined;
+      chart.pick(undefined, false);
     } else return;
     event.preventDefault();
+    selection.attend(focus);
+    const { left = 0, top = 0, width = 0 } = reached?.heart ?? {};
+    chart.point(reached, [left + width, top]);
+    const state = chosen(reached) ? " Selected." : "";
+    say(reached ? (tooltip.text ?? reached.region.label) + state : "Selection cleared.");
   }
 
-  surface.tabIndex = 0;
-  surface.role = "application";
-  surface.ariaLabel = `${spec.title}. Arrow keys go through the regions${focus ? ", and Enter selects" : ""}.`;
+  const brushing = focus ? " Enter selects, Shift adds, and Escape clears." : "";
+  const say = giveVoice(surface, `${spec.title}. Arrow keys go through the regions.${brushing}`);
   const options = { signal };
   const leave = () => selection.focus === focus && selection.attend(undefined);
   surface.addEventListener("pointermove", hover, options);

@@ -1,4 +1,4 @@
-import { button, html, svg } from "../dom";
+import { html, iconButton } from "../dom";
 import type { Frame } from "../frame";
 
 const HINT_MS = 1500;
@@ -29,18 +29,8 @@ export class Controls {
     mode: Mode | undefined,
     actions: { magnify(factor: number): void; reset(): void },
   ) {
-    const tool = (icon: keyof typeof ICONS, name: string, action: () => void) => {
-      const element = button("", action);
-      element.append(
-        svg(
-          "svg",
-          { viewBox: "0 0 16 16", "aria-hidden": "true" },
-          svg("path", { d: ICONS[icon] }),
-        ),
-      );
-      element.ariaLabel = element.title = name;
-      return element;
-    };
+    const tool = (icon: keyof typeof ICONS, name: string, action: () => void) =>
+      iconButton(ICONS[icon], name, action);
     if (mode) {
       this.modes.set(
         "brush",

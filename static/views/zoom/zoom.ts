@@ -57,10 +57,10 @@ export class Zoom {
       },
     );
     // Before the brush's own listeners, which need the grid.
-    for (const type of ["pointerenter", "pointerdown"]) {
+    for (const type of ["pointerenter", "pointerdown", "keydown"]) {
       const ready = (event: Event) =>
-        (type === "pointerenter" || !this.takes(event as PointerEvent)) && this.regrid();
-      frame.element.addEventListener(type, ready, { signal, capture: type === "pointerdown" });
+        (type !== "pointerdown" || !this.takes(event as PointerEvent)) && this.regrid();
+      frame.element.addEventListener(type, ready, { signal, capture: type !== "pointerenter" });
     }
     this.navigation = attachNavigation(this, chart, context.selection, this.controls, signal);
     signal.addEventListener("abort", () => clearTimeout(this.resting));

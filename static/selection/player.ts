@@ -1,0 +1,174 @@
+import type { Cube } from "../data/cube";
+import { Emitter } from "../data/emitter";
+import { type Pace, Recording } from "../data/recording";
+import { BLOCK_MEAN, type Step, stepAfter, tableOf } from "../data/steps";
+import type { Feed, Reading } from "./feed";
+import type { Selection } from "./selection";
+
+/** Later splits are ever smaller, so playback takes one more at a time after each so many. */
+const HASTE = 12;
+
+export const DEFAULT_PACE = { samples: 25_000, decay: 1.02 };
+
+/** A step, as a chart draws it. */
+export interface Shown {
+  step: Step;
+  reading: Reading;
+}
+
+/**
+ * Decides which step of a refinement stands in for a feed's reading. The steps come from a request
+ * of their own, which reads little; the exact chart comes from the feed, whose scan others share.
+ */
+export class Player {
+  /** `live` plays only until the feed is exact. The other two are the viewer's doing. */
+  mode: "live" | "playing" | "paused" = "live";
+  recording?: Recording;
+  shown?: Shown;
+  readonly changed = new Emitter();
+
+  private pace: Pace = DEFAULT_PACE;
+  private watched = false;
+  private asked = "";
+  private position = 1;
+  private timer = 0;
+
+  constructor(
+    private readonly feed: Feed,
+    private readonly cube: Cube,
+    private readonly selection: Selection,
+    /** Whether steps replace running estimates. */
+    public refining: boolean,
+    private readonly tickMs: () => number,
+    signal: AbortSignal,
+  ) {
+    feed.changed.listen(() => this.update(), signal);
+    selection.handled.listen(() => this.update(), signal);
+    signal.addEventListener("abort", () => {
+      this.recording?.stop();
+      clearTimeout(this.timer);
+    });
+  }
+
+  get steps(): number {
+    return this.recording?.changes.length ?? 0;
+  }
+
+  get busy(): boolean {
+    return this.recording?.state === "running" || this.timer !== 0;
+  }
+
+  /** Whether the chart is to show a step that has not come yet. */
+  get waiting(): boolean {
+    return this.stepping && !this.shown && this.recording?.state === "running";
+  }
+
+  /** Whether it moves on by itself. */
+  get playing(): boolean {
+    return this.mode !== "paused" && this.stepping && this.feed.state !== "stopped";
+  }
+
+  private get stepping(): boolean {
+    const { state } = this.feed;
+    const streaming = state === "updating" ? this.feed.streamed : state !== "exact";
+    return this.mode !== "live" || (this.refining && streaming);
+  }
+
+  refine(refining: boolean): void {
+    this.refining = refining;
+    this.enter("live");
+  }
+
+  /** While it is watched, it records the steps even of a chart that is exact. */
+  watch(watched: boolean): void {
+    this.watched = watched;
+    this.enter(watched ? this.mode : "live");
+  }
+
+  /** Past the last step is the chart itself. */
+  seek(position: number): void {
+    const past = position > this.steps && this.recording?.state !== "running";
+    if (past && this.feed.state === "exact") this.enter("live");
+    else this.enter("paused", Math.max(Math.min(position, this.steps), 1));
+  }
+
+  pause(): void {
+    this.enter("paused");
+  }
+
+  /** From the step on show, or else from the first. */
+  play(): void {
+    this.enter(this.feed.state === "exact" || !this.refining ? "playing" : "live");
+  }
+
+  /** Records again, and plays. */
+  restart(pace = this.pace): void {
+    this.pace = pace;
+    this.asked = "";
+    this.update();
+    this.play();
+  }
+
+  update(): void {
+    const { feed, selection } = this;
+    const axes = feed.totals?.question.axes;
+    // A drag is answered locally, and would otherwise cost a request for each move.
+    const able = !selection.dragging && !["loading", "failed", "unavailable"].includes(feed.state);
+    if (!able && !this.asked) return;
+    const where = Object.fromEntries(feed.filters);
+    const request = { dimensions: axes ?? [], value: feed.subject.aggregate.name, where };
+    const asked = able ? JSON.stringify(request) : "";
+    const before = [this.shown, this.recording];
+    if (asked !== this.asked) {
+      this.recording?.stop();
+      Object.assign(this, { asked, mode: "live", position: 1 });
+      this.recording = this.shown = undefined;
+    }
+    if (!able || feed.state === "stopped" || !(this.stepping || this.watched)) {
+      this.recording?.stop();
+    } else if (!this.recording || this.recording.state === "stopped") {
+      this.recording = new Recording(this.cube, { ...request, ...this.pace }, () => this.update());
+    }
+    this.show(request.dimensions);
+    this.schedule();
+    if (this.recording || before.some(Boolean)) this.changed.emit();
+  }
+
+  private enter(mode: Player["mode"], position = this.shown?.step.number ?? 1): void {
+    this.mode = mode;
+    this.position = position;
+    this.update();
+    this.changed.emit();
+  }
+
+  private show(axes: readonly string[]): void {
+    const { recording, position, steps } = this;
+    const ended = recording?.state === "failed" || (recording?.state === "complete" && steps === 0);
+    if (ended) this.mode = "live";
+    if (!recording || ended || !this.stepping) this.shown = undefined;
+    else if (position <= steps && position !== this.shown?.step.number) {
+      const step = stepAfter(recording.changes.slice(0, position));
+      const dimensions = axes.map((name) => this.cube.dimension(name));
+      const question = { axes, free: [], where: new Map(), aggregate: BLOCK_MEAN };
+      const reading = { table: tableOf(step, dimensions), question, filters: new Map() };
+      this.shown = { step, reading };
+    }
+  }
+
+  private schedule(): void {
+    const ends = this.mode === "playing" && this.recording?.state === "complete";
+    if (this.shown && this.playing && (this.position < this.steps || ends)) {
+      this.timer ||= setTimeout(() => this.advance(), this.tickMs());
+    } else {
+      clearTimeout(this.timer);
+      this.timer = 0;
+    }
+  }
+
+  private advance(): void {
+    const { position, steps } = this;
+    this.timer = 0;
+    if (position >= steps) this.enter("live");
+    else this.enter(this.mode, Math.min(position + Math.ceil(position / HASTE), steps));
+  }
+}

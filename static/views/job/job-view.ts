@@ -1,0 +1,164 @@
+import type { ViewSpec } from "../../data/manifest";
+import type { Painter } from "../../gpu/stage";
+import { filtersFor } from "../../selection/selection";
+import { button, html, setText } from "../dom";
+import { Frame, type Status } from "../frame";
+import { ChartMenu } from "../saving/chart-menu";
+import { afterPaint, type Context, type Member, type View } from "../view";
+import { JobRun, type Snapshot } from "./job-run";
+
+/** A job has no tile to follow a drag with, so it waits for the brush to rest. */
+const REST_MS = 150;
+
+export interface JobSpec extends ViewSpec {
+  job: string;
+  options?: object;
+}
+
+/** What a job that is registered on the server makes of the selected rows. */
+export class JobView implements View, Member, Painter {
+  visible = false;
+  private readonly frame: Frame;
+  private readonly output = html("div", "output");
+  private readonly progress = html("progress");
+  private readonly control: HTMLElement;
+  /** Absent until the current selection has been asked for. */
+  private run?: JobRun;
+  private shown?: Snapshot;
+  private timer = 0;
+  private readers = 0;
+
+  constructor(
+    private readonly spec: JobSpec,
+    private readonly context: Context,
+    signal: AbortSignal,
+  ) {
+    const { selection, members, stage } = context;
+    this.frame = new Frame(spec.id, spec.title, { clear() {}, retry: () => this.renew() });
+    this.control = button("Stop", () => this.stopOrResume(), "link");
+    this.progress.ariaLabel = "Rows scanned";
+    this.frame.caption.append(this.progress, this.control);
+    this.frame.surface.replaceWith(this.output);
+    this.element.classList.add("job");
+    this.element.append(new ChartMenu(spec, this, context, signal).element);
+    selection.changed.listen(() => this.renew(), signal);
+    members.set(spec.id, this);
+    stage.add(this, signal);
+    signal.addEventListener("abort", () => {
+      members.delete(spec.id);
+      this.drop();
+    });
+    this.show();
+  }
+
+  get element(): HTMLElement {
+    return this.frame.element;
+  }
+
+  get plot(): HTMLElement {
+    return this.frame.plot;
+  }
+
+  get busy(): boolean {
+    return this.timer !== 0 || this.run?.state === "running";
+  }
+
+  get failure(): string | undefined {
+    const stopped = this.run?.state === "stopped";
+    return stopped ? "The job was stopped before it was exact." : this.run?.error?.message;
+  }
+
+  /** Out of sight it asks for nothing. */
+  place(visible: boolean): void {
+    this.visible = visible;
+    if (!this.wanted && this.busy) this.drop();
+    else if (this.wanted && !this.run && !this.busy) this.renew();
+  }
+
+  paint(): void {}
+
+  /** The job's exact JSON as the only record; none for an image. */
+  async values(): Promise<object[]> {
+    this.readers++;
+    this.place(this.visible);
+    await afterPaint(this.context, () => !this.busy).finally(() => this.readers--);
+    const problem = this.unavailable ?? this.failure;
+    if (problem) throw new Error(`${this.spec.id}: ${problem}`);
+    return this.shown?.image ? [] : [{ result: this.shown?.result }];
+  }
+
+  private get unavailable(): string | undefined {
+    const { pointer, manifest, whyNoStreams } = this.context.cube;
+    return pointer.live && manifest.tablets
+      ? undefined
+      : `${whyNoStreams}, so it cannot run a job.`;
+  }
+
+  private get wanted(): boolean {
+    return !this.unavailable && (this.visible || this.readers > 0);
+  }
+
+  private drop(): void {
+    clearTimeout(this.timer);
+    this.timer = 0;
+    this.run?.stop();
+    this.run = undefined;
+  }
+
+  private renew(): void {
+    const { cube, selection } = this.context;
+    const { job, options } = this.spec;
+    const start = () => {
+      const where = Object.fromEntries(filtersFor(selection.brushes));
+      this.timer = 0;
+      this.run = new JobRun(cube, { job, options, where }, () => this.show());
+      this.show();
+    };
+    this.drop();
+    if (this.wanted) this.timer = setTimeout(start, selection.dragging ? REST_MS : 0);
+    this.show();
+  }
+
+  private stopOrResume(): void {
+    if (this.run?.state === "stopped") this.renew();
+    else this.run?.stop();
+    this.show();
+  }
+
+  private status(): Status {
+    const { run, unavailable } = this;
+    if (unavailable) return { state: "unavailable", message: unavailable };
+    if (run?.state === "exact") return { state: "exact" };
+    if (run?.state === "failed") return { state: "failed", message: this.failure };
+    const percent = `${Math.floor((run?.snapshot?.progress ?? 0) * 100)}%`;
+    if (run?.state === "stopped") {
+      if (!run.snapshot) return { state: "stopped", message: this.failure };
+      return { state: "stopped", badge: `Estimate, stopped at ${percent}` };
+    }
+    if (run?.snapshot) return { state: "estimate", badge: `Estimate from ${percent}` };
+    return this.shown ? { state: "updating", badge: "Updating…" } : { state: "loading" };
+  }
+
+  private show(): void {
+    const { state, snapshot } = this.run ?? {};
+    // The result for an earlier selection may bridge a wait, but must not stand in for an answer.
+    const bridges = state === undefined || state === "running";
+    const next = state === "failed" ? undefined : (snapshot ?? (bridges ? this.shown : undefined));
+    if (next !== this.shown) {
+      this.shown = next;
+      this.output.replaceChildren(...(next ? [this.contentOf(next), html("div", "hatch")] : []));
+    }
+    this.frame.show(this.status());
+    this.progress.value = snapshot?.progress ?? 0;
+    this.progress.hidden = state !== "running";
+    this.control.hidden = state !== "running" && state !== "stopped";
+    setText(this.control, state === "stopped" ? "Resume" : "Stop");
+    this.context.stage.schedule();
+  }
+
+  private contentOf({ image, result }: Snapshot): HTMLElement {
+    if (image) return Object.assign(image, { alt: this.spec.title });
+    const text = typeof result === "string" ? result : JSON.stringify(result, undefined, 2);
+    return Object.assign(html("pre", "", text), { tabIndex: 0 });
+  }
+}

@@ -1,0 +1,104 @@
+import type { Player } from "../../selection/player";
+import { menu } from "../choices";
+import { button, html, icon, iconButton, setText } from "../dom";
+import type { Figure } from "../figure";
+import type { Context } from "../view";
+import { paceForm } from "./pace-form";
+import { pin } from "./pins";
+
+const ICONS = {
+  rewind: "M3.5 3v10M12.5 3 6 8l6.5 5z",
+  back: "M10 3.5 5.5 8l4.5 4.5",
+  play: "M4.5 3 13 8l-8.5 5z",
+  pause: "M5.5 3v10M10.5 3v10",
+  on: "M6 3.5 10.5 8 6 12.5",
+  pin: "M5.5 2.5h5M6.5 2.5v4L4 9.5h8l-2.5-3v-4M8 9.5V14",
+  pace: "M2.5 5h11M2.5 11h11M6 3v4M10 9v4",
+  close: "M4 4l8 8M12 4l-8 8",
+};
+
+/** Pauses, steps, rewinds and replays a refinement. The slider's far end is the chart itself. */
+export class PlayBar {
+  private readonly element = html("div", "play-bar");
+  private readonly slider = Object.assign(html("input"), { type: "range", min: "1" });
+  private readonly play: HTMLElement;
+  private readonly pause: HTMLElement;
+  private readonly pace: HTMLElement;
+  private readonly problem = html("span");
+  private readonly failure: HTMLElement;
+
+  constructor(
+    private readonly chart: Figure,
+    private readonly player: Player,
+    context: Context,
+    signal: AbortSignal,
+  ) {
+    const { element, slider } = this;
+    const group = (...parts: Node[]) => html("div", "tools", html("div", "", ...parts));
+    const by = (steps: number) => () => player.seek(this.position + steps);
+    this.play = iconButton(ICONS.play, "Play", () => player.play());
+    this.pause = iconButton(ICONS.pause, "Pause", () => player.pause());
+    const form = paceForm((pace) => player.restart(pace));
+    this.pace = menu(icon(ICONS.pace), form, signal, "Sampling");
+    const retry = button("Retry", () => player.restart(), "link");
+    this.failure = html("p", "problem", this.problem, " ", retry);
+    this.failure.role = "status";
+    slider.addEventListener("input", () => player.seek(slider.valueAsNumber));
+    element.append(
+      group(
+        iconButton(ICONS.rewind, "Rewind", () => player.seek(1)),
+        iconButton(ICONS.back, "Step back", by(-1)),
+        this.play,
+        this.pause,
+        iconButton(ICONS.on, "Step forward", by(1)),
+      ),
+      slider,
+      this.failure,
+      this.pace,
+      group(
+        iconButton(ICONS.pin, "Pin this snapshot", () => pin(chart, context)),
+        iconButton(ICONS.close, "Close the play bar", () => this.close()),
+      ),
+    );
+    element.role = "group";
+    element.ariaLabel = `Steps of ${chart.spec.title}`;
+    player.changed.listen(() => this.update(), signal);
+  }
+
+  open(): void {
+    this.chart.element.append(this.element);
+    this.player.watch(true);
+    this.slider.focus();
+  }
+
+  private get position(): number {
+    return this.player.shown?.step.number ?? this.player.steps + 1;
+  }
+
+  private close(): void {
+    this.element.remove();
+    this.player.watch(false);
+    this.chart.menu.focus();
+  }
+
+  private update(): void {
+    const { slider, player, position } = this;
+    const { steps, recording, playing, shown } = player;
+    const [from, to] = playing ? [this.play, this.pause] : [this.pause, this.play];
+    const focused = document.activeElement === from;
+    [from.hidden, to.hidden] = [true, false];
+    if (focused) to.focus();
+    const [first] = recording?.changes ?? [];
+    const features = first !== undefined && first.rows === first.total;
+    slider.max = String(steps + 1);
+    slider.valueAsNumber = position;
+    slider.ariaLabel = slider.title = features ? "Main features" : "Step";
+    slider.ariaValueText = shown ? `${position} of ${steps}` : "The whole chart";
+    // Where a tile holds the answer nothing is sampled.
+    this.pace.hidden = this.chart.feed.tiled;
+    const error = recording?.error;
+    setText(this.problem, error?.message ?? "");
+    this.failure.hidden = !error;
+    slider.hidden = Boolean(error);
+  }
+}

@@ -1,0 +1,106 @@
+import { html } from "../dom";
+import { brushLabel } from "../labels";
+import { cssColour } from "../theme";
+import { afterPaint, type Context } from "../view";
+import { download } from "./download";
+import { trace } from "./tracing";
+
+const MARGIN = 14;
+const LINE = { title: 19, note: 16 };
+const DESCENT = 4;
+
+/** One image from another origin would lock the canvas, unless its server allows a copy. */
+async function readable(image: HTMLImageElement): Promise<[Element, CanvasImageSource][]> {
+  if (!image.complete || image.naturalWidth === 0) return [];
+  if (image.src.startsWith("blob:")) return [[image, image]];
+  const copy = Object.assign(new Image(), { crossOrigin: "anonymous", src: image.src });
+  return copy.decode().then(
+    () => [[image, copy]],
+    () => [],
+  );
+}
+
+/** Away from the page, a chart has to say itself which rows it shows and where they are from. */
+function footnotes(owner: string, { cube, selection }: Context): string[] {
+  const brushes = [...selection.brushes].flatMap(([name, brush]) => {
+    const dimension = brush.level ?? cube.dimension(name);
+    return brush.owner === owner
+      ? []
+      : `${dimension.title}: ${brushLabel(dimension, brush.ranges)}`;
+  });
+  const notes = [brushes.length > 0 && `Selected by ${brushes.join("; ")}`, cube.manifest.credit];
+  return notes.filter((note) => typeof note === "string");
+}
+
+function wrap(pen: CanvasRenderingContext2D, font: string, text: string, width: number): string[] {
+  const lines: string[] = [];
+  pen.font = font;
+  for (const word of text.split(" ")) {
+    const longer = `${lines.at(-1)} ${word}`;
+    if (lines.length > 0 && pen.measureText(longer).width <= width)
+      lines[lines.length - 1] = longer;
+    else lines.push(word);
+  }
+  return lines;
+}
+
+function compose(
+  element: HTMLElement,
+  notes: string[],
+  images: Map<Element, CanvasImageSource>,
+  { stage, display }: Context,
+): HTMLCanvasElement {
+  const picture = html("canvas");
+  const pen = picture.getContext("2d") as CanvasRenderingContext2D;
+  const box = element.getBoundingClientRect();
+  const height = box.height - (element.querySelector(".play-bar")?.clientHeight ?? 0);
+  const style = getComputedStyle(element);
+  const [bold, small] = ["650 15px", "12px"].map((size) => `${size} ${style.fontFamily}`);
+  // The page cuts a long title short. Here it grows upwards, clear of the badge.
+  const title = element.querySelector("figcaption h2")?.textContent ?? "";
+  const crowded = element.querySelector("figcaption .badge")?.textContent;
+  const heading = [...wrap(pen, bold, title, box.width), ...(crowded ? [""] : [])];
+  const foot = notes.flatMap((note) => wrap(pen, small, note, box.width));
+  const above = MARGIN + (heading.length - 1) * LINE.title;
+  const ratio = devicePixelRatio;
+  picture.width = Math.round((box.width + 2 * MARGIN) * ratio);
+  picture.height = Math.round((above + height + foot.length * LINE.note + MARGIN) * ratio);
+  pen.fillStyle = cssColour(display.theme.paper);
+  pen.fillRect(0, 0, picture.width, picture.height);
+  // Whole pixels, or the marks would be blurred.
+  const [x, y] = [MARGIN - box.left, above - box.top].map((shift) => Math.round(shift * ratio));
+  pen.setTransform(ratio, 0, 0, ratio, x, y);
+  stage.copy(pen, box);
+  trace(pen, element, images);
+  const write = (lines: string[], font: string, colour: string, top: number, pitch: number) => {
+    Object.assign(pen, { font, fillStyle: style.getPropertyValue(colour) });
+    for (const [index, line] of lines.entries())
+      pen.fillText(line, box.left, top + (index + 1) * pitch, box.width);
+  };
+  write(heading, bold, "--ink", box.top - above + MARGIN - DESCENT, LINE.title);
+  write(foot, small, "--muted", box.top + height, LINE.note);
+  return picture;
+}
+
+/** A view as it looks now, without its controls. `owner` is its id. */
+export async function pictureOf(element: HTMLElement, owner: string, context: Context) {
+  const { stage, members } = context;
+  const images = await Promise.all([...element.querySelectorAll("img")].map(readable));
+  const loaded = () =>
+    [...members.values()].every(
+      (member) =>
+        !(member.visible && member.feed?.state === "loading") ||
+        !element.contains(member.element ?? null),
+    );
+  stage.include(element);
+  try {
+    await afterPaint(context, loaded);
+    return compose(element, footnotes(owner, context), new Map(images.flat()), context);
+  } finally {
+    stage.include(undefined);
+  }
+}
+
+export function savePicture(picture: HTMLCanvasElement, title: string): void {
+  picture.toBlob((blob) => blob && download(blob, title, "png"));
+}

@@ -1,0 +1,115 @@
+/**
+ * Draws elements on a canvas where the browser laid them out. It knows only the CSS that charts
+ * use. Unlike an SVG image of the page, it has the page's fonts and needs no inline styles.
+ */
+
+type Pen = CanvasRenderingContext2D;
+
+/** Controls, and what only follows the pointer or the keys. */
+const LEFT_OUT = [
+  ".tools, .menu, .play-bar, .spot, .cursor, .how, .wheel-hint, .spoken, .pointed, .note button",
+  "figcaption :is(button, progress, h2), .controls > :not(h2, .badge), .infobox :is(.hints, label)",
+].join();
+const STOP = /(rgba?\([^)]*\)) ([\d.e-]+)%/g;
+
+function setFont(pen: Pen, { fontStyle, fontWeight, fontSize, fontFamily }: CSSStyleDeclaration) {
+  pen.font = `${fontStyle} ${fontWeight} ${fontSize} ${fontFamily}`;
+}
+
+function traceText(pen: Pen, node: Text, style: CSSStyleDeclaration): void {
+  const range = document.createRange();
+  setFont(pen, style);
+  pen.fillStyle = style.color;
+  // Word by word, since the text may wrap.
+  for (const { 0: word, index } of node.data.matchAll(/\S+/g)) {
+    range.setStart(node, index);
+    range.setEnd(node, index + word.length);
+    const { left, top, width } = range.getBoundingClientRect();
+    pen.fillText(word, left, top + pen.measureText(word).fontBoundingBoxAscent, width);
+  }
+}
+
+function traceShape(pen: Pen, shape: SVGGraphicsElement, style: CSSStyleDeclaration): void {
+  const { a, b, c, d, e, f } = shape.getScreenCTM() ?? new DOMMatrix();
+  const at = (name: string) => shape.getAttribute(name) ?? 0;
+  const alpha = pen.globalAlpha;
+  pen.transform(a, b, c, d, e, f);
+  pen.fillStyle = style.fill;
+  if (shape instanceof SVGTextElement) {
+    if (shape.getNumberOfChars() === 0) return;
+    const { x, y } = shape.getStartPositionOfChar(0);
+    setFont(pen, style);
+    pen.fillText(shape.textContent, x, y, shape.getBBox().width);
+    return;
+  }
+  const path = new Path2D(
+    shape.getAttribute("d") ?? `M${at("x1")},${at("y1")}L${at("x2")},${at("y2")}`,
+  );
+  pen.globalAlpha = alpha * Number(style.fillOpacity);
+  if (style.fill !== "none") pen.fill(path, style.fillRule as CanvasFillRule);
+  pen.globalAlpha = alpha * Number(style.strokeOpacity);
+  pen.strokeStyle = style.stroke;
+  pen.lineWidth = Number.parseFloat(style.strokeWidth);
+  pen.lineCap = style.strokeLinecap as CanvasLineCap;
+  pen.lineJoin = "round";
+  if (style.stroke !== "none") pen.stroke(path);
+}
+
+function traceBox(pen: Pen, element: Element, style: CSSStyleDeclaration): void {
+  const { left, top, right, bottom, width, height } = element.getBoundingClientRect();
+  pen.fillStyle = style.backgroundColor;
+  if (style.backgroundImage.startsWith("linear-gradient(to right")) {
+    const ramp = pen.createLinearGradient(left, 0, right, 0);
+    for (const [, colour, percent] of style.backgroundImage.matchAll(STOP)) {
+      ramp.addColorStop(Number(percent) / 100, colour);
+    }
+    pen.fillStyle = ramp;
+  }
+  pen.fillRect(left, top, width, height);
+  const rule = (colour: string, thickness: string, x: number, y: number, length: number) => {
+    pen.fillStyle = colour;
+    pen.fillRect(x, y, length, Number.parseFloat(thickness));
+  };
+  rule(style.borderTopColor, style.borderTopWidth, left, top, width);
+  rule(style.borderBottomColor, style.borderBottomWidth, left, bottom - 1, width);
+  if (element.matches(".key .line")) {
+    rule(style.getPropertyValue("--line"), "2", left, top + height / 2, 12);
+  }
+  if (style.outlineStyle !== "none" && !element.matches(":focus")) {
+    pen.strokeStyle = style.outlineColor;
+    pen.strokeRect(left - 0.5, top - 0.5, width + 1, height + 1);
+  }
+  if (style.overflow !== "visible") {
+    pen.beginPath();
+    pen.rect(left, top, width, height);
+    pen.clip();
+  }
+}
+
+const depthOf = (node: Node) =>
+  (node instanceof Element && Number(getComputedStyle(node).zIndex)) || 0;
+
+/** The pen's units are the window's CSS pixels. Only the images in `images` are drawn. */
+export function trace(pen: Pen, element: Element, images: Map<Element, CanvasImageSource>): void {
+  const style = getComputedStyle(element);
+  if (element.matches(LEFT_OUT) || !element.checkVisibility({ visibilityProperty: true })) return;
+  pen.save();
+  pen.globalAlpha *= Number(style.opacity);
+  if (style.filter !== "none") pen.filter = style.filter;
+  if (style.mixBlendMode !== "normal") {
+    pen.globalCompositeOperation = style.mixBlendMode as GlobalCompositeOperation;
+  }
+  if (element instanceof SVGGeometryElement || element instanceof SVGTextElement) {
+    traceShape(pen, element, style);
+  } else {
+    traceBox(pen, element, style);
+    const { left, top, width, height } = element.getBoundingClientRect();
+    const image = element instanceof HTMLCanvasElement ? element : images.get(element);
+    if (image && width * height > 0) pen.drawImage(image, left, top, width, height);
+    for (const node of [...element.childNodes].sort((a, b) => depthOf(a) - depthOf(b))) {
+      if (node instanceof Text) traceText(pen, node, style);
+      else if (node instanceof Element) trace(pen, node, images);
+    }
+  }
+  pen.restore();
+}

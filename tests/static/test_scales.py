@@ -1,0 +1,52 @@
+"""Axes that have to cope with samples, outliers and far-off years."""
+
+import numpy as np
+import pyarrow as pa
+import pytest
+from playwright.sync_api import expect
+from tampering import Tampered, frame
+
+
+def test_a_huge_other_bar_is_cut_and_far_years_keep_their_digits(make_cube, open_cube):
+    names = ["a"] * 40 + ["b"] * 20 + [f"rare {number}" for number in range(2000)]
+    years = np.resize(np.array(["2000", "52000"], "datetime64[s]"), len(names))
+    dimensions = {"name": {"type": "category", "limit": 2}, "at": {"type": "time", "unit": "year"}}
+    spec = {"dimensions": dimensions, "views": [{"x": "name"}, {"x": "at"}]}
+    page = open_cube(make_cube(spec, pa.table({"name": names, "at": years})))
+    assert page.painted(page.box("name", name="a"), "--accent").any(axis=0).mean() > 0.6
+    expect(page.chart("name").locator(".cut text")).to_have_text("2k")
+    expect(page.chart("at").locator(".guides")).to_contain_text("40,000")
+
+
+def test_streamed_totals_are_scaled_and_gain_their_rare_slots(make_cube, serve, open_page, trips):
+    server = Tampered(make_cube(trips.spec | {"views": [{"x": "carrier"}]}, trips.table))
+    page = open_page(serve(server))
+
+    def script(header, payload):
+        """A sample of a table four times as large, which has not met a missing value yet."""
+        sample = bytearray(payload)
+        for plane in header["results"][0]["planes"].values():
+            size = int(plane["type"][1:]) // 8
+            sample[plane["offset"] : plane["offset"] + size] = bytes(size)
+        yield frame(header | {"total": header["total"] * 4, "exact": False}, bytes(sample))
+        server.gate.wait(60)
+        yield frame(header, payload)
+
+    server.script = script
+    page.page.get_by_text("Add chart").click()
+    page.page.get_by_role("combobox", name="Dimension").select_option("miles")
+    page.page.get_by_role("combobox", name="Show").select_option(label="Sum")
+    page.page.get_by_role("button", name="Add", exact=True).click()
+    chart = page.chart("added-1")
+    expect(chart).to_have_attribute("data-state", "estimate")
+
+    def reach():
+        labels = chart.locator(".values text").all_text_contents()
+        return max(abs(float(text.replace("−", "-").replace("k", "e3"))) for text in labels)
+
+    largest = max(abs(record["sum(profit)"]) for record in page.values("added-1"))
+    assert reach() == pytest.approx(largest, rel=0.4)
+    expect(chart.locator(".guides")).not_to_contain_text("n/a")
+    server.gate.set()
+    page.idle()
+    expect(chart.locator(".guides")).to_contain_text("n/a")

@@ -118,7 +118,7 @@ def test_one_row_shows_beside_a_million_by_the_colour_rule(make_cube, open_cube)
     assert (colour(2) == page.colours("--paper")[0]).all()
     assert colour(3) == ramp(0.15)
 
-    page.chart("cells").locator("summary").click()
+    page.chart("cells").locator(".legend summary").click()
     page.page.get_by_label("Exponent").fill("1")
     page.page.get_by_label("To", exact=True).fill("250001")
     page.idle()

@@ -9,6 +9,8 @@ precision highp usampler2D;
 
 const float HUGE = 3e38;
 const vec4 EMPTY = vec4(HUGE, -HUGE, HUGE, -HUGE);
+// Firefox folds floatBitsToUint of a constant vector into copies of its first component.
+const uvec4 EMPTY_BITS = uvec2(floatBitsToUint(HUGE), floatBitsToUint(-HUGE)).xyxy;
 
 uvec4 wordsAt(usampler2D cells, int index) {
   int width = textureSize(cells, 0).x;

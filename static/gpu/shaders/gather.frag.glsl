@@ -10,7 +10,7 @@ out uvec4 result;
 
 void main() {
   int mark = int(gl_FragCoord.y) * width + int(gl_FragCoord.x);
-  result = floatBitsToUint(EMPTY);
+  result = EMPTY_BITS;
   if (mark >= gathered.x * gathered.y) return;
   ivec2 slot = ivec2(mark / gathered.y, mark % gathered.y);
   if (moves.x) slot.x = int(wordsAt(across, slot.x).x) - 1;

@@ -14,7 +14,7 @@ float countAt(int x, int y) {
 
 void main() {
   int x = int(gl_FragCoord.y) * width + int(gl_FragCoord.x);
-  result = floatBitsToUint(EMPTY);
+  result = EMPTY_BITS;
   if (x >= shape.x) return;
   float total = 0.0;
   for (int y = 1; y < shape.y; y++) total += countAt(x, y);

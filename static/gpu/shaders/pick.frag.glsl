@@ -7,5 +7,5 @@ out uvec4 result;
 void main() {
   int index = int(gl_FragCoord.y) * width + int(gl_FragCoord.x);
   int pick = index < count ? int(wordsAt(picks, index).x) : 0;
-  result = pick > 0 ? wordsAt(field, pick - 1) : floatBitsToUint(EMPTY);
+  result = pick > 0 ? wordsAt(field, pick - 1) : EMPTY_BITS;
 }

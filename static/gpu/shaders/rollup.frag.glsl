@@ -158,7 +158,7 @@ vec2 interval(float value, float k, int cell) {
 
 void main() {
   int cell = int(gl_FragCoord.y) * width + int(gl_FragCoord.x);
-  field = floatBitsToUint(EMPTY);
+  field = EMPTY_BITS;
   rows = exact = uvec4(0u);
   if (cell >= shape.z * shape.w) return;
   if (!selected(2, cell / shape.w) || !selected(3, cell % shape.w)) return;

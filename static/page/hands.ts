@@ -23,8 +23,9 @@ export class Hands {
     addEventListener("wheel", () => this.turn(), options);
     const press = ({ key }: KeyboardEvent) => MODIFIERS.includes(key) || this.hold("key", true);
     addEventListener("keydown", press, options);
-    addEventListener("keyup", () => this.hold("key", false), options);
-    addEventListener("blur", () => this.hold("key", false));
+    // A key that opens a native menu is never released either, but the choice there is a change.
+    for (const type of ["keyup", "change", "pointerdown", "blur"])
+      addEventListener(type, () => this.hold("key", false), { capture: type !== "blur" });
     addEventListener("click", (event) => this.count(event), options);
   }
 

@@ -45,9 +45,10 @@ export class Readout {
 
   private words(): [string, string] {
     const { noun, manifest } = this.context.cube;
-    const { reading, filtered } = this.feed;
+    const { reading, filtered, state } = this.feed;
     const all = formatCount(manifest.rows);
     if (!filtered) return [all, noun];
+    if (state === "unavailable") return ["?", `of ${all} ${noun}: no stored tile has this count`];
     if (!reading) return ["?", `of ${all} ${noun}`];
     const { table, question, filters } = reading;
     const count = countRows(table, ...question.free.map((name) => filters.get(name)));

@@ -8,7 +8,6 @@ await rm(outdir, { recursive: true, force: true });
 await build({
   entryPoints: {
     index: "page/index.html",
-    icon: "page/icon.svg",
     tilecube: "page/main.ts",
     style: "page/style.css",
     worker: "data/worker.ts",
@@ -20,7 +19,7 @@ await build({
   target: "es2022",
   legalComments: "linked",
   assetNames: "[name]",
-  loader: { ".glsl": "text", ".html": "copy", ".svg": "copy", ".woff2": "file" },
+  loader: { ".glsl": "text", ".html": "copy", ".woff2": "file" },
   logLevel: "warning",
 });
 

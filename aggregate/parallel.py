@@ -57,7 +57,7 @@ class ParallelCoordinates(Job[list[Array]]):
         image = Image.new("RGBA", alpha.size, _INK)
         image.putalpha(alpha)
         for index, (_, dimension) in enumerate(self.axes):
-            _draw_axis(ImageDraw.Draw(image), _SIDE + index * gap, dimension)
+            _draw_axis(ImageDraw.Draw(image), _SIDE + index * gap, dimension, index == len(state))
         return image
 
 
@@ -80,15 +80,25 @@ def _lines(counts: Array, width: int) -> Array:
     return steps.cumsum(axis=0)[:_HEIGHT]
 
 
-def _draw_axis(pen: ImageDraw.ImageDraw, x: int, dimension: Dimension) -> None:
+def _draw_axis(pen: ImageDraw.ImageDraw, x: int, dimension: Dimension, last: bool) -> None:
     pen.line([(x, _TOP), (x, _TOP + _HEIGHT)], _GREY, 1)
     pen.text((x, _TOP - 18), dimension.title, _GREY, ImageFont.load_default(18), "ms")
+    side, anchor = (1, "lm") if last else (-1, "rm")
     font, taken = ImageFont.load_default(15), math.inf
     for place, label in [(0.5, "n/a"), *_ticks(dimension)]:
         y = _TOP + _HEIGHT * (1 - place / dimension.size)
         if taken - y >= _LINE:
-            pen.line([(x - 4, y), (x, y)], _GREY, 1)
-            pen.text((x - 8, y), label, _GREY, font, "rm")
+            pen.line([(x + 4 * side, y), (x, y)], _GREY, 1)
+            # A transparent outline clears the lines from around the letters.
+            pen.text(
+                (x + 8 * side, y),
+                label,
+                _GREY,
+                font,
+                anchor,
+                stroke_width=3,
+                stroke_fill=(*_GREY, 0),
+            )
             taken = y
 
 

@@ -22,6 +22,9 @@ from .progress import Progress, counting
 from .sketches import Tally
 from .sources import Part, Problems, Split, Table
 
+_YEARS = range(-62_135_596_800, 253_402_300_800)
+"""The seconds of the years 1 to 9999. Other times are below or above any axis."""
+
 
 @dataclass
 class Survey(Fold[dict[str, Sketch], Split]):
@@ -39,7 +42,9 @@ class Survey(Fold[dict[str, Sketch], Split]):
                 if isinstance(sketch, Tally):
                     sketch.add(array)
                 elif isinstance(about := self.declared[name], TimeSpec):
-                    sketch.add(wall_clock(array, about.timezone)[0].astype(np.float64))
+                    seconds, _ = wall_clock(array, about.timezone)
+                    dated = (seconds >= _YEARS.start) & (seconds < _YEARS.stop)
+                    sketch.add(seconds[dated].astype(np.float64))
                 elif isinstance(about, PlaceSpec):
                     sketch.add(on_earth(array, about.type == "latitude"))
                 else:

@@ -4,12 +4,17 @@ from collections.abc import Generator, Sequence, Set
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+import pyarrow as pa
 import pyarrow.parquet as pq
 
 from .files import File
 from .readers import BATCH_ROWS, Batch, Reader, leaf, leaves, repeated_names, rows_from, runs
 
 _MOST_PREFETCHED = 128 << 20
+_DAY = 86_400 * 10**6
+_JULIAN_START = -2_440_588 * _DAY
+_WRAP = (2**32 * _DAY + 2**64 // 1000) % 2**64
 
 
 def _open(data: Any, **options: Any) -> pq.ParquetFile:
@@ -17,6 +22,20 @@ def _open(data: Any, **options: Any) -> pq.ParquetFile:
     return pq.ParquetFile(
         data, coerce_int96_timestamp_unit="us", page_checksum_verification=True, **options
     )
+
+
+def _unwrapped(times: pa.Array) -> pa.Array:
+    """Spark's INT96 overflows after the year 287,000, into a day that Arrow takes as unsigned.
+
+    No valid INT96 is before the first Julian day, so those are the ones to put back.
+    """
+    if not pa.types.is_timestamp(times.type):
+        return times
+    micros = times.cast(pa.int64()).fill_null(0).to_numpy()
+    if not (wrapped := micros < _JULIAN_START).any():
+        return times
+    missing = times.is_null().to_numpy(zero_copy_only=False)
+    return pa.array(np.where(wrapped, micros - _WRAP, micros), mask=missing).cast(times.type)
 
 
 class ParquetReader(Reader):
@@ -59,6 +78,7 @@ class RowGroups:
                 pre_buffer=prefetch,
                 buffer_size=0 if prefetch else 1 << 20,
             )
+            int96 = {column.path for column in metadata.schema if column.physical_type == "INT96"}
             done = 0
             # Arrow cannot read a nested dictionary column across row groups.
             apart = any(len(path) > 1 for path in paths)
@@ -67,6 +87,10 @@ class RowGroups:
                     BATCH_ROWS, groups, list(columns), use_threads=False
                 ):
                     arrays = [leaf(batch, path) for path in paths]
+                    arrays = [
+                        _unwrapped(a) if c in int96 else a
+                        for a, c in zip(arrays, columns, strict=True)
+                    ]
                     yield Batch(batch.num_rows, arrays, rows_from(self.start + done))
                     done += batch.num_rows
             if done != self.rows:

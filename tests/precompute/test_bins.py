@@ -1,5 +1,6 @@
 """Every row lands in the slot that its label promises."""
 
+import struct
 from collections import Counter
 from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
@@ -7,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 from answers import counts, records
 from hypothesis import given
@@ -244,3 +246,18 @@ def test_awkward_names_and_infinite_measures(tmp_path):
     assert list(Cube.open(tmp_path).manifest.dimensions) == names
     found = records(tmp_path, names[1:5], ["count", "sum(m (€))"], ["a=b=a=b", "a.b=a.b"])
     assert found == [{name: name for name in names[1:5]} | {"count(*)": 2, "sum(m (€))": 0.1}]
+
+
+def test_a_time_that_overflowed_spark_s_int96_is_above_the_axis(tmp_path):
+    path, stand_in = tmp_path / "t.parquet", datetime(2001, 1, 1)
+    plain = {"use_dictionary": False, "compression": "none", "write_statistics": False}
+    table = pa.table({"t": [datetime(2024, 1, 1), stand_in]})
+    pq.write_table(table, path, use_deprecated_int96_timestamps=True, **plain)
+    # Spark counts microseconds from the first Julian day in 64 bits, which the year 290000 exceeds.
+    days, micros = divmod(
+        2**64 - (9_089_380_393_200_000_000 + 2_440_588 * 86_400_000_000), 86_400_000_000
+    )
+    written = struct.pack("<qi", 0, stand_in.toordinal() + 1_721_425)
+    path.write_bytes(path.read_bytes().replace(written, struct.pack("<qi", -micros * 1000, -days)))
+    build({"dimensions": {"t": {"type": "time", "unit": "year"}}}, tmp_path / "cube", path)
+    assert counts(tmp_path / "cube", "t") == {"2024-01-01": 1, "above": 1}

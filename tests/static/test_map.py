@@ -363,7 +363,8 @@ def test_the_outlines_put_land_and_sea_where_they_are(page):
         x, y = page.at("map", lon=lon, lat=lat)
         [[pixel]] = page.pixels({"x": x, "y": y, "width": 1, "height": 1})
         assert pixel.tolist() == (sea if wet else page.colours("--paper")[0]).tolist()
-    assert all(request.url.startswith(page.page.url) for request in page.requests)
+    home = page.page.url.partition("#")[0]
+    assert all(request.url.startswith(home) for request in page.requests)
 
 
 def test_a_raster_source_is_drawn_under_the_bins(make_cube, open_cube, serve, visits):

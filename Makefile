@@ -11,7 +11,7 @@ demo: .venv/demo viewer/assets/index.html
 
 test: check viewer/assets/index.html
 	PYTHON=$(BIN)/python sh .ci/prerequisites
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
 
 check: .venv/dev static/node_modules/.dev
 	$(BIN)/ruff check

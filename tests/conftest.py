@@ -11,7 +11,7 @@ settings.load_profile("seeded")
 def pytest_collection_modifyitems(items):
     """A file's tests share fixtures and so a worker. All that use Spark share its one cluster."""
     for item in items:
-        group = "spark" if "spark" in item.path.name else item.path.name
+        group = "spark" if "spark" in item.nodeid.partition("[")[0] else item.path.name
         item.add_marker(pytest.mark.xdist_group(group))
 
 

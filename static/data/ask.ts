@@ -3,11 +3,38 @@ import { readFrames } from "./frames";
 import { refusal, transfer } from "./http";
 
 const MAX_REFUSALS = 8;
-const BUSY_MS = 1000;
+
+/** The time before which the server asked not to be called again. */
+let notBefore = 0;
 
 export interface Answer<Header> {
   header: Header & { exact: boolean };
   payload: Uint8Array;
+}
+
+function pause(milliseconds: number, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve, reject) => {
+    setTimeout(resolve, milliseconds);
+    signal.addEventListener("abort", () => reject(signal.reason));
+  });
+}
+
+function retryAfter(response: Response): number {
+  const header = response.headers.get("Retry-After") ?? "1";
+  const wait = /^\d+$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now();
+  return wait >= 0 ? wait : 1000;
+}
+
+async function post(url: URL, body: string, signal: AbortSignal): Promise<Response> {
+  const headers = { "Content-Type": "application/json" };
+  for (let refusals = 0; ; refusals++) {
+    if (notBefore > Date.now()) await pause(notBefore - Date.now(), signal);
+    const response = await transfer(fetch(url, { method: "POST", headers, body, signal }));
+    if (response.ok) return response;
+    const busy = response.status === 429 || response.status === 503;
+    if (!busy || refusals === MAX_REFUSALS) throw await refusal(response, "The query failed");
+    notBefore = Date.now() + retryAfter(response);
+  }
 }
 
 /** Posts a request about this build, and gives its frames. The last is exact, or it throws. */
@@ -18,14 +45,7 @@ export async function* ask<Header>(
   signal: AbortSignal,
 ): AsyncGenerator<Answer<Header>> {
   const body = JSON.stringify({ manifest: cube.pointer.manifest, ...request });
-  const options = { method: "POST", headers: { "Content-Type": "application/json" }, body, signal };
-  const post = () => transfer(fetch(new URL(`api/${route}`, cube.base), options));
-  let response = await post();
-  for (let tries = 0; [429, 503].includes(response.status) && tries < MAX_REFUSALS; tries++) {
-    await new Promise((resolve) => setTimeout(resolve, BUSY_MS));
-    response = await post();
-  }
-  if (!response.ok) throw await refusal(response, "The query failed");
+  const response = await post(new URL(`api/${route}`, cube.base), body, signal);
   let exact = false;
   for await (const { header, payload } of response.body ? readFrames(response.body) : []) {
     signal.throwIfAborted();

@@ -57,7 +57,9 @@ def flights(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("name", ["tutorial", "sharing", "python", "jobs", "deployment", "refinement"])
+@pytest.mark.parametrize(
+    "name", ["tutorial", "sharing", "python", "jobs", "deployment", "refinement"]
+)
 def test_examples_run(name, flights, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(flights, tmp_path / "here"))
     page = ROOT / f"docs/{name}.md"

@@ -76,7 +76,8 @@ def _slots(cube: Cube, name: str, term: Any) -> tuple[int, int]:
     if isinstance(dimension, CategoryDimension):
         text = str(term).lower() if isinstance(term, bool) else str(term)
         if text not in dimension.values:
-            raise InputError(f"no bin for {quote(text)}. {suggest(text, dimension.values)}")
+            meant = {label: value for value, label in dimension.labels.items()}.get(text, text)
+            raise InputError(f"no bin for {quote(text)}. {suggest(meant, dimension.values)}")
         slot = dimension.first + dimension.values.index(text)
         return slot, slot + 1
     if isinstance(term, list | tuple):

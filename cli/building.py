@@ -43,7 +43,7 @@ def plan(as_json: bool, **arguments: Any) -> None:
     click.echo(f"\n{amount(len(chosen.tiles), 'tile')}, {total} before compression.")
     for pyramid in chosen.pyramids:
         names = printable(" × ".join(pyramid.dimensions))
-        click.echo(f"Zoom levels of {names}: as many as fit in {size(pyramid.budget)}.")
+        click.echo(f"Zoom levels of {names}: up to {size(pyramid.budget)}, as the data needs.")
     if not chosen.streamed:
         click.echo("Tiles cover every single brush. Only compound brushes will be streamed.")
         return
@@ -95,10 +95,10 @@ def summary(report: "Report") -> list[str]:
     if not report.changed:
         return [f"Nothing changed. The cube holds {holds}."]
     files = f"Read {amount(report.files_read, 'file')}"
+    files += f" at {report.rows_read / report.seconds:,.0f} rows/s" if report.rows_read else ""
     files += f", reused {report.files_reused:,}" if report.files_reused else ""
     files += f", removed {report.files_removed:,}" if report.files_removed else ""
-    pace = f" at {report.rows_read / report.seconds:,.0f} rows/s" if report.rows_read else ""
-    lines = [f"Built {holds} ({size(report.bytes)}) in {report.seconds:.1f} s. {files}{pace}."]
+    lines = [f"Built {holds} ({size(report.bytes)}) in {report.seconds:.1f} s. {files}."]
     for name, counts in report.dimensions.items():
         if spares := [f"{count:,} {slot}" for slot, count in counts.items() if count]:
             lines.append(f"  {name}: {', '.join(spares)}")

@@ -1,6 +1,7 @@
 """Answers in the terminal."""
 
 import json
+import math
 from typing import Any
 
 import click
@@ -64,20 +65,27 @@ def query(stream: bool, refine: bool, seed: int, as_json: bool, **arguments: Any
         click.echo(json.dumps(records))
     elif records:
         keys = len(asked.by)
-        rows = [[_shown(v, i < keys) for i, v in enumerate(r.values())] for r in records]
+        decimals = [_decimals([record[name] for record in records]) for name in records[0]]
+        rows = [
+            [_shown(v, i < keys, decimals[i]) for i, v in enumerate(r.values())] for r in records
+        ]
         print_table(list(records[0]), rows, keys)
     else:
         click.echo("No rows match.")
 
 
-def _shown(value: Any, is_key: bool) -> str:
+def _shown(value: Any, is_key: bool, decimals: int) -> str:
     if value is None:
         return "(missing)" if is_key else "-"
-    return (
-        str(value)
-        if is_key or isinstance(value, str)
-        else format(value, ",.12g" if isinstance(value, float) else ",")
-    )
+    if is_key or isinstance(value, str):
+        return str(value)
+    return f"{value:,.{decimals}f}" if isinstance(value, float) else f"{value:,}"
+
+
+def _decimals(values: list[Any]) -> int:
+    """The same for a whole column, so that it lines up: four digits of its smallest fraction."""
+    fractions = [abs(v) for v in values if isinstance(v, float) and not v.is_integer()]
+    return max(2, 3 - math.floor(math.log10(min(fractions)))) if fractions else 0
 
 
 COMMANDS = [query]

@@ -71,7 +71,7 @@ class _Pace:
     def add(self, rows: int) -> str:
         self.rows += rows
         speed = self.rows / max(time.monotonic() - self.began, 1e-3)
-        return f"{self.rows:,} rows, {speed:,.0f} rows/s"
+        return f"{amount(self.rows, 'row')}, {speed:,.0f} rows/s"
 
 
 def _logged(stage: str, total: int | None) -> Callable[[int], None]:

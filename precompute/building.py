@@ -140,7 +140,7 @@ def _report(
             for name, dimension in manifest.dimensions.items()
         },
         streamed=[(link.brushed, link.follower) for link in done.plan.streamed] if done else [],
-        notes=notes or [],
+        notes=[note for note in notes or [] if done and note not in done.warnings],
         warnings=done.warnings if done else [],
         seconds=round(time.monotonic() - began, 3),
     )

@@ -156,6 +156,7 @@ class Refresh:
     def _warnings(
         self, new: Ingested, rows: int, changes: Changes, dimensions: Mapping[str, Dimension]
     ) -> Iterator[str]:
+        yield from self.table.gaps
         yield from new.problems.warnings()
         infinite = sum((Counter(r.infinite) for r in new.receipts.values()), Counter[str]())
         for name, count in infinite.items():

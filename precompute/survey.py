@@ -27,18 +27,26 @@ _YEARS = range(-62_135_596_800, 253_402_300_800)
 
 
 @dataclass
-class Survey(Fold[dict[str, Sketch], Split]):
+class Surveyed:
+    sketches: dict[str, Sketch]
+    problems: Problems
+    rows: int = 0
+
+
+@dataclass
+class Survey(Fold[Surveyed, Split]):
     blank: dict[str, Sketch]
     declared: Mapping[str, DimensionSpec]
     counter: Counter
 
-    def empty(self) -> dict[str, Sketch]:
-        return copy.deepcopy(self.blank)
+    def empty(self) -> Surveyed:
+        return Surveyed(copy.deepcopy(self.blank), Problems())
 
-    def fold(self, state: dict[str, Sketch], split: Split) -> dict[str, Sketch]:
-        # Unreadable values are reported by the pass that bins them.
-        for arrays in split.read(Problems()):
-            for (name, sketch), array in zip(state.items(), arrays, strict=True):
+    def fold(self, state: Surveyed, split: Split) -> Surveyed:
+        problems = Problems()
+        for arrays in split.read(problems):
+            state.rows += len(arrays[0])
+            for (name, sketch), array in zip(state.sketches.items(), arrays, strict=True):
                 if isinstance(sketch, Tally):
                     sketch.add(array)
                 elif isinstance(about := self.declared[name], TimeSpec):
@@ -50,11 +58,13 @@ class Survey(Fold[dict[str, Sketch], Split]):
                 else:
                     sketch.add(floats(array))
             self.counter.add(len(arrays[0]))
+        state.problems = state.problems.merge(problems)
         return state
 
-    def merge(self, state: dict[str, Sketch], other: dict[str, Sketch]) -> dict[str, Sketch]:
-        same_kinds: dict[str, Any] = other
-        return {name: sketch.merge(same_kinds[name]) for name, sketch in state.items()}
+    def merge(self, state: Surveyed, other: Surveyed) -> Surveyed:
+        same_kinds: dict[str, Any] = other.sketches
+        sketches = {name: sketch.merge(same_kinds[name]) for name, sketch in state.sketches.items()}
+        return Surveyed(sketches, state.problems.merge(other.problems), state.rows + other.rows)
 
 
 def settle_dimensions(
@@ -74,15 +84,18 @@ def settle_dimensions(
         fields = [dimension_field(spec, name) for name in sketches]
         splits = table.splits(parts, fields, table.settled)
         counter = counting(engine, progress, "Inferring bins", splits)
-        sketches = engine.run(Survey(sketches, spec.dimensions, counter), splits)
+        found = engine.run(Survey(sketches, spec.dimensions, counter), splits)
+        # Fail before the longer pass, and in `plan` too. That pass reports what is only a warning.
+        found.problems.check(found.rows, spec.source)
+        sketches = found.sketches
     dimensions: dict[str, Dimension] = {}
     for name, about in spec.dimensions.items():
         ends = [end for part in kept for end in part.spans.get(name, ())]
         span = (min(ends), max(ends)) if ends else None
         try:
             title = spec.declared.title(name)
-            found = infer(about, title, sketches.get(name), before.get(name), span)
-            dimensions[name] = found.model_copy(update={"column": about.column or name})
+            bins = infer(about, title, sketches.get(name), before.get(name), span)
+            dimensions[name] = bins.model_copy(update={"column": about.column or name})
         except InputError as error:
             raise InputError(f"{spec.name}: {json_path(['dimensions', name])}: {error}") from None
     return dimensions

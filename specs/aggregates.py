@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from .errors import InputError, quote, suggest
 
 DRAWN = ("sum", "mean", "min", "max")
+_ALSO_CALLED = {"avg": "mean", "average": "mean", "total": "sum", "stddev": "std"}
 _PARTS = {
     "sum": ("n", "sum"),
     "mean": ("n", "sum"),
@@ -59,7 +60,8 @@ def parse_aggregate(
         known, noun = measures, "measure"
     else:
         choices = ["count", *(f"{kind}({name})" for name in measures or ["m"] for kind in kinds)]
-        raise InputError(f"unknown aggregate {quote(text)}. {suggest(text, choices)}")
+        meant = Aggregate(_ALSO_CALLED.get(aggregate.kind.lower(), aggregate.kind), aggregate.of)
+        raise InputError(f"unknown aggregate {quote(text)}. {suggest(str(meant), choices)}")
     if aggregate.of not in known:
         hint = suggest(aggregate.of, known) if known else "The spec declares none."
         raise InputError(f"no {noun} {quote(aggregate.of)} for {aggregate.kind}. {hint}")

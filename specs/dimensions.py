@@ -109,7 +109,8 @@ class TimeSpec(ColumnSpec):
         try:
             return zone and ZoneInfo(zone).key
         except (KeyError, ValueError, OSError):
-            hint = suggest(str(zone), sorted(available_timezones()))
+            zones, city = sorted(available_timezones()), "/" + str(zone).lower().replace(" ", "_")
+            hint = suggest(next((z for z in zones if z.lower().endswith(city)), str(zone)), zones)
             raise Fault(f"unknown time zone {quote(zone)}. {hint}") from None
 
     @model_validator(mode="after")

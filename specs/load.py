@@ -17,6 +17,7 @@ from .spec import Spec
 from .text import parse_json
 
 SpecLike = Spec | Mapping[str, Any] | str | os.PathLike[str]
+_TABLES = {".csv", ".tsv", ".gz", ".zip", ".parquet", ".arrow", ".jsonl", ".xlsx"}
 
 
 def load_spec(spec: SpecLike) -> Spec:
@@ -36,7 +37,14 @@ def load_spec(spec: SpecLike) -> Spec:
                 raw = file.read(limits.SPEC_BYTES + 1)
         except OSError as error:
             raise InputError(f"{name}: cannot read the spec: {error.strerror}") from None
-    given = parse_json(raw, name)
+    try:
+        given = parse_json(raw, name)
+    except InputError as error:
+        if Path(name).suffix.lower() not in _TABLES:
+            raise
+        raise InputError(
+            f"{name} is a table, not a spec. Draft one: tilecube init {name}"
+        ) from error
     try:
         loaded = Spec.model_validate(given, strict=True)
     except ValidationError as error:

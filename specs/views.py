@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import Field, field_validator
 
-from .aggregates import Aggregate, parse_aggregate
+from .aggregates import DRAWN, Aggregate, parse_aggregate, split_call
 from .base import Fault, Model, Name, Text
 from .dimensions import DimensionSpec, MeasureSpec, TimeSpec
 from .errors import InputError, quote, suggest
@@ -28,6 +28,13 @@ class Declared:
         try:
             return parse_aggregate(text, self.measures)
         except InputError as error:
+            kind, column = split_call(text)
+            for name, measure in self.measures.items():
+                if measure.column == column and kind in DRAWN:
+                    meant = quote(f"{kind}({name})")
+                    raise Fault(
+                        f"{quote(column)} is a column. Did you mean {meant}?", *path
+                    ) from None
             raise Fault(str(error), *path) from None
 
     def title(self, name: str) -> str:
@@ -57,7 +64,8 @@ class Chart(NamedTuple):
 
 class ViewSpec(Model):
     id: Annotated[str, Field(min_length=1, max_length=500)] | None = None
-    """The view's name in the page API. Defaults to its dimensions' names."""
+    """The view's name in the page API. Defaults to its dimensions' names joined by `-`, or else
+    to a word for its type, such as `table` or `matrix`."""
     title: Text | None = None
     """The heading above the view."""
     width: Annotated[int, Field(ge=1, le=4)] | None = None

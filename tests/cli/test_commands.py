@@ -51,6 +51,12 @@ def test_plan_says_what_the_budget_leaves_out(project):
     assert ["km", "day,", "hour-line"] in [line.split()[:3] for line in streamed.splitlines()]
 
 
+def test_plan_refuses_a_column_of_the_wrong_type(project):
+    edit(project / "in/spec.json", '{"type": "category"}', '{"type": "number"}')
+    result = run("plan in/spec.json")
+    assert (result.exit_code, '"line"' in result.stderr) == (2, True)
+
+
 def test_a_stream_prints_a_line_for_each_snapshot(project):
     first, *_, last = map(json.loads, run("query cube --by line --stream").stdout.splitlines())
     low, high = first["cells"][0]["interval"]["count"]
@@ -95,6 +101,7 @@ def test_bad_input_gets_one_line_and_leaves_the_cube(project, spoil, message):
         ("serve cube --host 192.0.2.1", "Give --token"),
         ("serve cube --jobs nothing.py", 'no file "nothing.py"'),
         ("build in/spec.json -o in/spec.json", "cannot write a cube"),
+        ("build in/trips.parquet -o cube", "tilecube init in/trips.parquet"),
         ("rollback cube", "no earlier build"),
         ("demo flights --rows 5", "Remove --rows"),
     ],

@@ -160,3 +160,9 @@ def test_a_stray_date_gets_its_bin_when_the_axis_reaches_it(nights):
     nights.write("new", {"t": [start + timedelta(d) for d in range(899, 902)]})
     assert nights.build(spec).files_read == 1
     assert counts(nights.cube, "t")[str(start + timedelta(900))] == 2
+
+
+def test_a_column_that_a_new_file_lacks_gets_a_warning(three):
+    three.write(3, trips.table(10).rename_columns({"fare": "price"}))
+    [warning] = [text for text in three.build().warnings if "drifting" not in text]
+    assert warning.startswith('column "fare" is not in')

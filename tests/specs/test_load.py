@@ -61,6 +61,8 @@ def changed(path, value):
             "dimensions.line.order[1]: expected a valid string",
         ),
         (["dimensions", "line", "values"], ["A", "A"], 'dimensions.line.values[1]: "A" already'),
+        (["dimensions", "day", "timezone"], "new york", 'Did you mean "America/New_York"?'),
+        (["views", 1, "value"], "avg(delay)", 'Did you mean "mean(delay)"?'),
         (["dimensions"], {}, "dimensions: declare at least one"),
         (["views", 1, "x"], "kms", 'views[1].x: no dimension "kms". Did you mean "km"?'),
         (["views", 1], {"y": "km"}, "views[1].x: this key is required"),

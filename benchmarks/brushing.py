@@ -46,11 +46,12 @@ def mosaic_app(db: Any) -> Flask:
     return app
 
 
-def session(driver: Driver) -> Session:
+def session(driver: Driver, stride: int) -> Session:
     """Brush one histogram through its bins, then a second, then a third."""
     first = driver.press(driver.at("a", 5), driver.at("a", 10, end=True))
     moves = [
-        driver.move(point) for point in [driver.at("a", bin, end=True) for bin in range(11, 46)]
+        driver.move(point)
+        for point in [driver.at("a", bin, end=True) for bin in range(11, 46, stride)]
     ]
     driver.release()
     answers = [driver.counts("e")]
@@ -64,7 +65,7 @@ def session(driver: Driver) -> Session:
 def run(rows: int) -> None:
     for arguments in (["ci", "--no-audit", "--no-fund", "--silent"], ["run", "-s", "build"]):
         npm(arguments, return_completed_process=True, cwd=PEER, check=True)
-    folder = splom_files(rows)
+    folder, stride = splom_files(rows), 17 if measure.is_trial(rows) else 1
     slots = ", ".join(
         f"{slot_sql(name, d['domain'][0], d['domain'][1], d['bins'])} AS {name}"
         for name, d in SPEC["dimensions"].items()
@@ -76,10 +77,10 @@ def run(rows: int) -> None:
         rounds: list[tuple[Session, Session]] = []
         for _ in range(3 if rows >= 10**7 else 1):
             with our_page(browser, out) as driver:
-                ours = session(driver)
+                ours = session(driver, stride)
             db.execute("DROP SCHEMA IF EXISTS mosaic CASCADE")
             with visit(browser, mosaic_app(db), WINDOW) as seen:
-                rounds.append((ours, theirs := session(Driver(seen))))
+                rounds.append((ours, theirs := session(Driver(seen), stride)))
             measure.agree(
                 ours.answers == theirs.answers,
                 f"{[sum(a) for side in rounds[-1] for a in side.answers]} rows",

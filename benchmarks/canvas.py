@@ -166,7 +166,8 @@ def _compare(files: Path, cube: Path, url: str, db: Any, pool: ThreadPoolExecuto
 
 
 def run(rows: int) -> None:
-    for size, skewed in [(size, skewed) for size in (rows // 10, rows) for skewed in (False, True)]:
+    cases = [(size, skewed) for size in (rows // 10, rows) for skewed in (False, True)]
+    for size, skewed in cases[-1:] if measure.is_trial(rows) else cases:
         print(f"{size:,} dots, {'skewed' if skewed else 'uniform'}", flush=True)
         files = _files(size, skewed)
         with scratch() as out, duck() as db, ThreadPoolExecutor(PARALLEL) as pool:

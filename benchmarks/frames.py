@@ -82,37 +82,39 @@ def _report(what: str, times: list[float]) -> None:
 
 
 def run(rows: int) -> None:
-    few, some = min(rows, 10_000), min(rows, 10**6)
+    few, some, trial = min(rows, 10_000), min(rows, 10**6), measure.is_trial(rows)
+    most, views = (8, "a") if trial else (50, "abc")
     with scratch() as out, chromium() as browser:
-        built = measure.timed(lambda: _matrix(out, rows))
+        built = measure.timed(lambda: _matrix(out, rows, bins=most))
         measure.report("Generating and building the largest", measure.duration(built.seconds))
         with ExitStack() as stack:
             small, large = (
-                stack.enter_context(our_page(browser, c)) for c in (_matrix(out, few), built.answer)
+                stack.enter_context(our_page(browser, c))
+                for c in (_matrix(out, few, bins=most), built.answer)
             )
             measure.report("WebGL renderer", small.seen.renderer)
-            _report("An empty frame", [small.move((200 + step, 5)) for step in range(40)])
-            turns = [[_slide(driver, view, 50, 3) for driver in (small, large)] for view in "abcde"]
+            _report("An empty frame", [small.move((200 + step, 5)) for step in range(most)])
+            turns = [[_slide(driver, view, most, 3) for driver in (small, large)] for view in views]
             at_few, at_most = (
                 [t for turn in side for t in turn] for side in zip(*turns, strict=True)
             )
             narrow, wide = (
-                [t for view in "abc" for t in _slide(large, view, 50, w)] for w in (3, 44)
+                [t for view in views for t in _slide(large, view, most, w)]
+                for w in (3, most * 7 // 8)
             )
-        _report(f"5 fields, 50 bins, {few:,} rows", at_few)
-        _report(f"5 fields, 50 bins, {rows:,} rows", at_most)
+        _report(f"5 fields, {most} bins, {few:,} rows", at_few)
+        _report(f"5 fields, {most} bins, {rows:,} rows", at_most)
         median = statistics.median
         measure.report_within("The most rows, the fewest", median(at_most), median(at_few), 1.1)
         measure.report_within("The widest brush, the narrowest", median(wide), median(narrow), 1.2)
 
         variants = [("abcd", 10), ("abcd", 30), ("abcd", 50), ("abcde", 10), ("abcde", 30)]
-        for fields, bins in variants if rows > 10**6 else variants[:1]:
+        for fields, bins in [] if trial else variants:
             with our_page(browser, _matrix(out, some, fields, bins)) as driver:
                 _report(f"{len(fields)} fields, {bins} bins", _slide(driver, "a", bins, 3))
-        bins = 50 if rows > 10**6 else 12
-        with our_page(browser, _matrix(out, some, bins=bins, both=True)) as driver:
-            _report(f"5 fields, {bins} bins, a 2-D brush", _slide(driver, "a-b", bins, 8, axes=2))
-        if rows <= 10**6:
+        with our_page(browser, _matrix(out, some, bins=most, both=True)) as driver:
+            _report(f"5 fields, {most} bins, a 2-D brush", _slide(driver, "a-b", most, 5, axes=2))
+        if rows < 118_000_000:
             return
         build(flights_spec(), out / "flights", flights_files(118_000_000))
         with our_page(browser, out / "flights") as driver:

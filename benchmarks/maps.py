@@ -104,7 +104,7 @@ def run(rows: int) -> None:
             measure.report("WebGL", visits[rows].renderer)
             for size, seen in visits.items():
                 report_first_view(size, seen)
-            for level in LEVELS:
+            for level in LEVELS[:1] if measure.is_trial(rows) else LEVELS:
                 pan(visits, level)
 
 

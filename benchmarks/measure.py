@@ -18,6 +18,11 @@ from tilecube.aggregate.engine import local_engine
 THREADS = local_engine().workers
 
 
+def is_trial(rows: int) -> bool:
+    """A run this small only shows that the benchmark works, so it repeats nothing."""
+    return rows < 100_000
+
+
 class Timed(NamedTuple):
     seconds: float
     answer: Any

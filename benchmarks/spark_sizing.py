@@ -9,7 +9,7 @@ from tilecube.aggregate.spark_session import open_session
 from tilecube.precompute import build
 from tilecube.tiles.cube import Cube
 
-from .measure import THREADS, agree, duration, main, report
+from .measure import THREADS, agree, duration, is_trial, main, report
 from .workloads import flights_files, flights_spec, scratch, splom_files, splom_spec
 
 
@@ -37,7 +37,8 @@ def run(rows: int) -> None:
             }
             counts = []
             for way, (data, engine) in ways.items():
-                build(spec, out / name, data, engine=engine, full=True)  # To warm the workers up.
+                if not is_trial(rows):
+                    build(spec, out / name, data, engine=engine, full=True)  # Warms the workers.
                 before = cpu_seconds()
                 done = build(spec, out / name, data, engine=engine, full=True)
                 cpu = (cpu_seconds() - before) / rows * 1e9

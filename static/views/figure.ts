@@ -102,7 +102,9 @@ export abstract class Figure implements View, Member, Painter {
     try {
       const waits = () =>
         this.status().state === "updating" || (feed.state === "updating" && !this.standIn());
-      await afterPaint(context, () => feed.state !== "loading" && !waits());
+      // Out of sight nothing was drawn, and `idle()` did not wait, so only the end will do.
+      const unseen = () => !this.visible && feed.state === "estimate";
+      await afterPaint(context, () => feed.state !== "loading" && !waits() && !unseen());
       const rolled = this.roll();
       if (!rolled?.selected) throw new Error(`${this.spec.id}: ${obstacle(feed, context.cube)}`);
       const records = this.records(readCells(rolled.scratch, rolled.selected));

@@ -100,7 +100,9 @@ def test_snapshots_end_exact(engine, built):
     assert_cells(snapshots[-1].records(), by_km_and_city(rows))
 
 
-def test_an_executor_is_killed_mid_scan(engine, built, tmp_path):
+def test_an_executor_is_killed_mid_scan(engine, built, tmp_path, monkeypatch):
+    monkeypatch.setattr("tilecube.aggregate.scan.BATCH_ROWS", 2**12)  # Several for each task.
+
     class Fares(Job):
         armed = False
 

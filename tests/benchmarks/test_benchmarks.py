@@ -13,7 +13,7 @@ NAMES = runpy.run_path(ROOT / "benchmarks/__main__.py")["NAMES"]
 
 def test_make_bench_runs_every_benchmark():
     runnable = [
-        path.stem for path in ROOT.glob("benchmarks/*.py") if "measure.main(" in path.read_text()
+        path.stem for path in ROOT.glob("benchmarks/*.py") if "main(run, " in path.read_text()
     ]
     assert sorted(runnable) == sorted(NAMES)
 

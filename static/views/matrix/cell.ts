@@ -135,7 +135,8 @@ export class Cell implements Member, Painter, Surface {
 
   async numbers(): Promise<Numbers> {
     const { supply, context } = this;
-    const waits = ({ state }: Feed) => state === "loading" || state === "updating";
+    const waits = ({ state }: Feed) =>
+      state === "loading" || state === "updating" || (state === "estimate" && !this.visible);
     this.readers++;
     this.scales.rouse(this);
     try {

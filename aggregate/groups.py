@@ -128,11 +128,14 @@ class Groups:
             passing = (seen[self._bins].sum() + 1) / (self.rows + 1)
             allowed = math.ceil(_EFFORT * max(samples, groups) / passing) - spent
             lack = (self._share - self._moments[..., 0])[wanting]
-            # Enough for the neediest group, with room for chance.
-            needed = ((lack + 3 * np.sqrt(lack)) * self.rows / np.maximum(seen[wanting], 1)).max()
-            rows = min(math.ceil(needed or samples), allowed)
-            if rows <= 0:
+            # The rows that would fill each group, with room for chance. Some are out of reach.
+            needed = (lack + 2 * np.sqrt(lack)) * self.rows / np.maximum(seen[wanting], 1)
+            if not len(needed := needed[needed <= allowed]):
                 return
+            # Fill the common groups first, so that the longer rounds hand back few values.
+            rows = math.ceil(
+                (np.median(needed) if len(needed) > groups / 2 else needed.max()) or samples
+            )
             self._read(rows, wanting)
             spent += rows
 

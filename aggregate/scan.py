@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic
 
 import numpy as np
@@ -48,13 +48,18 @@ class _Reading(Fold[State, Batch]):
     cube: Cube
     job: Job[State]
     where: Filters
+    seconds: list[float] = field(default_factory=list)
+    """How long each fold took, where they ran in this process."""
 
     def empty(self) -> State:
         return self.job.empty()
 
     def fold(self, state: State, batch: Batch) -> State:
+        began = time.monotonic()
         runs = [Run(self.cube.tablet(i), a, b, self.cube.firsts[i]) for i, a, b in batch]
-        return self.job.fold(state, Rows(runs, self.cube.manifest.dimensions).where(self.where))
+        state = self.job.fold(state, Rows(runs, self.cube.manifest.dimensions).where(self.where))
+        self.seconds.append(time.monotonic() - began)
+        return state
 
     def merge(self, state: State, other: State) -> State:
         return self.job.merge(state, other)
@@ -92,9 +97,16 @@ class Sampler:
         """The job's state over about this many more rows."""
         began, more = time.monotonic(), self._draw(rows)
         batches = _batches(self._sizes, (self._starts + self._read) % self._sizes, more)
-        state = self._engine.wave(_Reading(self._cube, job, self._where), batches, self._stop)
+        reading = _Reading(self._cube, job, self._where)
+        state = self._engine.wave(reading, batches, self._stop)
         self._read += more
-        pace = more.sum() / max(time.monotonic() - began, 1e-6)
+        seconds = time.monotonic() - began
+        if reading.seconds:
+            # Time in the queue barely counts, or a busy server would shrink its rounds until they
+            # were all overhead.
+            threads = min(self._engine.workers, len(batches))
+            seconds = max(sum(reading.seconds) / threads, seconds / 16)
+        pace = more.sum() / max(seconds, 1e-6)
         self.round_rows = max(int(pace * self._engine.round_seconds), self._engine.first_round)
         return state
 

@@ -1,6 +1,7 @@
 """Scan tablets for a 2-D histogram under three range filters."""
 
 import json
+import os
 import statistics
 import struct
 import time
@@ -51,6 +52,7 @@ def _first_snapshot(url: str, cube: Cube, serial: int) -> float:
 def run(rows: int) -> None:
     with scratch() as out, duck() as db, ThreadPoolExecutor(measure.THREADS) as pool:
         cube, tenth = _cube(rows, out / "whole"), _cube(max(rows // 10, 1), out / "tenth")
+        os.sync()  # Or the disk would still be taking the tablets during the race.
         tablets = [cube.tablet(index) for index in range(len(cube.tablets))]
         db.register("codes", pa.concat_tables(pa.table(dict(t.codes)) for t in tablets))
         db.execute("SET perfect_ht_threshold = 20; CREATE TABLE t AS FROM codes")

@@ -12,6 +12,8 @@ import click
 from tilecube.cli import main
 from tilecube.specs.schema import json_schema
 
+from .plot import plot
+
 ROOT = Path(__file__).parents[1]
 MARK = "<!-- What follows is written by `make docs`. -->"
 PUBLIC = ["precompute", "aggregate", "viewer", "specs"]
@@ -91,6 +93,7 @@ def python_reference() -> Iterator[str]:
 def generated() -> dict[Path, str]:
     pages = {"spec": spec_reference, "commands": command_reference, "python": python_reference}
     files = {ROOT / "specs/schema.json": json_schema()}
+    files[ROOT / "docs/performance.svg"] = plot((ROOT / "docs/performance.md").read_text("utf-8"))
     for name, reference in pages.items():
         written = (path := ROOT / f"docs/{name}.md").read_text("utf-8").partition(MARK)[0]
         files[path] = f"{written}{MARK}\n\n" + "\n".join(reference())

@@ -22,8 +22,9 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
 
 
-def test_the_references_are_current():
-    for path, text in runpy.run_path(ROOT / "docs/generate.py")["generated"]().items():
+def test_the_references_are_current(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT)
+    for path, text in runpy.run_module("docs.generate")["generated"]().items():
         assert path.read_text() == text, f"{path.name} is stale. Run: make docs"
 
 

@@ -85,6 +85,7 @@ def test_back_and_forward_take_one_gesture_at_a_time(open_page, visits_url):
     requests = len(page.requests)
     mouse.down()
     mouse.move(*page.at("hours", hour=11), steps=4)
+    page.page.wait_for_timeout(600)  # Long enough for whatever waits for a pause.
     assert page.selection() and not page.fragment() and len(page.requests) == requests
     mouse.up()
     remember()

@@ -63,7 +63,7 @@ export class Points {
   }
 
   get busy(): boolean {
-    return this.request !== undefined;
+    return this.request !== undefined && !this.context.selection.dragging;
   }
 
   /** Asks for the rows in sight, unless it has, and draws those it holds. Says whether it did. */
@@ -107,7 +107,11 @@ export class Points {
     this.request = undefined;
   }
 
-  private fetchSoon({ axes: [x, y], filters }: Sight, brushed: Filters): void {
+  private fetchSoon(sight: Sight, brushed: Filters): void {
+    const {
+      axes: [x, y],
+      filters,
+    } = sight;
     const both = new Map(brushed);
     for (const [name, ranges] of filters)
       both.set(name, intersect(both.get(name) ?? ranges, ranges));
@@ -116,6 +120,8 @@ export class Points {
     this.request = new AbortController();
     const { signal } = this.request;
     this.timer = setTimeout(async () => {
+      // A pause in a drag is not its end, and a drag makes no request.
+      if (this.context.selection.dragging) return this.fetchSoon(sight, brushed);
       // The bins are still right without the points, and report a lost server themselves.
       const asked = answer<Found>(this.context.cube, "points", request, signal);
       const { header } = (await asked.catch(() => undefined)) ?? {};

@@ -29,11 +29,11 @@ def plot(page: str) -> str:
         y, end = _TOP + _ROW * index + 10, _x(float(ratio))
         colour = _RED if float(ratio) < float(target or 0) else _BLUE
         label = escape(f"{what}: {peer}".replace("`", ""))
-        parts.append(f'<text x="{_LEFT - 26}" y="{y + 4}" text-anchor="end">{label}</text>')
+        parts.append(f'<text x="{_LEFT - 50}" y="{y + 4}" text-anchor="end">{label}</text>')
         parts.append(f'<path d="M{_LEFT} {y}H{end}" stroke="{colour}" stroke-width="12"/>')
         if target:
             parts.append(f'<path d="M{_x(float(target))} {y - 9}v18" stroke="{_INK}"/>')
-            end = max(end, _x(float(target)))
+            end = _x(float(target)) if 0 < _x(float(target)) - end < 44 else max(end, _LEFT)
         parts.append(f'<text x="{end + 6}" y="{y + 4}">{ratio}×</text>')
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 840 {height}" fill="{_INK}" '

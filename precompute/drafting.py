@@ -161,7 +161,11 @@ def _first_screen(fields: Mapping[str, Role], columns: Mapping[str, Role]) -> li
         for name, role in fields.items()
         if role.kind == "category" and 1 < role.distinct <= _MOST_BARS
     }
-    numbers = {n: r for n, r in fields.items() if r.kind == "number" and r.distinct > 1}
+    numbers = {
+        name: role if role.is_amount else replace(role, appeal=min(role.appeal, 0.1))
+        for name, role in fields.items()
+        if role.kind == "number" and role.distinct > 1
+    }
     # Even a number that is mostly zero, such as a cost, has sums and means worth comparing.
     shown = [
         name

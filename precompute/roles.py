@@ -20,7 +20,11 @@ _CODES = {
     *_IDENTIFIERS,
     *("code", "zip", "zipcode", "postcode", "fips", "flight", "beat", "ward", "district"),
 }
-_SMALL_CODES = {"year", "quarter", "month", "week", "day", "weekday", "hour", "class", "type"}
+_CALENDAR = {"year", "quarter", "month", "week", "day", "weekday", "hour", "minute"}
+_SMALL_CODES = {"class", "type"}
+_NUMBERED = {"area", "zone", "region", "precinct", "sector", "borough", "store", "line"}
+"""Codes where they count from 0 or 1 without many gaps, and otherwise amounts."""
+_POSITIONS = {"coordinate", "coord", "easting", "northing"}
 _PLACES: dict[Kind, tuple[set[str], int, int]] = {
     "longitude": ({"lon", "lng", "long", "longitude"}, -180, 360),
     "latitude": ({"lat", "latitude"}, -90, 90),
@@ -37,6 +41,8 @@ class Role:
     """For a time, how long it spans."""
     has_clock: bool = False
     """For a time, whether it has hours; for a number, whether it is one, such as 1745."""
+    is_amount: bool = True
+    """For a number, whether its sums and means say anything, as those of an hour do not."""
 
 
 @dataclass(frozen=True)
@@ -124,9 +130,16 @@ def _numbers(name: str, values: np.ndarray, rows: int, integers: bool) -> Role |
                 return Unused(f"is an identifier: {unique:.0%} of its values differ")
             return _category(counts, filled)
         small = len(found) <= _FEW and found[-1] - found[0] < 100 and unique <= 0.5
-        if small or (_SMALL_CODES & set(named) and len(found) <= 60 and found[-1] < 3000):
+        few = len(found) <= 60 and found[-1] < 3000
+        numbered = _NUMBERED & last and found[0] in (0, 1) and found[-1] < 1.2 * len(found) < 600
+        if small or numbered or (_SMALL_CODES & set(named) and few):
+            return _category(counts, filled)
+        if _CALENDAR & {*named[:1], *last} and few:
+            # Too many for a list of bars, and they have an order to brush along.
+            if len(found) > _FEW:
+                return Role("number", len(found), filled, is_amount=False)
             return _category(counts, filled)
         if len(found) > 100 and found[0] >= 0 and found[-1] <= 2400 and (found % 100 < 60).all():
-            # The sums and means of such numbers say little.
-            return Role("number", len(found), filled / 2, has_clock=True)
-    return Role("number", len(found), filled * min(1, 2 * (1 - counts.max() / len(values))))
+            return Role("number", len(found), filled / 2, has_clock=True, is_amount=False)
+    appeal = filled * min(1, 2 * (1 - counts.max() / len(values)))
+    return Role("number", len(found), appeal, is_amount=not _POSITIONS & set(named))

@@ -62,6 +62,22 @@ def test_columns_get_their_roles_and_the_rest_a_reason(sales):
     assert json.loads(found.text()) == found.spec
 
 
+def test_whole_numbers_that_are_no_amounts_are_not_drafted_as_such():
+    random = np.random.default_rng(0)
+    columns = {
+        "hour": random.integers(5, 24, ROWS),
+        "month": random.integers(1, 13, ROWS),
+        "Community Area": random.integers(1, 78, ROWS),
+        "floor_area": random.integers(30, 107, ROWS),
+        "X Coordinate": random.integers(10**6, 2 * 10**6, ROWS),
+        "price": random.normal(50, 9, ROWS),
+    }
+    spec = draft(pa.table(columns)).spec
+    numbers = [name for name, about in spec["dimensions"].items() if about["type"] == "number"]
+    assert numbers == ["hour", "floor_area", "X Coordinate", "price"]
+    assert spec["views"][-1]["shown"] == ["month", "floor_area", "price"]
+
+
 def test_init_writes_a_spec_that_builds_from_its_own_folder(sales, tmp_path):
     line = ["init", str(sales), "-o", str(spec := tmp_path / "specs" / "sales.json")]
     result = CliRunner().invoke(main, line)

@@ -1,10 +1,13 @@
 """The routes of one cube. docs/http.md lists them."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from flask import Blueprint, Response, abort, jsonify, request, send_from_directory
 
 from ..aggregate.engine import Engine
+from ..tiles.cube import Cube
 from ..tiles.store import digest
 from .access import policy
 from .coordinator import Coordinator, Producer
@@ -18,6 +21,14 @@ from .shelf import Shelf
 ASSETS = Path(__file__).parent / "assets"
 
 _TYPES = {"tiles": "image/png", "manifests": "application/json", "shapes": "application/json"}
+_STREAMS: dict[str, tuple[type[Any], Callable[[Any, Cube, Engine | None], Producer]]] = {
+    "stream": (StreamRequest, producer),
+    "refine": (RefineRequest, refining),
+    "rows": (PageRequest, paging),
+    "points": (PointsRequest, pointing),
+    "objects": (ObjectsRequest, boxing),
+}
+"""For each route under /api/, its request and what answers it."""
 
 
 def cube_routes(shelf: Shelf, coordinator: Coordinator, engine: Engine | None) -> Blueprint:
@@ -51,51 +62,23 @@ def cube_routes(shelf: Shelf, coordinator: Coordinator, engine: Engine | None) -
         response.make_conditional(request)
         return response
 
-    @routes.post("/api/stream")
-    def stream() -> Response:
-        asked = read_request(StreamRequest, request.get_data())
-        produce = producer(asked, shelf.build(asked.manifest), engine)
-        return streamed(coordinator, asked.model_dump_json(), produce)
-
-    @routes.post("/api/refine")
-    def refine() -> Response:
-        asked = read_request(RefineRequest, request.get_data())
-        produce = refining(asked, shelf.build(asked.manifest), engine)
-        return streamed(coordinator, asked.model_dump_json(), produce, cumulative=True)
-
-    @routes.post("/api/rows")
-    def rows() -> Response:
-        asked = read_request(PageRequest, request.get_data())
-        produce = paging(asked, shelf.build(asked.manifest), engine)
-        return streamed(coordinator, asked.model_dump_json(), produce)
+    @routes.post(f"/api/<any({', '.join(_STREAMS)}):name>")
+    def stream(name: str) -> Response:
+        kind, answer = _STREAMS[name]
+        asked = read_request(kind, request.get_data())
+        produce = answer(asked, shelf.build(asked.manifest), engine)
+        # A request names its build, so equal requests have equal answers and can share a scan.
+        key = digest(f"{name}{asked.model_dump_json()}".encode())
+        gone = request.environ.get("waitress.client_disconnected", lambda: False)
+        frames, leave = coordinator.listen(key, produce, gone, cumulative=name == "refine")
+        headers = {"Cache-Control": "no-store, no-transform", "X-Accel-Buffering": "no"}
+        response = Response(frames, mimetype="application/octet-stream", headers=headers)
+        response.call_on_close(leave)
+        return response
 
     @routes.get("/api/rows.<any(csv, parquet):kind>")
     def download(kind: str) -> Response:
         cube = shelf.build(request.args.get("manifest") or shelf.pointer().manifest)
         return attachment(cube, request.args.get("where", "{}"), kind, coordinator)
 
-    @routes.post("/api/points")
-    def points() -> Response:
-        asked = read_request(PointsRequest, request.get_data())
-        produce = pointing(asked, shelf.build(asked.manifest), engine)
-        return streamed(coordinator, asked.model_dump_json(), produce)
-
-    @routes.post("/api/objects")
-    def objects() -> Response:
-        asked = read_request(ObjectsRequest, request.get_data())
-        produce = boxing(asked, shelf.build(asked.manifest), engine)
-        return streamed(coordinator, asked.model_dump_json(), produce)
-
     return routes
-
-
-def streamed(
-    coordinator: Coordinator, asked: str, produce: Producer, cumulative: bool = False
-) -> Response:
-    """`asked` names the build, so equal requests have equal answers."""
-    gone = request.environ.get("waitress.client_disconnected", lambda: False)
-    frames, leave = coordinator.listen(digest(asked.encode()), produce, gone, cumulative)
-    headers = {"Cache-Control": "no-store, no-transform", "X-Accel-Buffering": "no"}
-    response = Response(frames, mimetype="application/octet-stream", headers=headers)
-    response.call_on_close(leave)
-    return response

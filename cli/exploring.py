@@ -42,7 +42,7 @@ def _drafted(data: str, settings: dict[str, str]) -> "Draft":
 
 
 @click.command()
-@click.argument("data")
+@options.table
 @click.option("-o", "--out", metavar="SPEC", help="Write here, not to standard output.")
 @click.option("--force", is_flag=True, help="Replace the file if it exists.")
 @source_options
@@ -71,7 +71,7 @@ def init(data: str, out: str | None, force: bool, settings: dict[str, str]) -> N
 
 
 @click.command()
-@click.argument("data")
+@options.table
 @source_options
 @server_options
 def explore(data: str, settings: dict[str, str], **server: Any) -> None:

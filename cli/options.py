@@ -24,6 +24,16 @@ def settings(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> d
     return {key: value for key, _, value in (setting.partition("=") for setting in given)}
 
 
+def _one_path(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> str:
+    if len(given) > 1:
+        raise click.BadParameter(
+            f"give one path, not {len(given):,}. For several files, name their folder, or quote "
+            "the pattern so that the shell leaves it alone: 'logs/*.csv'."
+        )
+    return given[0]
+
+
+table = click.argument("data", nargs=-1, required=True, metavar="DATA", callback=_one_path)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 data = click.option("--data", metavar="PATH", help="Read this instead of the spec's source.")
 engine = together(

@@ -7,9 +7,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..aggregate.engine import Engine
-from ..specs.errors import InputError
+from ..specs.errors import InputError, some
 from ..specs.load import SpecLike, load_spec
 from ..tiles.cube import Cube, read_pointer
+from ..tiles.folder import check_vacant, strangers
 from ..tiles.lock import locked
 from ..tiles.plan import Plan
 from ..tiles.publish import publish, sweep
@@ -21,8 +22,8 @@ from .progress import Progress
 from .refresh import Refresh, Refreshed, plan_for
 from .report import Report, spare_counts
 from .shapes import read_shapes
-from .spark_choice import open_work
 from .survey import settle_dimensions
+from .work import open_work
 
 log = logging.getLogger("tilecube")
 
@@ -95,8 +96,16 @@ def plan(
 
 def _current(store: Store, full: bool) -> Cube | None:
     pointer = read_pointer(store)
+    if pointer is None:
+        check_vacant(store)
+        if others := strangers(store):
+            log.warning(
+                "%s is not a cube and holds %s. The cube is written beside what is there.",
+                *(store.name, some(others)),
+            )
+        return None
     try:
-        return pointer and Cube(store, pointer.manifest)
+        return Cube(store, pointer.manifest)
     except DamagedCube:
         if full:
             return None

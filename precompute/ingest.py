@@ -55,7 +55,7 @@ class Ingest(Fold[Ingested, Split]):
 
     def fold(self, state: Ingested, split: Split) -> Ingested:
         stamp = self.stamps.get(split.part)
-        path = stamp and f"receipts/{hash_of([stamp, split.key])}.json"
+        path = stamp and f"receipts/{hash_of([stamp, split.key])}.receipt"
         receipt = self._resume(path, state) if path else None
         if receipt is None:
             problems = Problems()

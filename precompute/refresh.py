@@ -124,7 +124,7 @@ class Refresh:
         """Survey the new parts, unless an interrupted build already has."""
         files = [(part.name, part.fingerprint) for part in self.table.parts]
         about = [spec_hash(self.spec), self.before and self.before.build, files, list(changes.kept)]
-        path = f"receipts/{hash_of(about)}.json"
+        path = f"receipts/{hash_of(about)}.receipt"
         try:
             return _Surveyed.model_validate_json(self.store.read(path) or b"").dimensions
         except ValidationError:

@@ -32,3 +32,7 @@ def suggest(word: str, choices: Iterable[str]) -> str:
         return "There are none."
     more = f" and {len(names) - _MOST_LISTED} more" if len(names) > _MOST_LISTED else ""
     return f"Choose from {', '.join(map(quote, names[:_MOST_LISTED]))}{more}."
+
+
+def some(names: list[str]) -> str:
+    return ", ".join(names[:3]) + (f" and {len(names) - 3:,} more" if len(names) > 3 else "")

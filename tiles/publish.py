@@ -1,16 +1,13 @@
 """Move a cube's pointer, and remove what no kept build uses."""
 
 import os
-import re
 
 from ..specs.errors import InputError
 from .cube import POINTER, Cube, read_pointer, require_pointer
+from .folder import FOLDERS, is_ours
 from .lock import locked
 from .manifest import Manifest, Pointer
 from .store import SHARE_IT, DamagedCube, Store
-
-FOLDERS = ("manifests", "ledgers", "tiles", "shapes", "tablets", "indexes", "receipts", "partial")
-_OURS = re.compile(r"\w+/[0-9a-f]{32}(\.\w+)?")
 
 
 def publish(store: Store, manifest: Manifest, keep: int) -> Cube:
@@ -62,7 +59,7 @@ def sweep(store: Store) -> None:
         _point(store, tidied)
     for folder in FOLDERS:
         for path in store.list(folder):
-            if path not in used and _OURS.fullmatch(path):
+            if path not in used and is_ours(path):
                 store.remove(path)
 
 

@@ -97,7 +97,7 @@ class Store:
             with self.filesystem.open_output_stream(target, None) as stream:
                 stream.write(content)
             return
-        partial = f"partial/{uuid.uuid4().hex}"
+        partial = f"partial/{uuid.uuid4().hex}.partial"
         try:
             for folder in (f"{self.root}/partial", target.rpartition("/")[0]):
                 self.filesystem.create_dir(folder)
@@ -128,6 +128,12 @@ class Store:
         """The files of a folder, with their sizes."""
         found = self.filesystem.get_file_info(fs.FileSelector(f"{self.root}/{folder}", True))
         return {f"{folder}/{info.base_name}": info.size for info in found if info.is_file}
+
+    def names(self) -> set[str]:
+        """The files and folders at the top."""
+        return {
+            i.base_name for i in self.filesystem.get_file_info(fs.FileSelector(self.root, True))
+        }
 
     def remove(self, path: str) -> None:
         with contextlib.suppress(FileNotFoundError):

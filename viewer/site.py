@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import zlib
 from pathlib import Path
 from typing import Any
@@ -14,11 +13,11 @@ from ..aggregate.rows import Rows, Run
 from ..aggregate.scan import NoTablets
 from ..specs.errors import InputError
 from ..tiles.cube import POINTER, Cube
+from ..tiles.folder import check_vacant, is_ours
 from ..tiles.store import Store
 from .routes import ASSETS
 
 MOST_SHIPPED_BYTES = 2**28
-_HASHED = re.compile(r"\w+/[0-9a-f]{32}\.\w+")
 
 
 def export(cube: CubeLike, site: str | os.PathLike[str], *, tablets: bool = False) -> int:
@@ -50,7 +49,7 @@ def export(cube: CubeLike, site: str | os.PathLike[str], *, tablets: bool = Fals
     sizes = store.list("assets")
     for folder in ("manifests", "tiles", "shapes", "rows"):
         sizes |= store.list(folder)
-    for path in filter(_HASHED.fullmatch, sizes.keys() - files):
+    for path in filter(is_ours, sizes.keys() - files):
         store.remove(path)
     if store.local and not store.list("partial"):
         Path(store.root, "partial").rmdir()
@@ -64,6 +63,8 @@ def _check_free(store: Store) -> None:
     )
     if taken or (store.local and Path(store.root).is_file()):
         raise InputError(f"{store.name} holds something other than an export. Use a new folder.")
+    if pointer is None:
+        check_vacant(store)
 
 
 def _columns(cube: Cube) -> dict[str, dict[str, Any]]:

@@ -17,7 +17,7 @@ from ..columns import hash_of
 from ..progress import Progress, counting
 from ..shapes import Shapes
 from ..sources import Split, Table
-from ..spark_choice import open_work
+from ..work import open_work
 from .description import Described, describe_canvas, describe_layer
 from .own_source import Reading, resolved
 from .plans import IndexPlan, Located, all_layers, index_key, jump_filters, plan_indexes

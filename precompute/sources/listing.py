@@ -9,7 +9,8 @@ from urllib.parse import unquote
 import pyarrow as pa
 from pyarrow import fs
 
-from ...specs.errors import InputError, quote, suggest
+from ...specs.errors import InputError, quote, some, suggest
+from ...tiles.folder import without_cubes
 from ...tiles.location import is_uri, locate, public_name
 from .fields import Part
 from .files import File, reason
@@ -47,6 +48,7 @@ def list_files(path: str, base: str, max_ratio: float) -> tuple[list[Listed], li
     except (OSError, pa.ArrowException) as error:
         raise InputError(f"cannot list {shown}: {reason(error)}. Check the path.") from None
     names = {info.path.removeprefix(root).lstrip("/"): info for info in found}
+    names = {name: names[name] for name in without_cubes(names)}
     kept = tables_among(list(names)) if folder else list(names)
     if not kept:
         what = "the folder holds no tables" if folder else "no files match"
@@ -142,7 +144,3 @@ def hive_keys(name: str) -> dict[str, str | None]:
             missing = value in ("", "__HIVE_DEFAULT_PARTITION__")
             keys[unquote(key)] = None if missing else unquote(value)
     return keys
-
-
-def some(names: list[str]) -> str:
-    return ", ".join(names[:3]) + (f" and {len(names) - 3:,} more" if len(names) > 3 else "")

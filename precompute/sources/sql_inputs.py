@@ -11,7 +11,7 @@ import pyarrow.parquet as pq
 from .conversion import convert
 from .fields import Convention, Field
 from .listing import Listed
-from .natural_types import natural_type, shown_type, type_named
+from .natural_types import natural_type, shown_type
 from .problems import Problems
 from .table import Table
 
@@ -89,9 +89,8 @@ def _typed(key: str, values: list[str | None]) -> pa.Array:
 
 
 def _rewrite(table: Table, path: str) -> list[str]:
-    names = table.columns(thorough=True)
-    splits = table.splits(table.parts, [Field(name, "raw", "source.sql") for name in names])
-    schema = pa.schema({name: shown_type(type_named(table.settled["raw"][name])) for name in names})
+    splits, kinds = table.whole()
+    schema = pa.schema({name: shown_type(kind) for name, kind in kinds.items()})
     problems = Problems()
     with pq.ParquetWriter(path, schema, compression="lz4") as writer:
         for split in splits:

@@ -7,12 +7,11 @@ from typing import Any
 
 import pyarrow as pa
 
-from ...specs.errors import InputError, quote, suggest
+from ...specs.errors import InputError, quote, some, suggest
 from ...specs.source import Source
 from .binding import OPENING_THREADS, bind
 from .columns import Columns, Opened, folded
 from .fields import Field, Part, Split
-from .listing import some
 from .natural_types import shown_type, type_named
 from .sampling import take_sample
 from .splits import BoundSplit
@@ -109,6 +108,12 @@ class Table:
                 splits.append(BoundSplit(file.part, key, file.reader.name, piece, bound, filler))
                 counts[file.part] += 1
         return splits
+
+    def whole(self) -> tuple[list[Split], dict[str, pa.DataType]]:
+        """Every column of every part in its natural type, as a query's input."""
+        names = self.columns(thorough=True)
+        splits = self.splits(self.parts, [Field(name, "raw", "source.sql") for name in names])
+        return splits, {name: type_named(self.settled["raw"][name]) for name in names}
 
     def _open(self, parts: Sequence[Part]) -> list[Opened]:
         new = [part.name for part in parts if part.name not in self._opened]

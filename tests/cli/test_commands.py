@@ -102,6 +102,7 @@ def test_bad_input_gets_one_line_and_leaves_the_cube(project, spoil, message):
         ("serve cube --jobs nothing.py", 'no file "nothing.py"'),
         ("build in/spec.json -o in/spec.json", "cannot write a cube"),
         ("build in/trips.parquet -o cube", "tilecube init in/trips.parquet"),
+        ("init in/trips.parquet in/spec.json", "quote the pattern"),
         ("rollback cube", "no earlier build"),
         ("demo flights --rows 5", "Remove --rows"),
     ],

@@ -6,7 +6,9 @@ from decimal import Decimal
 import numpy as np
 import pyarrow as pa
 import pytest
-from tilecube.precompute.sources import Convention, Field, Problems, convert
+from tilecube.precompute.sources import Field, Problems
+from tilecube.precompute.sources.conversion import convert
+from tilecube.precompute.sources.fields import Convention
 from tilecube.specs.errors import InputError
 from tilecube.specs.source import Source
 

@@ -10,15 +10,17 @@ from py4j.protocol import Py4JError
 from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
 
-from ..aggregate.spark_failures import cause
-from ..specs.errors import InputError, quote
-from ..specs.source import Source
-from .sources import Part, Table, open_source
-from .sources.listing import list_files
-from .sources.sql import Query
-from .sources.sql_inputs import Input
+from ...aggregate.spark_failures import cause
+from ...specs.errors import InputError, quote
+from ...specs.source import Source
+from .fields import Part
+from .listing import list_files
+from .opening import open_source
+from .spark_inputs import frame_of_files, frame_of_memory
 from .spark_table import FrameTable
-from .spark_views import frame_of_files, frame_of_memory
+from .sql import Query
+from .sql_inputs import Input
+from .table import Table
 
 _CHANGING = re.compile(
     r"(?i)\b(rand\w*|uniform|shuffle|curdate|unix_timestamp|reflect|java_method|identifier)\s*\("

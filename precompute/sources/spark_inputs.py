@@ -11,9 +11,10 @@ from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.pandas.types import from_arrow_schema
 
-from .sources import Field, Problems, Split, Table
-from .sources.listing import Listed
-from .sources.natural_types import type_named
+from .fields import Split
+from .listing import Listed
+from .problems import Problems
+from .table import Table
 
 _SIGNED = {
     pa.uint8(): pa.int16(),
@@ -62,10 +63,8 @@ def _parquet(session: SparkSession, files: list[Listed]) -> DataFrame:
 
 
 def _whole(table: Table) -> tuple[list[Split], pa.Schema]:
-    names = table.columns(thorough=True)
-    splits = table.splits(table.parts, [Field(name, "raw", "source.sql") for name in names])
-    kinds = {name: _for_spark(type_named(table.settled["raw"][name])) for name in names}
-    return splits, pa.schema(kinds)
+    splits, kinds = table.whole()
+    return splits, pa.schema({name: _for_spark(kind) for name, kind in kinds.items()})
 
 
 def _for_spark(kind: pa.DataType) -> pa.DataType:

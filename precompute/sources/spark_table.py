@@ -13,11 +13,14 @@ from pyspark.sql import Column, DataFrame
 from pyspark.sql.pandas.types import to_arrow_type
 from pyspark.sql.types import DataType, StructType
 
-from ..aggregate.spark import Partitions
-from ..specs.errors import InputError, quote, suggest
-from ..specs.source import Source
-from .sources import Convention, Field, Part, Problems, Split, Table, convert
-from .sources.columns import folded
+from ...aggregate.spark import Partitions
+from ...specs.errors import InputError, quote, suggest
+from ...specs.source import Source
+from .columns import folded
+from .conversion import convert
+from .fields import Convention, Field, Part, Split
+from .problems import Problems
+from .table import Table
 
 _BATCH_ROWS = 2**16
 # Later versions of PySpark need this argument, and earlier ones lack it.

@@ -77,7 +77,7 @@ def assemble(
         rows=sum(part.rows for part in ledger.parts.values()),
         dimensions=dict(job.dimensions),
         measures={
-            name: Measure(title=about.title or name, synonyms=about.synonyms or None)
+            name: Measure(title=spec.declared.measure_title(name), synonyms=about.synonyms or None)
             for name, about in spec.measures.items()
         },
         views=views,
@@ -86,6 +86,7 @@ def assemble(
         pyramids=pyramids,
         shapes=[views[index]["regions"] for index in shapes] + shapes_in(canvases),
         details=spec.details,
+        headings={column: spec.declared.column_title(column) for column in spec.details},
         positions={
             name: column
             for name, about in spec.dimensions.items()

@@ -24,7 +24,8 @@ class ColumnSpec(Model):
     column: Name | None = None
     """The source's column. Defaults to the key."""
     title: Text | None = None
-    """The name shown on axes. Defaults to the key."""
+    """The name that readers see, exactly as written. Defaults to the key as words: `dep_delay`
+    is "Dep delay". A measure's follows a word such as "Mean"."""
     synonyms: list[Name] = []
     """Other words that find it in a plot matrix's search box."""
 

@@ -1,6 +1,6 @@
 """How a spec declares its views."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, NamedTuple
 
@@ -10,6 +10,7 @@ from .aggregates import DRAWN, Aggregate, parse_aggregate, split_call
 from .base import Fault, Model, Name, Text
 from .dimensions import DimensionSpec, MeasureSpec, TimeSpec
 from .errors import InputError, quote, suggest
+from .titles import heading, phrase, place_name
 
 
 @dataclass(frozen=True)
@@ -38,17 +39,30 @@ class Declared:
             raise Fault(str(error), *path) from None
 
     def title(self, name: str) -> str:
-        return (self.dimensions.get(name) or self.measures[name]).title or name
+        return self.dimensions[name].title or heading(name)
 
     def measure_title(self, name: str) -> str:
-        return self.measures[name].title or name
+        """It follows a word such as "Mean"."""
+        return self.measures[name].title or phrase(name)
 
-    def chart_title(self, names: Iterable[str], aggregate: Aggregate) -> str:
-        title = " and ".join(map(self.title, names))
+    def column_title(self, column: str) -> str:
+        """A column is called what its charts call it. But a date's hour is not the date."""
+        for name, about in self.dimensions.items():
+            if (about.column or name) == column and (about.type != "time" or name == column):
+                return self.title(name)
+        return heading(column)
+
+    def chart_title(self, names: Sequence[str], aggregate: Aggregate) -> str:
+        x = self.dimensions[names[0]]
+        parts = [(self.dimensions[name].title, name) for name in names]
+        types = [self.dimensions[name].type for name in names]
+        if types == ["longitude", "latitude"] and not x.title:
+            parts = [(None, place_name(names[0]))]
+        words = [title or phrase(name) for title, name in parts]
         if not aggregate.of:
-            return title
+            return " and ".join([parts[0][0] or heading(parts[0][1]), *words[1:]])
         word = {"sum": "Total", "mean": "Mean", "min": "Lowest", "max": "Highest"}[aggregate.kind]
-        return f"{word} {self.measure_title(aggregate.of)} by {title}"
+        return f"{word} {self.measure_title(aggregate.of)} by {' and '.join(words)}"
 
 
 class Chart(NamedTuple):
@@ -194,4 +208,4 @@ class JobViewSpec(ViewSpec):
     """Arguments for the job."""
 
     def defaults(self, declared: Declared) -> dict[str, Any]:
-        return {"id": self.job, "title": self.job}
+        return {"id": self.job, "title": heading(self.job)}

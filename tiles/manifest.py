@@ -77,6 +77,8 @@ class Manifest(Record):
     pyramids: list[StoredPyramid] = []
     shapes: list[str] = []
     details: list[str] = []
+    headings: dict[str, str] = {}
+    """The title of each column in `details`."""
     positions: dict[str, str] = {}
     """The column of each dimension whose column is in `details`."""
     canvases: dict[str, dict[str, Any]] = {}

@@ -58,7 +58,7 @@ export class Dimension {
     readonly spec: DimensionSpec,
     part?: Part,
   ) {
-    this.title = spec.title ?? name;
+    this.title = spec.title;
     this.bins = part?.bins ?? binsOf(spec);
     this.first = spec.type === "cycle" ? 1 : 2;
     this.ordered = spec.type !== "category";

@@ -131,6 +131,8 @@ export interface Manifest {
   pyramids?: StoredPyramid[];
   /** The columns that the server gives as rows. */
   details?: string[];
+  /** The title of each of those. */
+  headings?: Record<string, string>;
   /** The column of each dimension whose column is in `details`. */
   positions?: Record<string, string>;
   canvases?: Record<string, unknown>;

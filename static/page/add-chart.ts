@@ -14,7 +14,7 @@ export function createAddChart(
 ): HTMLElement {
   const dimensions = [...cube.dimensions].map(([name, { title }]) => [name, title] as const);
   const measures = Object.entries(cube.manifest.measures ?? {}).map(
-    ([name, { title }]) => [name, title ?? name] as const,
+    ([name, { title }]) => [name, title] as const,
   );
   const x = dropdown("Dimension", dimensions, update);
   const y = dropdown("Against", [["", "Nothing"], ...dimensions], update);

@@ -8,7 +8,7 @@ import { Points } from "./details/points";
 import { sightOf, takesPoints } from "./details/sight";
 import { html, setData, svg } from "./dom";
 import * as guides from "./guides";
-import { aggregateTitle, formatValue, slotLabel } from "./labels";
+import { aggregateTitle, axisTitle, formatValue, perPeriod, slotLabel } from "./labels";
 import type { Layout, Point } from "./layout";
 import { Legend, rampFor } from "./legend";
 import { cssColour, faded, type Theme } from "./theme";
@@ -42,7 +42,7 @@ export class GridChart extends Chart {
     );
     this.percents = y.spec.type === "number" ? (spec.percentiles ?? []) : [];
     this.swatches = this.percents.map((percent) => html("span", "line", percentileName(percent)));
-    const title = html("span", "", y.continuous ? `↑ ${y.title}` : y.title);
+    const title = html("span", "", y.continuous ? `↑ ${axisTitle(y)}` : axisTitle(y));
     this.frame.key.append(title, ...this.swatches, this.legend.element);
     this.element.classList.add("grid");
     if (takesPoints(this, context.cube)) {
@@ -81,7 +81,7 @@ export class GridChart extends Chart {
       svg("path", { class: "edge", d: `M-0.5,0V${plot.height + 0.5}H${plot.width}` }),
       ...guides.bottomAxis(axes[0], plot),
       ...guides.leftAxis(axes[1], plot),
-      guides.bottomTitle(x.ordered ? `${x.title} →` : x.title, plot, below),
+      guides.bottomTitle(x.ordered ? `${axisTitle(x, perPeriod(x))} →` : x.title, plot, below),
     ]);
     return { plot, axes, directions: [0, 1] };
   }

@@ -1,4 +1,4 @@
-/** Slots, brushes and numbers in words. */
+/** Slots, brushes, numbers and axes in words. */
 import { format } from "d3-format";
 import { utcFormat } from "d3-time-format";
 import type { Aggregate } from "../data/aggregate";
@@ -148,12 +148,26 @@ export function brushLabel(dimension: Dimension, ranges: Ranges): string {
   return names.join(", ") + (more > 0 ? ` and ${formatCount(more)} more` : "");
 }
 
-export const capitalise = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
+const WORDS = { sum: "Total", mean: "Mean", min: "Lowest", max: "Highest" };
 
-export function aggregateTitle(cube: Cube, { kind, measure }: Aggregate): string {
-  if (kind === "count") return capitalise(cube.noun);
-  const title = cube.manifest.measures?.[measure]?.title ?? measure;
-  const word = { sum: "Total", mean: "Mean", min: "Lowest", max: "Highest" }[kind];
-  // "Arrival delay" loses its capital inside the phrase; "GDP" keeps it.
-  return `${word} ${title.replace(/^\p{Lu}(?=\p{Ll})/u, (letter) => letter.toLowerCase())}`;
+/** The build names dimensions, measures and columns, and the page never alters those names. */
+export function aggregateTitle({ noun, manifest }: Cube, { kind, measure }: Aggregate): string {
+  if (kind === "count") return noun.charAt(0).toUpperCase() + noun.slice(1);
+  return `${WORDS[kind]} ${manifest.measures?.[measure]?.title ?? measure}`;
 }
+
+/** "America/New_York" is "New York time". */
+function zoneName(zone: string): string {
+  if (/^[-+]/.test(zone)) return `UTC${zone}`;
+  const [, city] = /^(?!Etc\/).*\/(.*)$/.exec(zone) ?? [];
+  return city ? `${city.replaceAll("_", " ")} time` : zone;
+}
+
+export const withZone = (title: string, zone?: string) =>
+  zone ? `${title} (${zoneName(zone)})` : title;
+
+/** Such as " per week", for a time that is cut into periods. */
+export const perPeriod = ({ spec }: Dimension) => (spec.type === "time" ? ` per ${spec.unit}` : "");
+
+export const axisTitle = ({ title, spec }: Dimension, period = "") =>
+  withZone(period ? `${title},${period}` : title, spec.timezone);

@@ -6,9 +6,9 @@ import { drawArea, drawBars, drawIntervals, drawLine, type Series } from "../gpu
 import type { Colour, Viewport } from "../gpu/viewport";
 import { Chart, type Rolled, type Room } from "./chart";
 import { Cut } from "./cut";
-import { html, setData } from "./dom";
+import { html, setData, setText } from "./dom";
 import * as guides from "./guides";
-import { aggregateTitle } from "./labels";
+import { aggregateTitle, axisTitle, perPeriod } from "./labels";
 import type { Layout } from "./layout";
 import { faded, tinted } from "./theme";
 import type { Context } from "./view";
@@ -30,6 +30,7 @@ export class SeriesChart extends Chart {
   private readonly additive: boolean;
   private readonly joined: boolean;
   private readonly cut?: Cut;
+  private readonly valueTitle = html("span");
   private axisGuides: SVGElement[] = [];
   /** The domain that the labels show. */
   private domain?: Domain;
@@ -43,11 +44,18 @@ export class SeriesChart extends Chart {
     if (this.horizontal && this.additive) this.cut = new Cut(this.plot, this.dimensions[0]);
     this.element.classList.add(this.horizontal ? "rows" : "columns");
     if (this.horizontal) this.frame.key.hidden = true;
-    else
-      this.frame.key.append(html("span", "", `↑ ${aggregateTitle(context.cube, this.aggregate)}`));
+    else this.frame.key.append(this.valueTitle);
+    this.nameValues();
+  }
+
+  /** A zoom may change the period. */
+  private nameValues(): void {
+    const title = aggregateTitle(this.context.cube, this.aggregate);
+    setText(this.valueTitle, `↑ ${title}${perPeriod(this.drawn[0])}`);
   }
 
   protected arrange(room: Room): Layout {
+    this.nameValues();
     this.domain = undefined;
     return this.horizontal ? this.arrangeRows(room) : this.arrangeColumns(room);
   }
@@ -65,7 +73,7 @@ export class SeriesChart extends Chart {
     this.frame.placePlot(plot);
     this.axisGuides = [
       ...guides.bottomAxis(axis, plot),
-      guides.bottomTitle(`${dimension.title} →`, plot, guides.FOOT),
+      guides.bottomTitle(`${axisTitle(dimension)} →`, plot, guides.FOOT),
     ];
     return { plot, axes: [axis], directions: [0] };
   }

@@ -88,7 +88,7 @@ def test_every_brush_works_from_the_keyboard(server, open_page, sql):
     press("sizes", "ArrowRight", "ArrowRight")
     [(rows,)] = sql("SELECT count(*) FROM t WHERE size = 1").fetchall()
     spoken = page.chart("sizes").locator("[aria-live=polite]")
-    expect(spoken).to_have_text(f"size: 1 to 2. Rows: {rows}.")
+    expect(spoken).to_have_text(f"Size: 1 to 2. Rows: {rows}.")
     assert page.chart("sizes").locator(".cursor").bounding_box() == pytest.approx(
         page.box("sizes", size=1), abs=1
     )

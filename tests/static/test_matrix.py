@@ -66,7 +66,7 @@ def test_every_aggregate_under_a_selection_and_a_drill_down(matrix, flights):
     drill(matrix, "m/miles/origin", origin="EWR")
     matrix.click("m/miles/carrier", carrier="UA")
     own = {"m/miles/carrier": UA}
-    choose(matrix, Heatmaps="delay")
+    choose(matrix, Heatmaps="Delay")
     for aggregate in ("mean", "sum", "min", "max", "count"):
         choose(matrix, Aggregate=aggregate.title())
         flights.check(matrix, EWR, own, aggregate, "delay")
@@ -166,11 +166,11 @@ def test_search_works_from_the_keyboard(matrix, flights):
     search = matrix.page.get_by_role("combobox", name="Find a field or value")
     options = matrix.page.get_by_role("listbox").get_by_role("option")
     search.fill("AEROMEX")
-    expect(options).to_have_text(["Aeroméxico carrier"])
+    expect(options).to_have_text(["Aeroméxico Carrier"])
     expect(options.locator("mark")).to_have_text("Aeroméx")
     expect(matrix.page.locator(".found .band-label")).to_have_text("Aeroméxico")
     search.fill("airl")
-    expect(matrix.page.locator(".ruler.found b")).to_have_text("carrier")
+    expect(matrix.page.locator(".ruler.found b")).to_have_text("Carrier")
     search.fill("contin")
     search.press("Enter")
     search.fill("day")
@@ -178,7 +178,7 @@ def test_search_works_from_the_keyboard(matrix, flights):
     expect(options.nth(1)).to_have_attribute("aria-selected", "true")
     search.press("Enter")
     search.fill("<b>")
-    expect(options).to_have_text(["<b>B</b> gate"])
+    expect(options).to_have_text(["<b>B</b> Gate"])
     search.press("Enter")
     matrix.idle()
     assert matrix.selection() == {"carrier": ["UA"], "weekday": [1, 2], "gate": ["<b>B</b>"]}

@@ -47,29 +47,29 @@ def test_a_hidden_tab_fetches_nothing_and_shares_the_selection(make_cube, open_c
 def test_added_charts_stream_link_and_can_be_removed(make_cube, open_cube, flights):
     page = open_cube(make_cube(SPEC | {"views": VIEWS, "measures": {"delay": {}}}, flights.table))
     expect(page.page.get_by_role("tablist")).to_have_count(0)
-    add(page, Dimension="hour", Show="Sum", Of="delay")
+    add(page, Dimension="Hour", Show="Sum", Of="delay")
     assert page.streams()
-    expect(page.chart("added-1").locator("h2")).to_have_text("Total delay by hour")
-    add(page, Dimension="delay", Against="miles", Show="Count")
+    expect(page.chart("added-1").locator("h2")).to_have_text("Total delay by Hour")
+    add(page, Dimension="Delay", Against="Miles", Show="Count")
     page.click("added-1", hour=9)
     flights.assert_records(page.values("added-1"), ["hour"], "sum(delay)")
     flights.assert_records(page.values("added-2"), ["delay", "miles"], where="hour(left_at) = 9")
     assert page.painted(page.box("added-1", hour=9), "--accent").mean() > 0.2
 
-    page.page.get_by_role("button", name="Remove the chart Total delay by hour").click()
+    page.page.get_by_role("button", name="Remove the chart Total delay by Hour").click()
     page.idle()
     assert page.selection() == {}
     with pytest.raises(Error, match='No chart "added-1"'):
         page.values("added-1")
     flights.assert_records(page.values("added-2"), ["delay", "miles"])
-    expect(fill(page, Dimension="miles")).to_contain_text("two different dimensions")
+    expect(fill(page, Dimension="Miles")).to_contain_text("two different dimensions")
 
 
 def test_without_streams_only_stored_charts_can_be_added(make_cube, open_cube, flights):
     page = open_cube(make_cube(SPEC | {"views": VIEWS, "tablets": False}, flights.table))
-    add(page, Dimension="carrier", Against="origin")
+    add(page, Dimension="Carrier", Against="Origin")
     flights.assert_records(page.values("added-1"), ["carrier", "origin"])
-    form = fill(page, Dimension="hour", Against="miles")
+    form = fill(page, Dimension="Hour", Against="Miles")
     expect(form).to_contain_text("no stored tile has this chart")
     expect(form.get_by_role("button", name="Add")).to_be_disabled()
 

@@ -1,6 +1,8 @@
 import { type Column, isNumeric } from "../../data/columns";
 import type { Cube } from "../../data/cube";
-import { button, html } from "../dom";
+import { button, html, setText } from "../dom";
+import { withZone } from "../labels";
+import { type Clock, clockOf } from "./clock";
 import { columnTitle, valueText } from "./wording";
 
 export interface Order {
@@ -11,8 +13,8 @@ export interface Order {
 const MOST_PADDED = 6;
 
 /** Fractions get the same number of digits, so that their points line up. */
-function textsOf(cube: Cube, column: Column): string[] {
-  const texts = column.values.map((_, row) => valueText(cube, column, row));
+function textsOf(cube: Cube, column: Column, clock?: Clock): string[] {
+  const texts = column.values.map((_, row) => valueText(cube, column, row, clock));
   const parts = texts.map((text) => column.type === "number" && /^(-?[\d,]+)\.?(\d*)$/.exec(text));
   const digits = Math.max(0, ...parts.map((found) => (found ? found[2].length : 0)));
   if (digits === 0 || digits > MOST_PADDED) return texts;
@@ -36,7 +38,7 @@ export class RowGrid {
     this.headings = new Map(
       (cube.manifest.details ?? []).map((name) => {
         const control = button(columnTitle(cube, name), () => sortBy(name));
-        control.title = `Sort by ${name}`;
+        control.title = `Sort by ${control.textContent}`;
         return [name, Object.assign(html("th", "", control), { scope: "col" })];
       }),
     );
@@ -54,13 +56,20 @@ export class RowGrid {
     }
   }
 
-  showRows(columns: readonly Column[]): void {
+  /** Times are on the clock of a dimension in `brushed`, so that they agree with its brush. */
+  showRows(columns: readonly Column[], brushed: readonly string[]): void {
     if (columns === this.shown) return;
     this.shown = columns;
+    const { cube } = this;
+    const texts = new Map<Column, string[]>();
     for (const column of columns) {
-      this.headings.get(column.name)?.classList.toggle("number", isNumeric(column));
+      const clock = clockOf(cube, column, brushed);
+      const heading = this.headings.get(column.name);
+      heading?.classList.toggle("number", isNumeric(column));
+      const control = heading?.firstElementChild;
+      if (control) setText(control, withZone(columnTitle(cube, column.name), clock?.zone));
+      texts.set(column, textsOf(cube, column, clock));
     }
-    const texts = new Map(columns.map((column) => [column, textsOf(this.cube, column)]));
     const cell = (column: Column, row: number) => {
       const text = texts.get(column)?.[row] ?? "";
       const element = html("td", isNumeric(column) ? "number" : "", text);

@@ -147,7 +147,7 @@ export class RowTable implements View, Member {
     const { page, index, size } = pager;
     this.frame.show(this.status());
     grid.showOrder(this.state.get());
-    if (page) grid.showRows(page.columns);
+    if (page) grid.showRows(page.columns, [...this.context.selection.brushes.keys()]);
     if (page?.exact && !pager.waiting) {
       const [from, to] = [index * size + 1, Math.min((index + 1) * size, page.matched)];
       const all = `${formatCount(page.matched)} ${this.context.cube.noun}`;

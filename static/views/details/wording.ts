@@ -2,7 +2,8 @@
 import { parseAggregate } from "../../data/aggregate";
 import { type Column, valueAt } from "../../data/columns";
 import type { Cube } from "../../data/cube";
-import { aggregateTitle, capitalise, formatValue } from "../labels";
+import { aggregateTitle, formatValue, withZone } from "../labels";
+import { clockOf } from "./clock";
 
 function aggregateNamed({ manifest }: Cube, name: string): boolean {
   const [, measure] = /^(?:sum|mean|min|max)\((.*)\)$/s.exec(name) ?? [];
@@ -13,24 +14,26 @@ function aggregateNamed({ manifest }: Cube, name: string): boolean {
 /** The dimension that a column stands for, if any. */
 function dimensionOf({ manifest, dimensions }: Cube, name: string) {
   if (!manifest.details?.includes(name)) return dimensions.get(name);
-  // A date's hour is not the date, so a time lends its column no title.
-  return [...dimensions.values()].find(
-    (own) => manifest.positions?.[own.name] === name && !("unit" in own.spec),
-  );
+  return [...dimensions.values()].find((own) => manifest.positions?.[own.name] === name);
 }
 
 export function columnTitle(cube: Cube, name: string): string {
   if (aggregateNamed(cube, name)) return aggregateTitle(cube, parseAggregate(name));
-  const dimension = dimensionOf(cube, name);
-  return dimension && dimension.title !== dimension.name
-    ? dimension.title
-    : capitalise(name.replaceAll("_", " "));
+  const { headings = {} } = cube.manifest;
+  return Object.hasOwn(headings, name) ? headings[name] : (dimensionOf(cube, name)?.title ?? name);
 }
 
 /** Only what is known to be an amount gets commas: other numbers may be years or identifiers. */
-export function valueText(cube: Cube, column: Column, row: number): string {
+export function valueText(
+  cube: Cube,
+  column: Column,
+  row: number,
+  clock = clockOf(cube, column),
+): string {
   const value = valueAt(column, row);
   if (value === null) return "";
+  const time = typeof value !== "boolean" && clock?.read(value);
+  if (time) return time;
   if (typeof value === "number") {
     if (aggregateNamed(cube, column.name)) return formatValue(value);
     const amount = Object.hasOwn(cube.manifest.measures ?? {}, column.name);
@@ -46,6 +49,6 @@ export function valueText(cube: Cube, column: Column, row: number): string {
 /** A row's columns, as a tooltip lists them. */
 export const placesOf = (cube: Cube, columns: readonly Column[], row: number) =>
   columns.map((column): [string, string] => [
-    columnTitle(cube, column.name),
+    withZone(columnTitle(cube, column.name), clockOf(cube, column)?.zone),
     column.values[row] === null ? "missing" : valueText(cube, column, row),
   ]);

@@ -3,11 +3,13 @@
 Indexes are unsigned throughout: that spares a test for negative ones, and lets loops vectorise.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 from numba import njit
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 Array = NDArray[Any]
 Four = tuple[Array, Array, Array, Array]
@@ -24,6 +26,16 @@ def frozen(array: Array) -> Array:
         array = array.view()
         array.flags.writeable = False
     return array
+
+
+def recycled(length: int, dtype: DTypeLike) -> Array:
+    """As `np.empty`, from Arrow's pool: NumPy would take new pages, which fault in slowly."""
+    return np.frombuffer(pa.allocate_buffer(length * np.dtype(dtype).itemsize), dtype)
+
+
+def joined(pieces: Sequence[Array]) -> Array:
+    out = recycled(sum(map(len, pieces)), np.result_type(*pieces))
+    return np.concatenate(pieces, out=out)
 
 
 @kernel
@@ -78,9 +90,12 @@ def measure(n: Array, planes: Four, slots: Four, strides: Array, values: Array) 
                 high[cell] = max(high[cell], x)
 
 
-@kernel
 def gather(array: Array, at: Array) -> Array:
-    out = np.empty(len(at), array.dtype)
+    _gather(array, at, out := recycled(len(at), array.dtype))
+    return out
+
+
+@kernel
+def _gather(array: Array, at: Array, out: Array) -> None:
     for i in range(len(at)):
         out[i] = array[at[i]]
-    return out

@@ -94,10 +94,8 @@ class Rows:
         return _joined([np.arange(first + a, first + b) for _, a, b, first in self._runs])
 
     def _sieve(self, filters: Filters) -> Sieve:
-        sieve = Sieve(len(self))
-        for name, ranges in filters.items():
-            sieve.keep(self.slots(name), ranges, self._axes[name].size)
-        return sieve
+        tests = [(self.slots(name), kept, self._axes[name].size) for name, kept in filters.items()]
+        return Sieve(len(self), tests)
 
 
 class _Kept(Rows):

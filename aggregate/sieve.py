@@ -1,5 +1,7 @@
 """Pick the rows that pass some filters out of a batch's columns."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
@@ -17,6 +19,9 @@ _HOST = "" if _numba.CPU_NAME else binding.get_host_cpu_features().flatten()
 CAN_PACK = "+avx512vbmi2" in (_numba.CPU_FEATURES or _HOST)
 """Whether the processor has an instruction that packs the chosen bytes of a vector together."""
 
+Test = tuple[Array, Ranges, int]
+"""A column of slots, the ranges of them to keep, and how many slots its dimension has."""
+
 
 class Listed:
     """Rows chosen by their positions."""
@@ -29,23 +34,29 @@ class Listed:
 
 
 class Sieve:
-    """Add every filter with `keep`, and then `take` columns."""
+    """The rows that pass every test."""
 
-    def __init__(self, rows: int) -> None:
-        self._mask = np.ones(-(-rows // 64) * 64, np.uint8)
-        self._mask[rows:] = 0
-
-    def keep(self, slots: Array, ranges: Ranges, size: int) -> None:
-        top = 256**slots.itemsize - 1
-        if len(ranges) == 1 and ranges[0][0] <= top:
-            (start, stop), narrow = ranges[0], slots.dtype.type
-            _keep_range(self._mask, slots, narrow(start), narrow(min(stop - 1, top)))
-        else:
-            _keep_listed(self._mask, slots, slot_mask(ranges, size).view(np.uint8))
-
-    @cached_property
-    def rows(self) -> int:
-        return _ones(self._mask)
+    def __init__(self, rows: int, tests: Iterable[Test]) -> None:
+        mask = self._mask = np.empty(-(-rows // 64) * 64, np.uint8)
+        mask[rows:] = 0
+        plain: dict[np.dtype[Any], list[tuple[Array, int, int]]] = defaultdict(list)
+        listed: list[Test] = []
+        for slots, ranges, size in tests:
+            top = 256**slots.itemsize - 1
+            if len(ranges) == 1 and ranges[0][0] <= top:
+                plain[slots.dtype].append((slots, ranges[0][0], min(ranges[0][1] - 1, top)))
+            else:
+                listed.append((slots, ranges, size))
+        fresh = True
+        for kind, alike in plain.items():
+            for at in range(0, len(alike), 3):
+                columns, *ends = zip(*(alike[at : at + 3] * 3)[:3], strict=True)
+                self.rows = _keep_ranges(mask, columns, np.array(ends, kind), fresh)
+                fresh = False
+        if fresh:
+            mask[:rows], self.rows = 1, rows
+        for slots, ranges, size in listed:
+            self.rows = _keep_listed(mask, slots, slot_mask(ranges, size).view(np.uint8))
 
     @cached_property
     def positions(self) -> Array:
@@ -64,16 +75,24 @@ class Sieve:
 
 
 @kernel
-def _keep_range(mask: Array, slots: Array, first: Any, last: Any) -> None:
-    for i in range(len(slots)):
-        mask[i] &= (slots[i] >= first) & (slots[i] <= last)
+def _keep_ranges(mask: Array, slots: Any, ends: Array, fresh: bool) -> int:
+    """Three columns at once, since each pass over the mask costs as much as a column does."""
+    (a, b, c), (p, q, r), (x, y, z) = slots, ends[0], ends[1]
+    total = np.uint32(0)
+    for i in range(len(a)):
+        inside = (a[i] >= p) & (a[i] <= x) & (b[i] >= q) & (b[i] <= y) & (c[i] >= r) & (c[i] <= z)
+        mask[i] = kept = np.uint8(inside) if fresh else np.uint8(mask[i] & inside)
+        total = np.uint32(total + kept)
+    return int(total)
 
 
 @kernel
-def _keep_listed(mask: Array, slots: Array, listed: Array) -> None:
-    last = np.uint64(len(listed) - 1)
+def _keep_listed(mask: Array, slots: Array, listed: Array) -> int:
+    last, total = np.uint64(len(listed) - 1), 0
     for i in range(len(slots)):
         mask[i] &= listed[min(np.uint64(slots[i]), last)]
+        total += mask[i]
+    return total
 
 
 def _vector_at(
@@ -105,14 +124,6 @@ def _store_eight(context: Any, out: Any, at: Any, table: Any, row: Any, add: Any
 _BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1, bitorder="little")
 _SET_FIRST = np.argsort(1 - _BITS, kind="stable").astype(np.uint32)
 """For each byte, the places of its set bits, and then the others."""
-
-
-@kernel
-def _ones(mask: Array) -> int:
-    total = np.uint32(0)
-    for i in range(len(mask)):
-        total = np.uint32(total + mask[i])
-    return int(total)
 
 
 @kernel

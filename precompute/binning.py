@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute
 from numpy.typing import NDArray
 
-from ..aggregate.kernels import Array, frozen, kernel
+from ..aggregate.kernels import Array, frozen, kernel, recycled
 from ..tiles import mercator
 from ..tiles.dimensions import (
     MISSING,
@@ -32,8 +32,8 @@ _TICKS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 
 def floats(array: pa.Array) -> Array:
     """The numbers as float32 where they came so, else as float64, with NaN for missing."""
-    narrow = array.type in (pa.float16(), pa.float32())
-    array = array.cast(pa.float32() if narrow else pa.float64(), safe=False)
+    kind = pa.float32() if array.type in (pa.float16(), pa.float32()) else pa.float64()
+    array = array if array.type == kind else array.cast(kind, safe=False)
     return array.to_numpy(zero_copy_only=False)
 
 
@@ -81,7 +81,7 @@ def bin_numbers(array: pa.Array, dimension: NumberDimension) -> Codes:
     if pa.types.is_integer(array.type) and max(map(abs, ends)) >= 2**53:
         return _bin_large_integers(array, dimension, even_edges(*ends))
     precision = array.type.to_pandas_dtype() if pa.types.is_floating(array.type) else np.float64
-    codes = np.empty(len(array), np.min_scalar_type(dimension.size - 1))
+    codes = recycled(len(array), np.min_scalar_type(dimension.size - 1))
     _bin(frozen(floats(array)), *_grid(*ends, precision), codes)
     return codes
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 import pyarrow as pa
 
-from ..aggregate.kernels import Array, frozen, gather
+from ..aggregate.kernels import Array, frozen, gather, joined
 from ..specs.spec import Spec
 from ..tiles import tablet
 from ..tiles.dimensions import (
@@ -88,12 +88,12 @@ class TabletMaker:
     def _joined(self, pieces: list[Tablet]) -> Tablet:
         codes, bases, values = {}, {}, {}
         for name, dimension in self.dimensions.items():
-            codes[name] = np.concatenate([piece.codes[name] for piece in pieces])
+            codes[name] = joined([piece.codes[name] for piece in pieces])
             if isinstance(dimension, TimeDimension):
                 codes[name], bases[name] = relative(codes[name])
                 self._note_span(name, dimension, codes[name], bases[name])
         for name in self.spec.measures:
-            values[name] = self._finite(name, np.concatenate([p.values[name] for p in pieces]))
+            values[name] = self._finite(name, joined([p.values[name] for p in pieces]))
         columns = {
             name: pa.concat_arrays([piece.columns[name] for piece in pieces])
             for name in self.spec.kept_columns

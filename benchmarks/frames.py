@@ -82,8 +82,8 @@ def _report(what: str, times: list[float]) -> None:
 
 
 def run(rows: int) -> None:
-    few, some, trial = min(rows, 10_000), min(rows, 10**6), measure.is_trial(rows)
-    most, views = (8, "a") if trial else (50, "abc")
+    few, trial = min(rows, 10_000), measure.is_trial(rows)
+    most, views = (8, "a") if trial else (50, "abcde")
     with scratch() as out, chromium() as browser:
         built = measure.timed(lambda: _matrix(out, rows, bins=most))
         measure.report("Generating and building the largest", measure.duration(built.seconds))
@@ -110,9 +110,11 @@ def run(rows: int) -> None:
 
         variants = [("abcd", 10), ("abcd", 30), ("abcd", 50), ("abcde", 10), ("abcde", 30)]
         for fields, bins in [] if trial else variants:
-            with our_page(browser, _matrix(out, some, fields, bins)) as driver:
-                _report(f"{len(fields)} fields, {bins} bins", _slide(driver, "a", bins, 3))
-        with our_page(browser, _matrix(out, some, bins=most, both=True)) as driver:
+            for size in (few, rows):
+                with our_page(browser, _matrix(out, size, fields, bins)) as driver:
+                    times = [t for view in fields for t in _slide(driver, view, bins, 3)]
+                _report(f"{len(fields)} fields, {bins} bins, {size:,} rows", times)
+        with our_page(browser, _matrix(out, rows, bins=most, both=True)) as driver:
             _report(f"5 fields, {most} bins, a 2-D brush", _slide(driver, "a-b", most, 5, axes=2))
         if rows < 118_000_000:
             return

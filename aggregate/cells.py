@@ -16,7 +16,7 @@ _BEYOND = {"below": -math.inf, "above": math.inf}
 
 
 class Cells:
-    """One snapshot of a query."""
+    """A snapshot from `stream`. `progress` is the share of rows read; `exact` is True at 1."""
 
     def __init__(
         self,
@@ -26,7 +26,6 @@ class Cells:
         progress: float,
     ) -> None:
         self.progress = progress
-        """The share of the rows that has been read."""
         self.exact = progress == 1
         self._dimensions = dimensions
         orders = [dimension.reading_order() for dimension in dimensions.values()]
@@ -43,7 +42,7 @@ class Cells:
         }
 
     def records(self, intervals: bool = False) -> list[dict[str, Any]]:
-        """As `tilecube query --json` prints them."""
+        """As `tilecube query --json` prints them, or with `intervals` as `--stream` does."""
         plain = {name: list(map(_plain, planes)) for name, planes in self._estimates.items()}
         columns: dict[str, list[Any]] = self._keys | {name: p[0] for name, p in plain.items()}
         if intervals:
@@ -53,7 +52,7 @@ class Cells:
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
     def table(self, intervals: bool = False) -> pa.Table:
-        """In a number's column, below and above are minus and plus infinity."""
+        """As `query` gives it. `intervals` adds columns such as "count low" and "count high"."""
         columns = {name: _key_column(self._dimensions[name], k) for name, k in self._keys.items()}
         for name, planes in self._estimates.items():
             for suffix, plane in zip(("", " low", " high"), planes, strict=True):

@@ -97,6 +97,7 @@ def refine(
 
     Step 1 draws `samples` values (25,000), or as many as fit in `seconds`, and each later step
     `decay` times fewer. After `steps` the chart jumps to exact. The rest is as for `query`.
+    Each step is a dict, as `tilecube query --refine` prints it.
     """
     asked = Query(cube, by, value, where, source)
     if len(asked.aggregates) != 1:

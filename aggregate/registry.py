@@ -21,13 +21,19 @@ _jobs: dict[str, Callable[..., Job[Any]]] = {}
 
 
 class Snapshot(NamedTuple):
+    """From `run`: the share of rows read as `progress`, `exact`, and the job's `result`."""
+
     progress: float
     exact: bool
     result: Any
 
 
 def register(name: str) -> Callable[[Factory], Factory]:
-    """Decorate a job's class. It is called with the cube's dimensions, then a request's options."""
+    """Decorate a job's class. It is called with the cube's dimensions, then a request's options.
+
+    The dimensions are a dict by name. Each has a `title`, its number of slots as `size`, and
+    `key(slot)`, which is what query results call a slot.
+    """
 
     def add(factory: Factory) -> Factory:
         _jobs[name] = factory

@@ -47,7 +47,8 @@ def build(
     table or stream, or a pandas, Polars or Spark frame. `engine` is "local" or "spark", with
     `master` and `conf` for Spark; a Spark frame implies Spark, and a running session is used.
     `full` reads everything and infers the bins afresh. `strict` fails on the first unreadable
-    value. `max_drop` replaces the spec's `publish.max_drop`.
+    value. `max_drop` replaces the spec's `publish.max_drop`. `progress` is called at each pass
+    with its name and its rows, or None, and returns a function to call with each batch's rows.
 
     Raises `InputError` for a mistake in the spec or the data. Whatever happens, readers see either
     the previous build or the whole new one.

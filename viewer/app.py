@@ -2,12 +2,15 @@
 
 import os
 import re
+import weakref
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import ExitStack
 from pathlib import PurePosixPath
 
 from flask import Flask, Response, jsonify, render_template
 
 from ..aggregate.engine import Engine
+from ..aggregate.engines import open_engine
 from ..specs import limits
 from ..specs.errors import InputError, quote
 from ..tiles.cube import Cube, require_pointer
@@ -28,15 +31,21 @@ def create_app(
     token: str | None = None,
     hosts: Collection[str] | None = None,
     max_queries: int = limits.RUNNING_QUERIES,
-    engine: Engine | None = None,
+    engine: str | Engine = "local",
 ) -> Flask:
     """A WSGI application that serves one cube at `/`, or several at `/NAME/` with a list at `/`.
 
     Cubes are folders or URIs; a dict gives them names. `prefix` puts every route under a path.
     With `token`, requests must carry it. With `hosts`, only those names and loopback are answered.
-    `max_queries` is how many scans may be listened to at once.
+    `max_queries` is how many scans may be listened to at once. `engine` is "local", or "spark" to
+    scan on the running Spark session, or else on a new one that lasts as long as the application.
     """
-    return serve_shelves(open_shelves(cubes), prefix, token, hosts, max_queries, engine)
+    shelves = open_shelves(cubes)
+    with ExitStack() as held:
+        runner = held.enter_context(open_engine(engine))
+        app = serve_shelves(shelves, prefix, token, hosts, max_queries, runner)
+        weakref.finalize(app, held.pop_all().close)
+    return app
 
 
 def open_shelves(cubes: Iterable[Cubes]) -> dict[str, Shelf]:

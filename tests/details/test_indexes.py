@@ -159,5 +159,5 @@ def test_spark_writes_the_same_indexes_and_pages(folder):
     build(spec, folder / "spark", engine=engine)
     assert written(folder / "spark").keys() == written(folder / "local").keys()
     assert verify(folder / "spark").problems == []
-    page = Asker(folder / "spark", engine=engine).ask("rows", sort="id", descending=True, size=3)
+    page = Asker(folder / "spark", engine="spark").ask("rows", sort="id", descending=True, size=3)
     assert page["columns"]["id"] == [1199, 1198, 1197]

@@ -5,6 +5,7 @@ import re
 import runpy
 import shlex
 import shutil
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -40,6 +41,14 @@ def test_links_lead_somewhere(page):
 
 def test_every_page_is_in_the_readme():
     assert [p.name for p in PAGES[1:] if f"(docs/{p.name})" not in PAGES[0].read_text()] == []
+
+
+def test_examples_import_only_public_names():
+    text = "".join(code for page in PAGES for code in blocks(page, "python"))
+    found = re.findall(r"from (tilecube\S*) import (.*)", text)
+    assert found
+    for module, names in found:
+        assert set(names.split(", ")) <= set(import_module(module).__all__)
 
 
 def test_whole_specs_load():

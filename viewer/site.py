@@ -17,7 +17,7 @@ from ..tiles.folder import check_vacant, is_ours
 from ..tiles.store import Store
 from .routes import ASSETS
 
-MOST_SHIPPED_BYTES = 2**28
+MOST_SHIPPED_BYTES = 256 * 10**6
 
 
 def export(cube: CubeLike, site: str | os.PathLike[str], *, tablets: bool = False) -> int:

@@ -9,6 +9,7 @@ import { keysOf, oneOf, State } from "../views/state";
 
 const MOST_CELLS = 2 ** 24;
 export const MOST_ADDED = 50;
+export const ADDED_ID = /^added-\d+$/;
 
 export interface Added {
   id: string;

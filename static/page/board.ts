@@ -35,7 +35,11 @@ export class Board {
     this.arrange();
   }
 
-  get mounted(): Mounted[] {
+  get views(): [string, View][] {
+    return this.mounted.map(({ spec, view }) => [spec.id, view]);
+  }
+
+  private get mounted(): Mounted[] {
     return [...this.fixed, ...this.extra.all];
   }
 

@@ -1,5 +1,6 @@
 import { button, html, setText } from "../views/dom";
 import { brushLabel } from "../views/labels";
+import { isDrill } from "../views/matrix/drill";
 import type { Context } from "../views/view";
 
 /** The brushes as removable chips, one for each dimension. */
@@ -30,11 +31,10 @@ export function createChips({ cube, selection }: Context): HTMLElement {
       chip.remove();
       chips.delete(name);
     }
-    for (const [name, { ranges, level }] of brushes) {
-      setText(
-        (chips.get(name) ?? add(name)).label,
-        brushLabel(level ?? cube.dimension(name), ranges),
-      );
+    for (const [name, { ranges, level, owner }] of brushes) {
+      const { chip, label } = chips.get(name) ?? add(name);
+      setText(label, brushLabel(level ?? cube.dimension(name), ranges));
+      chip.classList.toggle("drill", isDrill(owner));
     }
     hint.toggleAttribute("hidden", brushes.size > 0);
     clear.toggleAttribute("hidden", brushes.size < 2);

@@ -6,7 +6,6 @@ import { Stage } from "../gpu/stage";
 import { type Brushes, filtersFor, Selection } from "../selection/selection";
 import { whereClause } from "../selection/sql/clause";
 import { html } from "../views/dom";
-import { State } from "../views/state";
 import { Display } from "../views/theme";
 import { Tooltip } from "../views/tooltip";
 import type { Context, Member } from "../views/view";
@@ -14,9 +13,9 @@ import { createAddChart } from "./add-chart";
 import { createAdded } from "./added";
 import { Board } from "./board";
 import { Journal } from "./journal";
-import type { PageState } from "./link/link";
 import { Kernel } from "./notebook";
 import { Notices } from "./notices";
+import { Pins } from "./pins";
 import { Problem } from "./problem";
 import { Readout } from "./readout";
 import { createShare } from "./share";
@@ -40,14 +39,6 @@ function footer({ manifest: { credit, built } }: Cube): HTMLElement {
 
 export type Dashboard = Context & { kernel: Kernel };
 
-function statesOf({ mounted }: Board): PageState["views"] {
-  return new Map(
-    mounted.flatMap(({ spec, view }) =>
-      "state" in view && view.state instanceof State ? [[spec.id, view.state]] : [],
-    ),
-  );
-}
-
 /** Puts the whole page for a cube into `root`. */
 export function mountDashboard(cube: Cube, tabulator: Tabulator, root: HTMLElement): Dashboard {
   const { signal } = new AbortController();
@@ -64,7 +55,8 @@ export function mountDashboard(cube: Cube, tabulator: Tabulator, root: HTMLEleme
   const selection = new Selection(answerable);
   const source = new Source(cube, tabulator);
   const tooltip = new Tooltip();
-  const context = { cube, source, selection, stage, display, tooltip, members };
+  const pin = (id: string) => pins.add({ id, link: journal.link.spellFor(id) });
+  const context: Context = { cube, source, selection, stage, display, tooltip, members, pin };
 
   const readout = new Readout(context, signal);
   const notices = new Notices();
@@ -81,17 +73,20 @@ export function mountDashboard(cube: Cube, tabulator: Tabulator, root: HTMLEleme
   const toolbar = createToolbar(context, readout.element);
   const sql = () => whereClause(filtersFor(selection.brushes), cube);
   const share = createShare(() => journal.address, sql, signal);
+  const pins = new Pins(context, signal);
   const problem = new Problem("These charts are from the last one that did.");
   root.replaceChildren(
     problem.element,
     masthead(cube, html("nav", "", tabs.element, html("div", "actions", addChart, share.element))),
     html("main", "", toolbar, grid),
     footer(cube),
+    pins.element,
     notices.element,
     tooltip.element,
   );
   // Once the views have their sizes, since a link's zoom is fitted to them.
-  const journal = new Journal(context, { tab: tabs.state, added, views: statesOf(board) }, notices);
+  const state = { tab: tabs.state, added, pins: pins.state, views: () => board.views };
+  const journal = new Journal(context, state, notices);
   const kernel = new Kernel(context, notices);
   journal.settled.listen(() => kernel.tell());
   journal.settled.listen(share.update);

@@ -2,7 +2,7 @@ import { Emitter } from "../data/emitter";
 import { keysOf, type State } from "../views/state";
 import type { Context } from "../views/view";
 import { Hands } from "./hands";
-import { Link, type PageState } from "./link/link";
+import { Link, type PageState, statesOf } from "./link/link";
 import type { Notices } from "./notices";
 
 /** Safari throws after 100 changes of the history in ten seconds, which a script can reach. */
@@ -13,7 +13,8 @@ const MOST_LOSSES = 5;
 export class Journal {
   /** Fires when a change is finished, whether by a gesture, a script or Back. */
   readonly settled = new Emitter();
-  private readonly link: Link;
+  readonly link: Link;
+  private readonly watched = new WeakSet<State<unknown>>();
   private readonly hands = new Hands();
   /** A step gets an entry of its own. A drift, such as a map's with its window's size, does not. */
   private change?: "step" | "drift";
@@ -29,9 +30,13 @@ export class Journal {
   ) {
     const { selection, display } = context;
     this.link = new Link(context, state);
-    for (const { changed } of [selection, display, state.tab, state.added])
+    for (const { changed } of [selection, display, state.tab, state.added, state.pins])
       changed.listen(() => this.note("step"));
-    for (const [id, own] of state.views) this.watch(id, own);
+    const watchAll = () => {
+      for (const [id, own] of statesOf(state)) this.watch(id, own);
+    };
+    state.added.changed.listen(watchAll);
+    watchAll();
     for (const ended of [selection.handled, this.hands.lifted]) ended.listen(() => this.schedule());
     addEventListener("popstate", () => this.follow());
     this.follow();
@@ -52,9 +57,13 @@ export class Journal {
   }
 
   private watch(id: string, state: State<unknown>): void {
+    if (this.watched.has(state)) return;
+    this.watched.add(state);
     const zoom = this.context.members.get(id)?.zoom;
     let size = zoom?.lens.size;
-    state.changed.listen(() => this.note(size === zoom?.lens.size ? "step" : "drift"));
+    state.changed.listen(() =>
+      this.note(size === zoom?.lens.size && !state.correcting ? "step" : "drift"),
+    );
     zoom?.changed.listen(() => {
       size = zoom.lens.size;
     });

@@ -1,32 +1,47 @@
 import type { Query } from "../data/query";
 import { button, html, setData, setText } from "../views/dom";
-import type { Context } from "../views/view";
+import { type Context, scansOf } from "../views/view";
+
+const isStopped = ({ state }: { state: string }) => state === "stopped";
 
 function share({ table }: Query): number {
   return table?.sample ? table.sample.rows / table.sample.total : 0;
 }
 
 /** How far the scans have come, with the button that stops or resumes them. */
-export function createProgress({ source, stage }: Context): HTMLElement {
+export function createProgress(context: Context): HTMLElement {
+  const { source, stage } = context;
   const bar = html("progress");
   bar.ariaLabel = "Rows scanned";
   const text = html("span");
-  const stop = button("Stop", () => source.stop());
-  const resume = button("Resume", () => source.retry(({ state }) => state === "stopped"));
+  const stop = button("Stop", () => {
+    source.stop();
+    for (const scan of scansOf(context)) scan.stop();
+  });
+  const resume = button("Resume", () => {
+    source.retry(isStopped);
+    for (const scan of scansOf(context).filter(isStopped)) scan.retry();
+  });
   const element = html("div", "progress", text, bar, stop, resume);
 
   function update(): void {
     const streamed = source.queries.filter((query) => query.streamed);
-    const running = streamed.filter(({ state }) => state === "running");
-    const stopped = streamed.filter(({ state }) => state === "stopped");
+    const scans = [
+      ...streamed.map((query) => ({ state: query.state, progress: share(query) })),
+      ...scansOf(context),
+    ];
+    const running = scans.filter(({ state }) => state === "running");
+    const stopped = scans.filter(isStopped);
     const shown = running.length > 0 ? running : stopped;
     setData(element, "state", shown[0]?.state ?? "idle");
     if (shown.length === 0) return;
-    bar.value = Math.min(...shown.map(share));
+    bar.value = Math.min(...shown.map(({ progress }) => progress));
     const percent = `${Math.floor(bar.value * 100)}%`;
     setText(text, running.length > 0 ? `Scanning ${percent}` : `Stopped at ${percent}`);
-    stop.hidden = running.length === 0;
-    resume.hidden = running.length > 0;
+    const [from, to] = running.length > 0 ? [resume, stop] : [stop, resume];
+    const focused = document.activeElement === from;
+    [from.hidden, to.hidden] = [true, false];
+    if (focused) to.focus();
   }
 
   // Once a frame, however many queries a snapshot advances.

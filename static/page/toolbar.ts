@@ -1,5 +1,4 @@
 import { html } from "../views/dom";
-import { isDrill } from "../views/matrix/drill";
 import type { Context } from "../views/view";
 import { createChips } from "./chips";
 import { createProgress } from "./progress";
@@ -18,21 +17,8 @@ function zoomSwitch({ display, selection }: Context): HTMLElement {
   return label;
 }
 
-/** The chips, with those of drill-downs set apart. */
-function chipsOf(context: Context): HTMLElement {
-  const { selection } = context;
-  const chips = createChips(context);
-  selection.changed.listen(() => {
-    for (const chip of chips.querySelectorAll<HTMLElement>(".chip")) {
-      const brush = selection.brushes.get(chip.dataset.dimension ?? "");
-      chip.classList.toggle("drill", isDrill(brush?.owner));
-    }
-  });
-  return chips;
-}
-
 /** Its height never changes, so that a new chip cannot move a chart from under the pointer. */
 export function createToolbar(context: Context, readout: HTMLElement): HTMLElement {
-  const parts = [readout, chipsOf(context), createProgress(context), zoomSwitch(context)];
+  const parts = [readout, createChips(context), createProgress(context), zoomSwitch(context)];
   return html("div", "toolbar", ...parts);
 }

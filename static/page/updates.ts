@@ -1,8 +1,7 @@
 import { asError, Unreachable } from "../data/http";
 import { readPointer } from "../data/manifest";
-import type { Query } from "../data/query";
 import { button } from "../views/dom";
-import type { Context } from "../views/view";
+import { type Context, scansOf } from "../views/view";
 import type { Notices } from "./notices";
 import type { Problem } from "./problem";
 
@@ -10,25 +9,27 @@ const POLL_MS = 30_000;
 export const WATCH_MS = 1000;
 const RECONNECT_MS = 2000;
 
-const cutOff = ({ error }: Query) => error instanceof Unreachable;
+const cutOff = ({ error }: { error?: Error }) => error instanceof Unreachable;
 
 /**
  * Offers a newer build when there is one, or loads it if the spec is being watched. Also asks again
  * for what a lost connection cut off.
  */
 export function watchServer(
-  { cube, source, selection }: Context,
+  context: Context,
   notices: Notices,
   problem: Problem,
   reload: () => void,
 ): void {
+  const { cube, source, selection, stage } = context;
+  const outage = () => [...source.queries, ...scansOf(context)].some(cutOff);
   const pause = cube.pointer.watch ? WATCH_MS : POLL_MS;
   let offered = cube.pointer.manifest;
   let timer = setTimeout(poll, pause);
   let reconnecting = false;
 
   function schedule(): void {
-    reconnecting = source.queries.some(cutOff);
+    reconnecting = outage();
     clearTimeout(timer);
     timer = setTimeout(poll, reconnecting ? Math.min(RECONNECT_MS, pause) : pause);
   }
@@ -38,6 +39,7 @@ export function watchServer(
     const { manifest } = pointer;
     problem.show(pointer.problem);
     source.retry(cutOff);
+    for (const scan of scansOf(context).filter(cutOff)) scan.retry();
     if (manifest === offered) return;
     offered = manifest;
     if (pointer.watch) reload();
@@ -53,9 +55,10 @@ export function watchServer(
   }
 
   problem.show(cube.pointer.problem);
-  source.changed.listen(() => {
-    if (!reconnecting && source.queries.some(cutOff)) schedule();
-  });
+  for (const news of [source.changed, stage.painted])
+    news.listen(() => {
+      if (!reconnecting && outage()) schedule();
+    });
   addEventListener("focus", poll);
   addEventListener("online", poll);
 }

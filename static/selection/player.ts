@@ -27,9 +27,12 @@ export class Player {
   shown?: Shown;
   readonly changed = new Emitter();
 
-  private pace: Pace = DEFAULT_PACE;
+  pace: Pace = DEFAULT_PACE;
+
   private watched = false;
   private asked = "";
+  /** What `mode` and `position` are for. Unlike `asked`, it outlasts a time out of sight. */
+  private subject = "";
   private position = 1;
   private timer = 0;
 
@@ -52,6 +55,11 @@ export class Player {
 
   get steps(): number {
     return this.recording?.changes.length ?? 0;
+  }
+
+  /** The step that it is paused at. */
+  get held(): number | undefined {
+    return this.mode === "paused" ? this.position : undefined;
   }
 
   get busy(): boolean {
@@ -92,6 +100,13 @@ export class Player {
     else this.enter("paused", Math.max(Math.min(position, this.steps), 1));
   }
 
+  /** Pauses at a step of whatever it records now or next, or without one returns to the chart. */
+  cue(step: number | undefined, pace: Pace): void {
+    if (JSON.stringify(pace) !== JSON.stringify(this.pace)) this.asked = "";
+    Object.assign(this, { pace, subject: "" });
+    this.enter(step ? "paused" : "live", step);
+  }
+
   pause(): void {
     this.enter("paused");
   }
@@ -104,7 +119,7 @@ export class Player {
   /** Records again, and plays. */
   restart(pace = this.pace): void {
     this.pace = pace;
-    this.asked = "";
+    Object.assign(this, { asked: "", mode: "live", position: 1 });
     this.update();
     this.play();
   }
@@ -119,9 +134,13 @@ export class Player {
     const request = { dimensions: axes ?? [], value: feed.subject.aggregate.name, where };
     const asked = able ? JSON.stringify(request) : "";
     const before = [this.shown, this.recording];
+    const { held } = this;
+    if (able && this.subject && asked !== this.subject)
+      Object.assign(this, { mode: "live", position: 1 });
+    if (able) this.subject = asked;
     if (asked !== this.asked) {
       this.recording?.stop();
-      Object.assign(this, { asked, mode: "live", position: 1 });
+      this.asked = asked;
       this.recording = this.shown = undefined;
     }
     if (!able || feed.state === "stopped" || !(this.stepping || this.watched)) {
@@ -131,7 +150,7 @@ export class Player {
     }
     this.show(request.dimensions);
     this.schedule();
-    if (this.recording || before.some(Boolean)) this.changed.emit();
+    if (this.recording || before.some(Boolean) || held !== this.held) this.changed.emit();
   }
 
   private enter(mode: Player["mode"], position = this.shown?.step.number ?? 1): void {
@@ -142,7 +161,11 @@ export class Player {
   }
 
   private show(axes: readonly string[]): void {
-    const { recording, position, steps } = this;
+    const { recording, steps } = this;
+    // A cued step may be from a build that had more.
+    if (recording?.state === "complete")
+      this.position = Math.max(Math.min(this.position, steps), 1);
+    const { position } = this;
     const ended = recording?.state === "failed" || (recording?.state === "complete" && steps === 0);
     if (ended) this.mode = "live";
     if (!recording || ended || !this.stepping) this.shown = undefined;

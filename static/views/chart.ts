@@ -1,40 +1,30 @@
 import type { Dimension, Key } from "../data/dimension";
-import { carry } from "../data/levels";
 import type { ChartSpec } from "../data/manifest";
-import { contains, intersect, type Range, type Ranges, slotsOf } from "../data/ranges";
-import { occupied } from "../data/table";
+import type { Ranges } from "../data/ranges";
 import { extentWithin } from "../gpu/extent";
 import { type Field, readField, reduce } from "../gpu/field";
 import { type Cell, readCells, wholeExtent } from "../gpu/rollup";
 import type { Scratch } from "../gpu/scratch";
 import type { Viewport } from "../gpu/viewport";
-import { slotHolding } from "../selection/keys";
 import { Axis } from "./axis";
 import { Figure, type Rolled } from "./figure";
 import type { Status } from "./frame";
 import { attachGestures, type Brushable } from "./gestures";
 import { attachKeys } from "./keys/chart-keys";
 import { slotLabel } from "./labels";
-import { type Layout, type Point, positionsAt, rectangleOf } from "./layout";
+import type { Layout, Point, Room } from "./layout";
 import { Outline } from "./outline";
+import { beyondWindow, boxOf, boxOfSlots, cellsInView, markAt } from "./places";
 import { type CellRecord, recordsOf } from "./records";
-import { canRefine, Refiner } from "./refine/refiner";
+import { canRefine, excuseRefinement, Refiner } from "./refine/refiner";
+import { Spares } from "./spares";
 import type { State } from "./state";
 import type { TooltipContent } from "./tooltip";
 import type { Context } from "./view";
 import type { Extent } from "./zoom/lens";
 import { Zoom } from "./zoom/zoom";
 
-export type { Rolled };
-
-/** The room that a chart's body offers, and the slots besides the bins that each axis must show. */
-export interface Room {
-  width: number;
-  height: number;
-  ratio: number;
-  scroll: number;
-  extras: number[][];
-}
+export type { Rolled, Room };
 
 /** A figure with axes, which can be brushed and may zoom. Subclasses lay it out and draw it. */
 export abstract class Chart extends Figure implements Brushable {
@@ -43,8 +33,7 @@ export abstract class Chart extends Figure implements Brushable {
 
   private readonly outline: Outline;
   private readonly refiner?: Refiner;
-  /** For each axis, the slots besides the bins that have been seen to hold rows. */
-  private readonly spares = [new Set<number>(), new Set<number>()];
+  private readonly spares = new Spares();
   private room?: Omit<Room, "extras">;
   private laidOutFor = "";
   private laidOutOn?: object;
@@ -64,7 +53,8 @@ export abstract class Chart extends Figure implements Brushable {
     }
     selection.changed.listen(() => this.showBrush(), signal);
     selection.handled.listen(() => this.provisional && stage.invalidate(this), signal);
-    if (canRefine(this, context)) {
+    if (canRefine(this) && !cube.pointer.live) excuseRefinement(this, context);
+    else if (canRefine(this)) {
       this.refiner = new Refiner(this, context, signal);
       this.refiner.player.changed.listen(() => this.fed(), signal);
     }
@@ -75,6 +65,10 @@ export abstract class Chart extends Figure implements Brushable {
 
   get state(): State<Extent> | undefined {
     return this.zoom?.state;
+  }
+
+  get steps(): State<unknown> | undefined {
+    return this.refiner?.state;
   }
 
   get busy(): boolean {
@@ -164,20 +158,7 @@ export abstract class Chart extends Figure implements Brushable {
   locate(keys: Record<string, Key>): DOMRect {
     const { layout, spec } = this;
     if (!layout) throw new Error(`${spec.id} has not been drawn. Scroll to it and await idle().`);
-    const positions = layout.axes.map((axis): Range | undefined => {
-      const { dimension } = axis;
-      if (!(dimension.name in keys)) return undefined;
-      const slot = slotHolding(dimension, keys[dimension.name]);
-      const [range] = axis.positionsOf([[slot, slot + 1]]);
-      if (this.zoom && (dimension.beside(slot) || (range && !contains(axis.inView, slot)))) {
-        throw new Error(
-          `${spec.id} does not have ${dimension.name} ${keys[dimension.name]} in view.`,
-        );
-      }
-      if (!range) throw new Error(`${spec.id} has no rows in ${slotLabel(dimension, slot)}.`);
-      return range;
-    });
-    const { left, top, width, height } = rectangleOf(layout, positions);
+    const { left, top, width, height } = boxOf(layout, keys, spec.id, Boolean(this.zoom));
     const origin = this.plot.getBoundingClientRect();
     return new DOMRect(origin.left + left, origin.top + top, width, height);
   }
@@ -208,8 +189,7 @@ export abstract class Chart extends Figure implements Brushable {
     };
     context.tooltip.show(content, origin.left + at[0], origin.top + at[1], this.unpoint);
     this.pointed = at;
-    const spot = layout.axes.map((axis, i) => axis.positionsOf([[slots[i], slots[i] + 1]])[0]);
-    this.outline.showSpot(rectangleOf(layout, spot));
+    this.outline.showSpot(boxOfSlots(layout, slots));
   }
 
   protected override records(cellAt: (cell: number) => Cell | undefined): CellRecord[] {
@@ -217,10 +197,7 @@ export abstract class Chart extends Figure implements Brushable {
     this.room ??= { ...this.zoom.lens.size, ratio: 1, scroll: 0 };
     this.layOut();
     const { drawn } = this;
-    const [across, down = [[0, 1]]] = this.layout?.axes.map(({ inView }) => inView) ?? [];
-    const slots = drawn[1]?.slots ?? 1;
-    const seen = (cell: number) =>
-      contains(across, Math.floor(cell / slots)) && contains(down, cell % slots);
+    const seen = cellsInView(this.inView, drawn);
     return recordsOf(drawn, this.aggregate, (cell) => (seen(cell) ? cellAt(cell) : undefined));
   }
 
@@ -251,34 +228,15 @@ export abstract class Chart extends Figure implements Brushable {
     { scratch, totals, selected }: Rolled,
     at: Point,
   ): number[] | undefined {
-    const { axes, directions } = layout;
-    const absent = (axis: Axis, index: number) => {
-      const pixel = at[directions[index]];
-      return (
-        axis.shows(pixel) &&
-        Math.abs(axis.placeAt(pixel) - axis.dimension.bins / 2) > axis.dimension.bins / 2 + 1
-      );
-    };
-    if (this.zoom && axes.some(absent)) return undefined;
-    const [xs, ys = [0]] = positionsAt(layout, at).map((position, index) =>
-      slotsOf([axes[index].markOf(axes[index].slotAt(position))]),
-    );
+    if (this.zoom && beyondWindow(layout, at)) return undefined;
     const cellAt = readCells(scratch, selected ?? totals);
-    const size = (slots: number[]) => Math.abs(cellAt(this.cellIndex(slots))?.value ?? 0);
-    return xs.flatMap((x) => ys.map((y) => [x, y])).reduce((a, b) => (size(b) > size(a) ? b : a));
+    return markAt(layout, at, (slots) => Math.abs(cellAt(this.cellIndex(slots))?.value ?? 0));
   }
 
   /** The slots besides the bins that an axis shows. Zoomed in, they would dwarf the bins. */
   protected extrasOf(dimension: Dimension, axis: number): number[] {
     if (this.zoom?.lens.narrowed(axis) || dimension !== dimension.base) return [];
-    const table = this.feed.totals?.table;
-    // Once shown they stay, or the plot would jump as the other axis pans.
-    const spares = this.spares[axis];
-    for (const slot of dimension.extras.keys()) {
-      if ((table && occupied(table, axis, slot)) || (dimension.bins === 0 && slot === 0))
-        spares.add(slot);
-    }
-    return [...spares];
+    return this.spares.of(dimension, axis, this.feed.totals?.table);
   }
 
   private readonly unpoint = (): void => {
@@ -312,14 +270,6 @@ export abstract class Chart extends Figure implements Brushable {
       return brush?.owner === focus.owner ? brush : undefined;
     });
     this.frame.offerClear(own.some(Boolean));
-    if (!layout) return;
-    const axes = layout.axes.map((axis) => axis.over(axis.dimension.whole));
-    // At the brush's own edges, which may cut through the bins that are drawn.
-    const ranges = axes.map(({ dimension, inView }, index) => {
-      const brush = own[index];
-      const carried = brush && carry(brush.ranges, brush.level ?? dimension.base, dimension).ranges;
-      return carried && intersect(carried, inView);
-    });
-    this.outline.showBrush({ ...layout, axes }, ranges);
+    if (layout) this.outline.showBrushes(layout, own);
   }
 }

@@ -2,6 +2,15 @@ import type { Range } from "../data/ranges";
 import type { Axis } from "./axis";
 import type { Rectangle } from "./dom";
 
+/** The room that a chart's body offers, and the slots besides the bins that each axis must show. */
+export interface Room {
+  width: number;
+  height: number;
+  ratio: number;
+  scroll: number;
+  extras: number[][];
+}
+
 /** Where a chart's slots are. */
 export interface Layout {
   /** Within the chart's body. */

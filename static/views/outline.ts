@@ -1,4 +1,6 @@
-import type { Range, Ranges } from "../data/ranges";
+import { carry } from "../data/levels";
+import { intersect, type Range, type Ranges } from "../data/ranges";
+import type { Brush } from "../selection/selection";
 import { html, position, type Rectangle, svg } from "./dom";
 import { type Layout, rectangleOf } from "./layout";
 
@@ -22,6 +24,17 @@ export class Outline {
     const brush = svg("svg", { class: "outline" }, this.veil, this.border, this.grips);
     this.spot.hidden = true;
     plot.prepend(html("div", "hatch"), brush, this.spot);
+  }
+
+  /** At the brushes' own edges, which may cut through the bins that are drawn. */
+  showBrushes(layout: Layout, brushes: readonly (Brush | undefined)[]): void {
+    const axes = layout.axes.map((axis) => axis.over(axis.dimension.whole));
+    const ranges = axes.map(({ dimension, inView }, index) => {
+      const brush = brushes[index];
+      const carried = brush && carry(brush.ranges, brush.level ?? dimension.base, dimension).ranges;
+      return carried && intersect(carried, inView);
+    });
+    this.showBrush({ ...layout, axes }, ranges);
   }
 
   showBrush(layout: Layout, own: readonly (Ranges | undefined)[]): void {

@@ -3,11 +3,16 @@ import { Emitter } from "../data/emitter";
 /** What a viewer has chosen, as a small value that survives JSON. */
 export class State<T> {
   readonly changed = new Emitter();
+  /** Its value before a viewer has chosen anything. */
+  readonly first: T;
+  /** Whether the change being told of is a correction, rather than the viewer's choice. */
+  correcting = false;
   private current: T;
 
   /** `settle` makes a valid value of anything, since a saved one may be from another build. */
   constructor(private readonly settle: (given: unknown) => T) {
-    this.current = settle(undefined);
+    this.first = settle(undefined);
+    this.current = this.first;
   }
 
   get(): T {
@@ -19,6 +24,13 @@ export class State<T> {
     if (JSON.stringify(next) === JSON.stringify(this.current)) return;
     this.current = next;
     this.changed.emit();
+  }
+
+  /** For a value that turns out not to fit the data. Back must not return to the old one. */
+  correct(given: unknown): void {
+    this.correcting = true;
+    this.set(given);
+    this.correcting = false;
   }
 }
 

@@ -4,6 +4,7 @@ import type { Source } from "../data/source";
 import type { Stage } from "../gpu/stage";
 import type { Feed } from "../selection/feed";
 import type { Focus, Selection } from "../selection/selection";
+import type { State } from "./state";
 import type { Display } from "./theme";
 import type { Tooltip } from "./tooltip";
 import type { Zoom } from "./zoom/zoom";
@@ -11,6 +12,21 @@ import type { Zoom } from "./zoom/zoom";
 /** An entry of the manifest's `views`, on the page. It may hold any number of charts. */
 export interface View {
   readonly element: HTMLElement;
+  /** What a viewer has set, which links keep. */
+  readonly state?: State<unknown>;
+  /** The same for its refinement. */
+  readonly steps?: State<unknown>;
+}
+
+/** A scan that a view runs by itself, outside the source. */
+export interface Scan {
+  readonly state: "running" | "exact" | "stopped" | "failed";
+  /** The share of the rows read. */
+  readonly progress: number;
+  readonly error?: Error;
+  stop(): void;
+  /** Starts again after a stop or a failure. */
+  retry(): void;
 }
 
 /** What the page needs from anything that has a `data-view` id. */
@@ -26,6 +42,8 @@ export interface Member {
   readonly busy?: boolean;
   /** Why it cannot be drawn, whatever its feed says. */
   readonly failure?: string;
+  /** The page stops and resumes it with all others, and retries it after an outage. */
+  readonly scan?: Scan;
   /** Absent if it does not pan and zoom. */
   readonly zoom?: Zoom;
   values(): Promise<object[]>;
@@ -42,7 +60,12 @@ export interface Context {
   tooltip: Tooltip;
   /** By id. Each adds itself, and leaves when its signal aborts. */
   members: Map<string, Member>;
+  /** Keeps a picture of the chart with this id at the foot of the window. */
+  pin(id: string): void;
 }
+
+export const scansOf = ({ members }: Context): Scan[] =>
+  [...members.values()].flatMap(({ scan }) => scan ?? []);
 
 /** Resolves after the first frame at which `done` holds, and rejects if it throws. */
 export function afterPaint({ stage, source }: Context, done: () => boolean): Promise<void> {

@@ -50,6 +50,20 @@ def test_the_table_pages_sorts_and_downloads_the_selection(cube, rows, open_cube
         table.get_by_role("button", name=name).click()
         check("x DESC", offset)
 
+    # A link names a page by its number, which needs no walk through those before it.
+    link = dashboard.fragment()
+    dashboard.page.evaluate("location.hash = ''")
+    dashboard.page.evaluate("link => { location.hash = link }", f"{link}&rows:page=7")
+    expect(table.locator(".place")).to_contain_text("121–140")
+    check("x DESC", 120)
+    table.get_by_role("button", name="Previous").click()
+    check("x DESC", 100)
+    assert dashboard.fragment() == f"{link}&rows:page=6"
+    dashboard.page.evaluate("link => { location.hash = link }", f"{link}&rows:page=99999")
+    expect(table.locator(".place")).to_contain_text(f"–{len(selected):,} of")
+    dashboard.page.go_back()
+    expect(table.locator(".place")).to_contain_text("101–120")
+
     with dashboard.page.expect_download() as started:
         table.get_by_role("link", name="as CSV").click()
     with started.value.path().open(newline="", encoding="utf-8") as file:
@@ -57,6 +71,7 @@ def test_the_table_pages_sorts_and_downloads_the_selection(cube, rows, open_cube
 
     dashboard.select({"kind": ["(other)"]})
     assert dashboard.values("rows") == []
+    assert "page" not in dashboard.fragment()
     expect(table.locator(".note")).to_contain_text("No rows are selected")
 
 
@@ -95,4 +110,8 @@ def test_a_static_site_says_that_it_has_no_rows(cube, tmp_path, serve, open_page
     export(cube, tmp_path)
     dashboard = open_page(serve(Flask("site", "", tmp_path)) + "index.html")
     expect(dashboard.chart("rows").locator(".note")).to_contain_text("no server behind it")
+    dashboard.chart("plot").get_by_label("Menu of").click()
+    expect(
+        dashboard.chart("plot").get_by_text("no server behind it, so it cannot refine")
+    ).to_be_visible()
     assert not [request for request in dashboard.requests if "/api/" in request.url]

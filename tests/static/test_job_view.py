@@ -33,11 +33,13 @@ VIEWS = [
         "options": {"axes": ["delay", "carrier"]},
         "width": 2,
     },
+    {"id": "rows", "type": "table"},
 ]
 
 
 def test_jobs_follow_the_selection_and_can_stop_fail_and_retry(make_cube, serve, open_page, trips):
-    server = Tampered(make_cube(trips.spec | {"views": VIEWS}, trips.table))
+    spec = trips.spec | {"views": VIEWS, "details": ["carrier"]}
+    server = Tampered(make_cube(spec, trips.table))
     page = open_page(serve(server))
     tally, image = page.chart("tally"), page.chart("lines").locator("img")
 
@@ -61,6 +63,10 @@ def test_jobs_follow_the_selection_and_can_stop_fail_and_retry(make_cube, serve,
     expect(tally).to_have_attribute("data-state", "stopped")
     page.tool("tally", "Resume").click()
     expect(tally).to_have_attribute("data-state", "estimate")
+    for action, state in (("Stop", "stopped"), ("Resume", "estimate")):
+        page.page.locator(".toolbar").get_by_role("button", name=action).click()
+        for view in ("tally", "lines"):
+            expect(page.chart(view)).to_have_attribute("data-state", state)
     # The held replies arrive after those for a newer selection.
     server.script = None
     page.select({"carrier": ["B6"]})
@@ -76,3 +82,20 @@ def test_jobs_follow_the_selection_and_can_stop_fail_and_retry(make_cube, serve,
     for view in ("tally", "lines"):
         page.tool(view, "Retry").click()
     check("carrier = 'DL'")
+
+    page.expect_errors("ERR_FAILED")
+    page.page.route("**/api/*", lambda route: route.abort())
+    page.call("select", {"carrier": ["AA"]})
+    for view in ("tally", "rows"):
+        expect(page.chart(view)).to_contain_text("cannot be reached")
+    page.page.unroute("**/api/*")
+    expect(page.page.locator('[data-state="failed"]')).to_have_count(0, timeout=15_000)
+    check("carrier = 'AA'")
+    assert {row["carrier"] for row in page.values("rows")} == {"AA"}
+
+    page.page.route("**/api/rows", lambda route: None, times=1)
+    page.tool("rows", "Next").click()
+    page.page.locator(".toolbar").get_by_role("button", name="Stop").click()
+    expect(page.chart("rows")).to_contain_text("The scan was stopped")
+    page.page.locator(".toolbar").get_by_role("button", name="Resume").click()
+    expect(page.chart("rows").locator(".place")).to_contain_text("26\N{EN DASH}50")

@@ -155,7 +155,7 @@ def test_a_stored_chart_offers_its_main_features_and_pins_them(server, open_page
         pins.get_by_role("button", name="Save").click()
     assert saved.value.suggested_filename.endswith("3-segments.png")
     pins.get_by_role("button", name="Unpin").click()
-    expect(pins).to_have_count(0)
+    expect(pins).to_be_hidden()
 
     line.get_by_label("Menu of").click()
     with page.page.expect_download() as saved:
@@ -165,3 +165,32 @@ def test_a_stored_chart_offers_its_main_features_and_pins_them(server, open_page
     expect(line).to_have_attribute("data-state", "exact")
     assert drawn(page, "line") == exact(sales, "line")
     assert not page.streams()
+
+
+def test_a_link_restores_the_play_bar_and_draws_its_pins_again(server, open_page):
+    page = open_page(server.url)
+    line = page.chart("line")
+    page.select({"y": [0, 3]})
+    page.tool("line", "Steps").click()
+    page.idle()
+    line.get_by_role("slider").fill("2")
+    page.tool("line", "Pin this snapshot").click()
+    expect(page.page.get_by_role("img", name="2 segments")).to_be_visible()
+    page.select({"y": [3, 6]})
+    line.get_by_role("slider").fill("3")
+    page.chart("heat").get_by_label("Menu of").click()
+    page.chart("heat").get_by_label("Refine while it streams").uncheck()
+    link = page.fragment()
+    assert "&line/steps:bar=true&line/steps:step=3&heat/steps:refine=false&:pin=line," in link
+
+    other = open_page(f"{server.url}#{link}&line/steps:decay=1.5")
+    expect(other.chart("line").locator(".badge")).to_have_text("Only 3 segments")
+    assert drawn(other, "line") == drawn(page, "line")
+    expect(other.chart("heat").get_by_label("Refine while it streams")).not_to_be_checked()
+    pin = other.page.get_by_role("img", name="2 segments")
+    expect(pin).to_be_visible()
+    assert other.painted(pin.bounding_box(), "--accent", tolerance=60).sum() > 200
+    asked = {(str(body["where"]), body["decay"]) for body in refinements(other)}
+    assert asked == {("{'y': [[5, 8]]}", 1.5), ("{'y': [[2, 5]]}", 1.02)}
+    assert other.selection() == {"y": [3, 6]}
+    expect(other.page.locator(".notice, .losses")).to_have_count(0)

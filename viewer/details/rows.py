@@ -26,6 +26,7 @@ class PageRequest(Model):
     descending: bool = False
     size: Annotated[int, Field(ge=1, le=limits.PAGE_ROWS)] = 25
     after: int | None = None
+    skip: Annotated[int, Field(ge=0, le=limits.SKIPPED_ROWS)] = 0
 
 
 class PointsRequest(Model):
@@ -37,7 +38,8 @@ class PointsRequest(Model):
 
 
 def paging(request: PageRequest, cube: Cube, engine: Engine | None) -> Producer:
-    job = PageJob(cube, Order(request.sort, request.descending), request.size, request.after)
+    order, skip = Order(request.sort, request.descending), request.skip
+    job = PageJob(cube, order, skip + request.size, request.after)
     where = checked_filters(cube, request.where)
 
     def produce(stop: threading.Event) -> Iterator[bytes]:
@@ -45,8 +47,8 @@ def paging(request: PageRequest, cube: Cube, engine: Engine | None) -> Producer:
             matched, numbers, rows = sample.state
             yield frame(
                 {"rows": sample.rows, "total": sample.total, "exact": sample.exact}
-                | {"matched": matched, "columns": json_columns(rows)}
-                | {"last": int(numbers[-1]) if len(numbers) else None}
+                | {"matched": matched, "columns": json_columns(rows.slice(skip))}
+                | {"last": int(numbers[-1]) if len(numbers) > skip else None}
             )
 
     return produce

@@ -2,9 +2,10 @@ import { type Brush, brushOn } from "../../selection/selection";
 import type { Trail } from "../../views/canvas/trail";
 import { brushLabel } from "../../views/labels";
 import type { State } from "../../views/state";
-import type { Context } from "../../views/view";
-import type { Added } from "../added";
+import type { Context, View } from "../../views/view";
+import { ADDED_ID, type Added } from "../added";
 import { depthsOf, mayOwn, ownerOf } from "../owners";
+import type { Pin } from "../pins";
 import { fitBrush, spellBrush } from "./brushes";
 import {
   extentSpelling,
@@ -15,7 +16,6 @@ import {
 } from "./settings";
 import { cut, type Entry, escaped, readEntries, spellEntries, unescaped } from "./text";
 
-const ADDED = /^added-\d+$/;
 const NO_OWNER = ":none";
 const LISTED = 3;
 
@@ -23,8 +23,21 @@ const LISTED = 3;
 export interface PageState {
   tab: State<string>;
   added: State<Added[]>;
-  /** Those of the spec's views that have a state, by id. */
-  views: ReadonlyMap<string, State<unknown>>;
+  pins: State<Pin[]>;
+  /** The views that are on the page just now, by id. */
+  views(): [string, View][];
+}
+
+const stepsOf = (id: string) => `${id}/steps`;
+
+/** The views' states, by their names in a link. */
+export function statesOf({ views }: PageState): Map<string, State<unknown>> {
+  const states = new Map<string, State<unknown>>();
+  for (const [id, { state, steps }] of views()) {
+    if (state) states.set(id, state);
+    if (steps) states.set(stepsOf(id), steps);
+  }
+  return states;
 }
 
 const pairsOf = (entries: readonly Entry[], id: string): Pairs =>
@@ -38,27 +51,46 @@ function quoted(texts: readonly string[]): string {
   return shown.join(", ") + (texts.length > LISTED ? ` and ${texts.length - LISTED} more` : "");
 }
 
-/** The whole state of a page as the fragment of its address. Make it before anything changes. */
+/** The whole state of a page as the fragment of its address. */
 export class Link {
-  private readonly firstTab: string;
-  private readonly views = new Map<string, { state: State<unknown>; spelling: Spelling }>();
-
   constructor(
     private readonly context: Context,
     private readonly state: PageState,
-  ) {
-    this.firstTab = state.tab.get();
-    for (const [id, own] of state.views) {
-      const first = own.get();
-      let spelling: Spelling = settingsSpelling(first);
-      if (context.members.get(id)?.zoom?.state === own) spelling = extentSpelling(context.cube);
-      else if (Array.isArray(first)) spelling = trailSpelling(first as Trail);
-      this.views.set(id, { state: own, spelling });
-    }
+  ) {}
+
+  private get firstTab(): string {
+    return this.state.tab.first;
+  }
+
+  private get views(): Map<string, { state: State<unknown>; spelling: Spelling }> {
+    const { members, cube } = this.context;
+    return new Map(
+      [...statesOf(this.state)].map(([id, state]) => {
+        let spelling: Spelling = settingsSpelling(state.first);
+        if (members.get(id)?.zoom?.state === state) spelling = extentSpelling(cube);
+        else if (Array.isArray(state.first)) spelling = trailSpelling(state.first as Trail);
+        return [id, { state, spelling }];
+      }),
+    );
   }
 
   /** Empty for a page as it first opens. */
   spell(): string {
+    const pins = this.state.pins
+      .get()
+      .map(({ id, link }) => ({ view: "", name: "pin", text: `${escaped(id)},${escaped(link)}` }));
+    return spellEntries([...this.entries(), ...pins]);
+  }
+
+  /** Only the parts that decide how one chart looks. */
+  spellFor(id: string): string {
+    const own = [undefined, id, stepsOf(id)];
+    const matters = ({ view, name }: Entry) =>
+      own.includes(view) || (view === "" && name === "scale");
+    return spellEntries(this.entries().filter(matters));
+  }
+
+  private entries(): Entry[] {
     const { selection, cube, display } = this.context;
     const entries: Entry[] = [];
     for (const [name, { ranges, level, owner }] of selection.brushes) {
@@ -73,7 +105,7 @@ export class Link {
       entries.push(...entriesOf(id, spelling.spell(state.get())));
     for (const { id, ...chart } of this.state.added.get())
       entries.push(...entriesOf(id, this.addedSpelling().spell(chart)));
-    return spellEntries(entries);
+    return entries;
   }
 
   /** The views' states without the link's rounding, so that Back returns to the very same place. */
@@ -84,13 +116,17 @@ export class Link {
   /** Shows as much of a link as fits this build, and gives a sentence for each part that does not. */
   follow(fragment: string, exact: Record<string, unknown>): string[] {
     const entries = readEntries(fragment);
-    // Brushes come last: their owners must exist, and the level that they snap to follows the zoom.
-    return [
+    // Brushes come after views: their owners must exist, and the level that they snap to follows the zoom.
+    const losses = [
       ...this.followPage(pairsOf(entries, "")),
       ...this.followAdded(entries),
       ...this.followViews(entries, exact),
       ...this.followBrushes(entries.filter(({ view }) => view === undefined)),
+      ...this.followPins(pairsOf(entries, "")),
     ];
+    // A new selection has sent tables to their first page, and ended pauses.
+    this.followViews(entries, exact);
+    return losses;
   }
 
   private addedSpelling(): Spelling {
@@ -116,15 +152,23 @@ export class Link {
   private followAdded(entries: readonly Entry[]): string[] {
     const { added } = this.state;
     const named = new Set(entries.flatMap(({ view }) => view || []));
-    const others = [...named].filter((id) => !this.views.has(id));
-    const wanted = others.filter((id) => ADDED.test(id));
+    const own = (id: string) => this.context.cube.manifest.views.some((view) => view.id === id);
+    const wanted = [...named].filter((id) => ADDED_ID.test(id) && !own(id));
     const { read } = this.addedSpelling();
     added.set(wanted.map((id) => ({ ...(read(pairsOf(entries, id)) as object), id })));
-    const unknown = others.filter((id) => !ADDED.test(id));
+    const { views } = this;
+    const unknown = [...named].filter((id) => !views.has(id) && !wanted.includes(id));
     return [
       ...(added.get().length < wanted.length ? ["An added chart cannot be drawn."] : []),
       ...(unknown.length > 0 ? [`No chart takes the settings of ${quoted(unknown)}.`] : []),
     ];
+  }
+
+  private followPins(pairs: Pairs): string[] {
+    const { pins } = this.state;
+    const texts = pairs.flatMap(([name, text]) => (name === "pin" ? [cut(text, ",")] : []));
+    pins.set(texts.map(([id, link = ""]) => ({ id: unescaped(id), link: unescaped(link) })));
+    return pins.get().length < texts.length ? ["A pinned chart is gone."] : [];
   }
 
   private followViews(entries: readonly Entry[], exact: Record<string, unknown>): string[] {
@@ -134,7 +178,9 @@ export class Link {
       if (JSON.stringify(pairs) === JSON.stringify(spelling.spell(state.get()))) return [];
       state.set(Object.hasOwn(exact, id) && pairs.length > 0 ? exact[id] : spelling.read(pairs));
       if (spelling.holds(state.get(), pairs)) return [];
-      const title = this.context.cube.manifest.views.find((view) => view.id === id)?.title;
+      const title = this.context.cube.manifest.views.find((view) =>
+        [view.id, stepsOf(view.id)].includes(id),
+      )?.title;
       return [`${quoted([title || id])} is not quite as it was.`];
     });
   }

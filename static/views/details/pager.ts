@@ -3,11 +3,14 @@ import type { Column } from "../../data/columns";
 import type { Cube } from "../../data/cube";
 import { Emitter } from "../../data/emitter";
 import { asError } from "../../data/http";
+import type { Scan } from "../view";
 
 /** A drag changes the selection in every frame, and each page costs a scan. */
 const SETTLE_MS = 120;
+/** As `SKIPPED_ROWS` in specs/limits.py. */
+const MOST_SKIPPED = 50_000;
 
-export interface Page {
+interface Page {
   rows: number;
   total: number;
   exact: boolean;
@@ -18,16 +21,20 @@ export interface Page {
   last: number | null;
 }
 
-/** Fetches one page at a time of some rows in some order, and remembers the way back. */
-export class Pager {
+/** Fetches one page at a time of some rows in some order. */
+export class Pager implements Scan {
   readonly changed = new Emitter();
+  state: Scan["state"] = "running";
   /** The latest that arrived, which is for an earlier request while `waiting`. */
   page?: Page;
   waiting = true;
   error?: Error;
+  /** Counted from 0. */
+  index = 0;
 
   private question = "";
-  private cursors: number[] = [];
+  /** The last row of each page that has been seen, by index. */
+  private readonly ends = new Map<number, number>();
   private controller?: AbortController;
   private timer = 0;
 
@@ -36,52 +43,54 @@ export class Pager {
     readonly size: number,
   ) {}
 
-  get index(): number {
-    return this.cursors.length;
+  get asked(): boolean {
+    return this.question !== "";
   }
 
-  get settled(): boolean {
-    return this.error !== undefined || (!this.waiting && this.page?.exact === true);
+  get progress(): number {
+    return this.page && !this.waiting ? this.page.rows / this.page.total : 0;
   }
 
-  get hasNext(): boolean {
-    return this.settled && (this.index + 1) * this.size < (this.page?.matched ?? 0);
+  /** How many pages there are, once that is known. */
+  get count(): number | undefined {
+    if (this.state !== "exact" || !this.page) return undefined;
+    return Math.max(Math.ceil(this.page.matched / this.size), 1);
   }
 
-  /** Another selection or order starts again at the first page. */
-  aim(question: object, soon: boolean): void {
+  /** It goes only as deep as one scan can skip, and `index` then says how deep that is. */
+  aim(question: object, index: number, soon: boolean): void {
     const key = JSON.stringify(question);
-    if (key === this.question) return;
+    if (key !== this.question) this.ends.clear();
+    const deepest = this.seenBefore(index) + 1 + Math.floor(MOST_SKIPPED / this.size);
+    if (key === this.question && Math.min(index, deepest) === this.index) return;
     this.question = key;
-    this.turn([], soon ? 0 : SETTLE_MS);
-  }
-
-  first(): void {
-    if (this.index > 0) this.turn([]);
-  }
-
-  previous(): void {
-    if (this.index > 0) this.turn(this.cursors.slice(0, -1));
-  }
-
-  next(): void {
-    if (this.hasNext && this.page?.last != null) this.turn([...this.cursors, this.page.last]);
+    this.index = Math.min(index, deepest);
+    this.start(soon ? 0 : SETTLE_MS);
   }
 
   retry(): void {
-    this.turn(this.cursors);
+    this.start(0);
   }
 
   stop(): void {
+    this.abandon();
+    if (this.state !== "running") return;
+    this.state = "stopped";
+    this.changed.emit();
+  }
+
+  private abandon(): void {
     clearTimeout(this.timer);
     this.controller?.abort();
   }
 
-  private turn(cursors: number[], delay = 0): void {
-    this.stop();
-    this.cursors = cursors;
-    this.waiting = true;
-    this.error = undefined;
+  private seenBefore(index: number): number {
+    return Math.max(-1, ...[...this.ends.keys()].filter((seen) => seen < index));
+  }
+
+  private start(delay: number): void {
+    this.abandon();
+    Object.assign(this, { state: "running", waiting: true, error: undefined });
     this.timer = setTimeout(() => this.load(), delay);
     this.changed.emit();
   }
@@ -89,15 +98,21 @@ export class Pager {
   private async load(): Promise<void> {
     this.controller = new AbortController();
     const { signal } = this.controller;
-    const request = { ...JSON.parse(this.question), size: this.size, after: this.cursors.at(-1) };
+    const { size, index } = this;
+    const seen = this.seenBefore(index);
+    const start = { after: this.ends.get(seen), skip: (index - seen - 1) * size };
+    const request = { ...JSON.parse(this.question), size, ...start };
     try {
       for await (const { header } of ask<Page>(this.cube, "rows", request, signal)) {
         this.page = header;
         this.waiting = false;
+        if (header.exact) this.state = "exact";
+        if (header.exact && header.last !== null) this.ends.set(index, header.last);
         this.changed.emit();
       }
     } catch (error) {
       if (signal.aborted) return;
+      this.state = "failed";
       this.error = asError(error);
       this.changed.emit();
     }

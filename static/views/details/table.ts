@@ -5,7 +5,7 @@ import { button, html, setText } from "../dom";
 import { Frame, type Status } from "../frame";
 import { formatCount, formatShare } from "../labels";
 import { keysOf, oneOf, State } from "../state";
-import { afterPaint, type Context, type Member, type View } from "../view";
+import { afterPaint, type Context, type Member, type Scan, type View } from "../view";
 import { type Order, RowGrid } from "./grid";
 import { Pager } from "./pager";
 
@@ -19,7 +19,7 @@ const FORMATS = { csv: "CSV", parquet: "Parquet" };
 
 /** The selected rows, a page at a time. */
 export class RowTable implements View, Member {
-  readonly state: State<Order>;
+  readonly state: State<Order & { page: number }>;
   visible = false;
 
   private readonly frame: Frame;
@@ -38,17 +38,21 @@ export class RowTable implements View, Member {
     const { cube, selection, stage, members } = context;
     const columns = [null, ...(cube.manifest.details ?? [])];
     this.state = new State((given) => {
-      const { sort, descending = spec.descending } = keysOf(given);
-      return { sort: oneOf(columns, sort, spec.sort ?? null), descending: descending === true };
+      const { sort, descending = spec.descending, page } = keysOf(given);
+      return {
+        sort: oneOf(columns, sort, spec.sort ?? null),
+        descending: descending === true,
+        page: Number.isSafeInteger(page) ? Math.max(Number(page), 1) : 1,
+      };
     });
     const pager = new Pager(cube, spec.page_size ?? 25);
     this.pager = pager;
     this.grid = new RowGrid(cube, spec.title, (name) => this.sortBy(name));
     this.frame = new Frame(spec.id, spec.title, { clear() {}, retry: () => pager.retry() });
     this.turns = [
-      button("First", () => pager.first()),
-      button("Previous", () => pager.previous()),
-      button("Next", () => pager.next()),
+      button("First", () => this.turnTo(1)),
+      button("Previous", () => this.turnTo(pager.index)),
+      button("Next", () => this.hasNext && this.turnTo(pager.index + 2)),
     ];
     for (const [format, name] of Object.entries(FORMATS)) {
       const link = Object.assign(html("a", "", name), { download: "" });
@@ -69,7 +73,11 @@ export class RowTable implements View, Member {
       this.aim(true);
     };
     stage.add({ element, plot, place, paint() {} }, signal);
-    selection.changed.listen(() => this.aim(false), signal);
+    const selected = () => {
+      this.aim(false, 1);
+      this.turnTo(1);
+    };
+    selection.changed.listen(selected, signal);
     this.state.changed.listen(() => this.aim(true), signal);
     pager.changed.listen(() => this.show(), signal);
     members.set(spec.id, this);
@@ -85,11 +93,16 @@ export class RowTable implements View, Member {
   }
 
   get busy(): boolean {
-    return this.served && this.visible && !this.pager.settled;
+    return this.served && this.visible && this.pager.state === "running";
   }
 
   get failure(): string | undefined {
-    return this.pager.error?.message;
+    const { state, error } = this.pager;
+    return state === "stopped" ? "The scan was stopped before it was exact." : error?.message;
+  }
+
+  get scan(): Scan | undefined {
+    return this.pager.asked ? this.pager : undefined;
   }
 
   async values(): Promise<object[]> {
@@ -97,9 +110,9 @@ export class RowTable implements View, Member {
     if (!this.served) throw new Error(`${spec.id}: ${this.status().message}`);
     this.readers++;
     this.aim(true);
-    await afterPaint(this.context, () => pager.settled);
+    await afterPaint(this.context, () => pager.state !== "running");
     this.readers--;
-    if (pager.error) throw new Error(`${spec.id}: ${pager.error.message}`);
+    if (this.failure) throw new Error(`${spec.id}: ${this.failure}`);
     return recordsIn(pager.page?.columns ?? []);
   }
 
@@ -107,12 +120,20 @@ export class RowTable implements View, Member {
     return Boolean(this.context.cube.pointer.live);
   }
 
+  private get hasNext(): boolean {
+    return this.pager.index + 1 < (this.pager.count ?? 0);
+  }
+
+  private turnTo(page: number): void {
+    this.state.set({ ...this.state.get(), page });
+  }
+
   private sortBy(name: string): void {
     const { sort, descending } = this.state.get();
     this.state.set({ sort: name, descending: sort === name && !descending });
   }
 
-  private aim(soon: boolean): void {
+  private aim(soon: boolean, page = this.state.get().page): void {
     const { cube, selection } = this.context;
     const where = Object.fromEntries(filtersFor(selection.brushes));
     const query = new URLSearchParams({
@@ -123,28 +144,39 @@ export class RowTable implements View, Member {
       link.href = new URL(`api/rows.${format}?${query}`, cube.base).href;
     }
     if (this.served && (this.visible || this.readers > 0)) {
-      this.pager.aim({ where, ...this.state.get() }, soon);
+      const { sort, descending } = this.state.get();
+      this.pager.aim({ where, sort, descending }, page - 1, soon);
     }
   }
 
   private status(): Status {
-    const { page, waiting, error } = this.pager;
+    const { page, waiting, error, state } = this.pager;
     const { cube } = this.context;
     if (!this.served) {
       return { state: "unavailable", message: `${cube.whyNoStreams}, so it has no rows to list.` };
     }
     if (error) return { state: "failed", message: error.message };
+    if (state === "stopped" && waiting) return { state, message: this.failure };
     if (!page) return { state: "loading" };
     if (waiting) return { state: "updating", badge: "Updating…" };
     if (!page.exact) {
-      return { state: "estimate", badge: `From ${formatShare(page.rows / page.total)} so far` };
+      const read = `From ${formatShare(this.pager.progress)}`;
+      return state === "stopped"
+        ? { state, badge: `${read}, stopped` }
+        : { state: "estimate", badge: `${read} so far` };
     }
     return { state: "exact", message: page.matched ? "" : `No ${cube.noun} are selected.` };
   }
 
   private show(): void {
     const { pager, grid } = this;
-    const { page, index, size } = pager;
+    const { page, index, size, count } = pager;
+    // A link may name a page that this build does not have.
+    const reached = count && Math.min(index + 1, count);
+    if (reached && reached !== this.state.get().page) {
+      this.state.correct({ ...this.state.get(), page: reached });
+      if (pager.index !== index) return;
+    }
     this.frame.show(this.status());
     grid.showOrder(this.state.get());
     if (page) grid.showRows(page.columns, [...this.context.selection.brushes.keys()]);
@@ -154,7 +186,7 @@ export class RowTable implements View, Member {
       setText(this.place, page.matched ? `${formatCount(from)}–${formatCount(to)} of ${all}` : "");
     }
     // They stay focusable, so that the keyboard keeps its place.
-    for (const [at, useful] of [index > 0, index > 0, pager.hasNext].entries()) {
+    for (const [at, useful] of [index > 0, index > 0, this.hasNext].entries()) {
       this.turns[at].ariaDisabled = String(!useful);
     }
     this.context.stage.schedule();

@@ -4,7 +4,7 @@ import { filtersFor } from "../../selection/selection";
 import { button, html, setText } from "../dom";
 import { Frame, type Status } from "../frame";
 import { ChartMenu } from "../saving/chart-menu";
-import { afterPaint, type Context, type Member, type View } from "../view";
+import { afterPaint, type Context, type Member, type Scan, type View } from "../view";
 import { JobRun, type Snapshot } from "./job-run";
 
 /** A job has no tile to follow a drag with, so it waits for the brush to rest. */
@@ -68,6 +68,17 @@ export class JobView implements View, Member, Painter {
     return stopped ? "The job was stopped before it was exact." : this.run?.error?.message;
   }
 
+  get scan(): Scan | undefined {
+    const { run } = this;
+    if (!run) return undefined;
+    const stop = () => {
+      run.stop();
+      this.show();
+    };
+    const { state, error, snapshot } = run;
+    return { state, error, progress: snapshot?.progress ?? 0, stop, retry: () => this.renew() };
+  }
+
   /** Out of sight it asks for nothing. */
   place(visible: boolean): void {
     this.visible = visible;
@@ -121,8 +132,7 @@ export class JobView implements View, Member, Painter {
 
   private stopOrResume(): void {
     if (this.run?.state === "stopped") this.renew();
-    else this.run?.stop();
-    this.show();
+    else this.scan?.stop();
   }
 
   private status(): Status {

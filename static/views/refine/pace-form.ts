@@ -1,26 +1,25 @@
 import type { Pace } from "../../data/recording";
 import { DEFAULT_PACE } from "../../selection/player";
 import { html } from "../dom";
+import { RANGES } from "./settings";
 
-/** The ranges are those that the server accepts. */
 const BUDGETS = {
-  samples: { min: "1", max: "10000000", step: "1", value: String(DEFAULT_PACE.samples) },
-  seconds: { min: "0.001", max: "60", step: "any", value: "0.1" },
+  samples: { ...RANGES.samples, step: 1, value: DEFAULT_PACE.samples },
+  seconds: { ...RANGES.seconds, step: "any", value: 0.1 },
 };
-const DECAY = { min: "1", max: "10", step: "any", value: String(DEFAULT_PACE.decay) };
 
 const number = (limits: object) =>
   Object.assign(html("input"), { type: "number", required: true }, limits);
 
 /** Asks what the first step may draw, and how fast later ones shrink. */
-export function paceForm(chosen: (pace: Pace) => void): HTMLElement {
+export function paceForm(chosen: (pace: Pace) => void) {
   const kind = html(
     "select",
     "",
     new Option("Samples", "samples"),
     new Option("Seconds", "seconds"),
   );
-  const [amount, decay] = [number(BUDGETS.samples), number(DECAY)];
+  const [amount, decay] = [number(BUDGETS.samples), number({ ...RANGES.decay, step: "any" })];
   kind.ariaLabel = "Budget";
   amount.ariaLabel = "Budget of the first step";
   kind.addEventListener("change", () =>
@@ -42,5 +41,11 @@ export function paceForm(chosen: (pace: Pace) => void): HTMLElement {
     menu?.querySelector("summary")?.focus();
     chosen({ [kind.value]: amount.valueAsNumber, decay: decay.valueAsNumber });
   });
-  return form;
+  const show = (pace: Pace) => {
+    const budget = pace.seconds ? "seconds" : "samples";
+    kind.value = budget;
+    Object.assign(amount, BUDGETS[budget], { value: pace[budget] });
+    decay.valueAsNumber = pace.decay;
+  };
+  return { form, show };
 }

@@ -4,7 +4,6 @@ import { button, html, icon, iconButton, setText } from "../dom";
 import type { Figure } from "../figure";
 import type { Context } from "../view";
 import { paceForm } from "./pace-form";
-import { pin } from "./pins";
 
 const ICONS = {
   rewind: "M3.5 3v10M12.5 3 6 8l6.5 5z",
@@ -31,6 +30,7 @@ export class PlayBar {
     private readonly chart: Figure,
     private readonly player: Player,
     context: Context,
+    close: () => void,
     signal: AbortSignal,
   ) {
     const { element, slider } = this;
@@ -38,8 +38,14 @@ export class PlayBar {
     const by = (steps: number) => () => player.seek(this.position + steps);
     this.play = iconButton(ICONS.play, "Play", () => player.play());
     this.pause = iconButton(ICONS.pause, "Pause", () => player.pause());
-    const form = paceForm((pace) => player.restart(pace));
+    const { form, show } = paceForm((pace) => player.restart(pace));
     this.pace = menu(icon(ICONS.pace), form, signal, "Sampling");
+    this.pace.querySelector("summary")?.addEventListener("click", () => show(player.pace));
+    const pin = () => {
+      // A link has to say which step the picture is of.
+      if (player.shown) player.pause();
+      context.pin(chart.spec.id);
+    };
     const retry = button("Retry", () => player.restart(), "link");
     this.failure = html("p", "problem", this.problem, " ", retry);
     this.failure.role = "status";
@@ -56,8 +62,8 @@ export class PlayBar {
       this.failure,
       this.pace,
       group(
-        iconButton(ICONS.pin, "Pin this snapshot", () => pin(chart, context)),
-        iconButton(ICONS.close, "Close the play bar", () => this.close()),
+        iconButton(ICONS.pin, "Pin this snapshot", pin),
+        iconButton(ICONS.close, "Close the play bar", close),
       ),
     );
     element.role = "group";
@@ -65,20 +71,23 @@ export class PlayBar {
     player.changed.listen(() => this.update(), signal);
   }
 
-  open(): void {
-    this.chart.element.append(this.element);
-    this.player.watch(true);
+  get open(): boolean {
+    return this.element.parentNode !== null;
+  }
+
+  set open(open: boolean) {
+    if (open === this.open) return;
+    if (open) this.chart.element.append(this.element);
+    else this.element.remove();
+    this.player.watch(open);
+  }
+
+  focus(): void {
     this.slider.focus();
   }
 
   private get position(): number {
     return this.player.shown?.step.number ?? this.player.steps + 1;
-  }
-
-  private close(): void {
-    this.element.remove();
-    this.player.watch(false);
-    this.chart.menu.focus();
   }
 
   private update(): void {

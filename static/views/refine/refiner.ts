@@ -7,33 +7,46 @@ import type { Figure } from "../figure";
 import type { Status } from "../frame";
 import { aggregateTitle, formatCount, formatValue } from "../labels";
 import type { Layout } from "../layout";
+import type { State } from "../state";
 import type { TooltipContent } from "../tooltip";
 import type { Context } from "../view";
 import { PlayBar } from "./play-bar";
+import { createSteps, type Steps } from "./settings";
 import { Unsure } from "./unsure";
 
 const TICK_MS = { usual: 140, reducedMotion: 700 };
 const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
 
-/** As the server decides it. The steps are its work, so a static copy has none. */
-export function canRefine({ spec, dimensions, aggregate }: Figure, { cube }: Context): boolean {
+/** As the server decides it. */
+export function canRefine({ spec, dimensions, aggregate }: Figure): boolean {
   const cells = dimensions.reduce((product, { slots }) => product * slots, 1);
   const shaped = dimensions.length > 1 ? spec.type !== "map" : dimensions[0].ordered;
-  return Boolean(cube.pointer.live) && shaped && !isExtreme(aggregate) && cells <= REFINED_CELLS;
+  return shaped && !isExtreme(aggregate) && cells <= REFINED_CELLS;
+}
+
+/** The steps are the server's work, so a static copy can only say why it has none. */
+export function excuseRefinement({ menu }: Figure, { cube }: Context): void {
+  const why = `${cube.whyNoStreams}, so it cannot refine a chart step by step.`;
+  menu.append(html("p", "excuse", why));
 }
 
 /** A chart's refinement: its controls, and the words and marks that go with a step. */
 export class Refiner {
   readonly player: Player;
+  readonly state: State<Steps>;
   private readonly unsure: Unsure;
+  private readonly link: HTMLElement;
+  private readonly toggle = Object.assign(html("input"), { type: "checkbox" });
   private bar?: PlayBar;
+  /** Whether the player is being brought into line with the state, and has nothing to tell it. */
+  private following = false;
   /** What was drawn last, which bridges the wait for a first step. */
   private last?: Reading;
 
   constructor(
     private readonly chart: Figure,
     private readonly context: Context,
-    signal: AbortSignal,
+    private readonly signal: AbortSignal,
   ) {
     const { feed, frame, spec, menu } = chart;
     const tick = () => (reducedMotion.matches ? TICK_MS.reducedMotion : TICK_MS.usual);
@@ -41,21 +54,54 @@ export class Refiner {
     const player = new Player(feed, context.cube, context.selection, refining, tick, signal);
     this.player = player;
     this.unsure = new Unsure(frame.plot);
+    const state = createSteps(refining);
+    this.state = state;
 
     const open = () => {
-      this.bar ??= new PlayBar(chart, player, context, signal);
-      this.bar.open();
+      this.choose({ bar: true });
+      this.bar?.focus();
     };
-    const link = button("Steps", open, "link steps");
-    link.hidden = !refining;
-    frame.caption.append(link);
-    const toggle = Object.assign(html("input"), { type: "checkbox", checked: refining });
-    toggle.addEventListener("change", () => {
-      link.hidden = !toggle.checked;
-      player.refine(toggle.checked);
-    });
+    const { toggle } = this;
+    this.link = button("Steps", open, "link steps");
+    frame.caption.append(this.link);
+    toggle.addEventListener("change", () =>
+      this.choose({ refine: toggle.checked, step: undefined }),
+    );
     menu.offer("Step through the main features", open);
     if (context.cube.streams) menu.append(html("label", "", toggle, "Refine while it streams"));
+
+    const tell = () => {
+      if (this.following) return;
+      const { refine, bar, step = 0 } = state.get();
+      const told = { refine, bar, step: player.held, ...player.pace };
+      if (step > player.steps) state.correct(told);
+      else state.set(told);
+    };
+    player.changed.listen(tell, signal);
+    state.changed.listen(() => this.follow(), signal);
+    this.follow();
+  }
+
+  private choose(change: Partial<Steps>): void {
+    this.state.set({ ...this.state.get(), ...change });
+  }
+
+  private follow(): void {
+    const { chart, player, context, signal } = this;
+    const { refine, bar, step, ...pace } = this.state.get();
+    const close = () => {
+      this.choose({ bar: false });
+      chart.menu.focus();
+    };
+    this.following = true;
+    this.toggle.checked = refine;
+    this.link.hidden = !refine;
+    if (refine !== player.refining) player.refine(refine);
+    if (bar) this.bar ??= new PlayBar(chart, player, context, close, signal);
+    if (this.bar) this.bar.open = bar;
+    if (JSON.stringify([step, pace]) !== JSON.stringify([player.held, player.pace]))
+      player.cue(step, pace);
+    this.following = false;
   }
 
   /** What to draw in place of the feed's reading. A running estimate must not flash up first. */

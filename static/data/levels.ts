@@ -2,7 +2,7 @@
 import { type Dimension, MISSING } from "./dimension";
 import { clip, contains, type Range, type Ranges, union } from "./ranges";
 
-export interface Carried {
+interface Carried {
   /** Their ends are fractions where they cut through a bin. */
   ranges: Ranges;
   /** Whether some of them lie to the side of the window, and were left out. */

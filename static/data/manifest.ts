@@ -51,7 +51,7 @@ export type DimensionSpec = { title: string; synonyms?: string[] } & Origin &
     | { type: "cycle"; unit: CycleUnit; start: number; bins: number }
   );
 
-export interface ColorSpec {
+interface ColorSpec {
   floor?: number;
   exponent?: number;
   range?: [number, number];

@@ -10,7 +10,7 @@ export interface Pace {
   decay: number;
 }
 
-export interface RefineRequest extends Pace {
+interface RefineRequest extends Pace {
   dimensions: readonly string[];
   value: string;
   where: object;

@@ -7,7 +7,7 @@ import type { TimeUnit } from "./periods";
 import { dimensionsOf, type Question } from "./question";
 import type { Ranges } from "./ranges";
 
-export interface Periods {
+interface Periods {
   unit: TimeUnit;
   start: number;
   bins: number;

@@ -1,6 +1,5 @@
 import { asError, refusal, transfer } from "../data/http";
 import { formatSelection } from "../selection/keys";
-import { filtersFor } from "../selection/selection";
 import type { Context } from "../views/view";
 import type { Notices } from "./notices";
 
@@ -21,7 +20,7 @@ export class Kernel {
     const body = JSON.stringify({
       manifest: cube.pointer.manifest,
       selection: formatSelection(selection.brushes, cube),
-      where: Object.fromEntries(filtersFor(selection.brushes)),
+      where: selection.where,
     });
     if (body === this.sent) return;
     this.sent = body;

@@ -1,5 +1,5 @@
 import type { Query } from "../data/query";
-import { button, html, setData, setText } from "../views/dom";
+import { button, html, setData, setText, swap } from "../views/dom";
 import { type Context, scansOf } from "../views/view";
 
 const isStopped = ({ state }: { state: string }) => state === "stopped";
@@ -38,10 +38,8 @@ export function createProgress(context: Context): HTMLElement {
     bar.value = Math.min(...shown.map(({ progress }) => progress));
     const percent = `${Math.floor(bar.value * 100)}%`;
     setText(text, running.length > 0 ? `Scanning ${percent}` : `Stopped at ${percent}`);
-    const [from, to] = running.length > 0 ? [resume, stop] : [stop, resume];
-    const focused = document.activeElement === from;
-    [from.hidden, to.hidden] = [true, false];
-    if (focused) to.focus();
+    if (running.length > 0) swap(resume, stop);
+    else swap(stop, resume);
   }
 
   // Once a frame, however many queries a snapshot advances.

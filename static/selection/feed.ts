@@ -27,7 +27,7 @@ export type FeedState =
   | "unavailable";
 
 /** What a zoomed chart may be shown, besides its subject. */
-export interface Outlook {
+interface Outlook {
   /** The same view in fewer and fewer bins, for when the subject cannot be had. */
   coarser: readonly Subject[];
   /** Where it is heading. */

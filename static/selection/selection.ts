@@ -70,6 +70,11 @@ export class Selection {
   /** `answerable` says whether every chart could be computed under some brushes. */
   constructor(private readonly answerable: (brushes: Brushes) => boolean) {}
 
+  /** All brushes, as a request to the server has them. */
+  get where(): Record<string, Ranges> {
+    return Object.fromEntries(filtersFor(this.brushes));
+  }
+
   /** The ranges of a chart's own brush on each of its dimensions, to the nearest edges of its grid. */
   own({ owner, dimensions, grid }: Focus): (Ranges | undefined)[] {
     return dimensions.map((name, index) => {

@@ -53,7 +53,7 @@ export abstract class Chart extends Figure implements Brushable {
     }
     selection.changed.listen(() => this.showBrush(), signal);
     selection.handled.listen(() => this.provisional && stage.invalidate(this), signal);
-    if (canRefine(this) && !cube.pointer.live) excuseRefinement(this, context);
+    if (canRefine(this) && !cube.pointer.live) excuseRefinement(this);
     else if (canRefine(this)) {
       this.refiner = new Refiner(this, context, signal);
       this.refiner.player.changed.listen(() => this.fed(), signal);

@@ -44,6 +44,13 @@ export function iconButton(path: string, name: string, action: () => void): HTML
   return element;
 }
 
+/** Shows one control in place of another, and hands it the focus if that had it. */
+export function swap(from: HTMLElement, to: HTMLElement): void {
+  const focused = document.activeElement === from;
+  [from.hidden, to.hidden] = [true, false];
+  if (focused) to.focus();
+}
+
 /** Writing the same text again would still cost a layout. */
 export function setText(element: Element, text: string): void {
   if (element.textContent !== text) element.textContent = text;

@@ -6,9 +6,9 @@ import type { Viewport } from "../gpu/viewport";
 import { Chart, type Rolled, type Room } from "./chart";
 import { Points } from "./details/points";
 import { sightOf, takesPoints } from "./details/sight";
-import { html, setData, svg } from "./dom";
+import { html, setData, setText, svg } from "./dom";
 import * as guides from "./guides";
-import { aggregateTitle, axisTitle, formatValue, perPeriod, slotLabel } from "./labels";
+import { aggregateTitle, formatValue, periodTitle, slotLabel, withZone } from "./labels";
 import type { Layout, Point } from "./layout";
 import { Legend, rampFor } from "./legend";
 import { cssColour, faded, type Theme } from "./theme";
@@ -26,6 +26,7 @@ const percentileName = (percent: number) => (percent === 50 ? "Median" : `p${per
 export class GridChart extends Chart {
   private readonly legend: Legend;
   private readonly percents: number[];
+  private readonly yTitle = html("span");
   private readonly swatches: HTMLElement[];
   private readonly points?: Points;
   private labelled?: object;
@@ -42,8 +43,8 @@ export class GridChart extends Chart {
     );
     this.percents = y.spec.type === "number" ? (spec.percentiles ?? []) : [];
     this.swatches = this.percents.map((percent) => html("span", "line", percentileName(percent)));
-    const title = html("span", "", y.continuous ? `↑ ${axisTitle(y)}` : axisTitle(y));
-    this.frame.key.append(title, ...this.swatches, this.legend.element);
+    this.nameY();
+    this.frame.key.append(this.yTitle, ...this.swatches, this.legend.element);
     this.element.classList.add("grid");
     if (takesPoints(this, context.cube)) {
       const repaint = () => context.stage.invalidate(this);
@@ -64,9 +65,18 @@ export class GridChart extends Chart {
     return this.context.display.theme;
   }
 
+  /** A zone that both axes share is named once, below. */
+  private nameY(): void {
+    const [x, y] = this.drawn;
+    const zone = y.spec.timezone === x.spec.timezone ? undefined : y.spec.timezone;
+    const title = withZone(periodTitle(y), zone);
+    setText(this.yTitle, y.continuous ? `↑ ${title}` : title);
+  }
+
   protected arrange(room: Room): Layout {
     const { width, height, extras } = room;
     const [x, y] = this.drawn;
+    this.nameY();
     const left = Math.ceil(
       guides.roomBeside(y, extras[1], width) + (y.level > 0 ? FINER_DIGIT : 0),
     );
@@ -81,7 +91,11 @@ export class GridChart extends Chart {
       svg("path", { class: "edge", d: `M-0.5,0V${plot.height + 0.5}H${plot.width}` }),
       ...guides.bottomAxis(axes[0], plot),
       ...guides.leftAxis(axes[1], plot),
-      guides.bottomTitle(x.ordered ? `${axisTitle(x, perPeriod(x))} →` : x.title, plot, below),
+      guides.bottomTitle(
+        x.ordered ? `${withZone(periodTitle(x), x.spec.timezone)} →` : x.title,
+        plot,
+        below,
+      ),
     ]);
     return { plot, axes, directions: [0, 1] };
   }

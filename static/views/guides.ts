@@ -71,7 +71,7 @@ export function leftAxis(axis: Axis, plot: Rectangle): SVGElement[] {
   ]);
 }
 
-export interface ValueScale {
+interface ValueScale {
   domain: readonly [number, number];
   /** Where the domain's ends lie. */
   reach: readonly [number, number];

@@ -169,5 +169,6 @@ export const withZone = (title: string, zone?: string) =>
 /** Such as " per week", for a time that is cut into periods. */
 export const perPeriod = ({ spec }: Dimension) => (spec.type === "time" ? ` per ${spec.unit}` : "");
 
-export const axisTitle = ({ title, spec }: Dimension, period = "") =>
-  withZone(period ? `${title},${period}` : title, spec.timezone);
+/** For an axis of a chart that has no value axis to give the period. */
+export const periodTitle = (dimension: Dimension) =>
+  [dimension.title, perPeriod(dimension)].filter(Boolean).join(",");

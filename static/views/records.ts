@@ -31,7 +31,7 @@ export function recordsOf(
   return records;
 }
 
-export interface Figures {
+interface Figures {
   aggregate: Aggregate;
   title: string;
   noun: string;

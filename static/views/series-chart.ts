@@ -8,7 +8,7 @@ import { Chart, type Rolled, type Room } from "./chart";
 import { Cut } from "./cut";
 import { html, setData, setText } from "./dom";
 import * as guides from "./guides";
-import { aggregateTitle, axisTitle, perPeriod } from "./labels";
+import { aggregateTitle, perPeriod, withZone } from "./labels";
 import type { Layout } from "./layout";
 import { faded, tinted } from "./theme";
 import type { Context } from "./view";
@@ -73,7 +73,11 @@ export class SeriesChart extends Chart {
     this.frame.placePlot(plot);
     this.axisGuides = [
       ...guides.bottomAxis(axis, plot),
-      guides.bottomTitle(`${axisTitle(dimension)} →`, plot, guides.FOOT),
+      guides.bottomTitle(
+        `${withZone(dimension.title, dimension.spec.timezone)} →`,
+        plot,
+        guides.FOOT,
+      ),
     ];
     return { plot, axes: [axis], directions: [0] };
   }

@@ -15,9 +15,10 @@ import { widthOf } from "./text";
 
 /** Labels that are measured to find the widest; a category may have tens of thousands. */
 const MEASURED = 400;
+const WEEK = 7 * 86_400_000;
 const STRIDES = [1, 2, 3, 4, 6, 10, 15, 30];
 
-export interface Tick {
+interface Tick {
   pixel: number;
   text: string;
   /** Whether it marks a point on a line rather than naming a band. */
@@ -25,7 +26,7 @@ export interface Tick {
 }
 
 /** The room that a label takes along its axis. */
-export type Measure = (text: string) => number;
+type Measure = (text: string) => number;
 
 const overlap = (a: Tick, b: Tick, measure: Measure) =>
   Math.abs(a.pixel - b.pixel) < (measure(a.text) + measure(b.text)) / 2;
@@ -44,12 +45,19 @@ function timeLabel(date: Date, index: number, all: Date[]): string {
   const daily = all.some((other) => utcMonth.floor(other) < other);
   let pattern = "%Y";
   if (within(utcDay)) pattern = index === 0 ? "%-d %b, %H:%M" : "%H:%M";
-  else if (daily) pattern = index === 0 || !within(utcYear) ? "%-d %b %Y" : "%-d %b";
+  else if (daily)
+    pattern = index === 0 || all[index - 1] < utcYear.floor(date) ? "%-d %b %Y" : "%-d %b";
   else if (within(utcYear)) pattern = index === 0 ? "%b %Y" : "%b";
   return formatTime(pattern, date);
 }
 
-function lineTicks(axis: Axis, count: number): Tick[] {
+/** Every other week, counted from a fixed one so that a pan keeps them. Else a month comes next. */
+function fortnightly(dates: Date[]): Date[] {
+  if (Number(dates[1]) - Number(dates[0]) !== WEEK) return dates;
+  return dates.filter((date) => Math.floor(Number(date) / WEEK) % 2 === 0);
+}
+
+function lineTicks(axis: Axis, count: number, thinned: boolean): Tick[] {
   const { dimension } = axis;
   const { spec } = dimension;
   const bins = Math.ceil(axis.view[1] - axis.view[0]);
@@ -60,7 +68,7 @@ function lineTicks(axis: Axis, count: number): Tick[] {
   );
   if (spec.type === "time") {
     const dates = scaleUtc([low, high], [0, 1]).ticks(Math.min(count, bins));
-    return dates
+    return (thinned ? fortnightly(dates) : dates)
       .filter((date) => Number(date) < high)
       .map((date, index, all) => ({
         pixel: axis.edgeAt(dimension.locate(Number(date))),
@@ -116,10 +124,12 @@ function binTicks(axis: Axis, length: number, measure: Measure): Tick[] {
   // Calendar intervals are far apart, so time starts from more ticks and backs off.
   const spacing = spec.type !== "time" && measure("0000") > measure("0") ? 55 : 38;
   for (let count = Math.max(Math.round(length / spacing), 2); count >= 1; count--) {
-    const ticks = lineTicks(axis, count);
-    const roomy: Measure = (text) => measure(text) + 6;
-    const apart = ticks.every((tick, i) => i === 0 || !overlap(ticks[i - 1], tick, roomy));
-    if (apart && ticks.length > 0) return ticks;
+    for (const thinned of [false, true]) {
+      const ticks = lineTicks(axis, count, thinned);
+      const roomy: Measure = (text) => measure(text) + 6;
+      const apart = ticks.every((tick, i) => i === 0 || !overlap(ticks[i - 1], tick, roomy));
+      if (apart && ticks.length > 0) return ticks;
+    }
   }
   return bandTicks(axis, length, bins);
 }

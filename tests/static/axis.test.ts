@@ -1,6 +1,7 @@
 import { Dimension } from "../../static/data/dimension";
 import { fillRows } from "../../static/page/columns";
 import { Axis } from "../../static/views/axis";
+import { ticksOf } from "../../static/views/ticks";
 
 const minutes = (bins: number) =>
   new Dimension("at", { title: "", type: "time", unit: "minute", start: 0, bins });
@@ -21,6 +22,25 @@ test("a million bins become marks of at least a pixel that leave none out", () =
   const [run] = axis.markRuns(700);
   expect((run.end - run.start) / run.marks).toBeGreaterThanOrEqual(1);
   expect(run.marks * axis.pooling[2]).toBeGreaterThanOrEqual(2 ** 20);
+});
+
+test("where weeks crowd, every other one is labelled, and a new year is named", () => {
+  const days = new Dimension("at", {
+    title: "",
+    type: "time",
+    unit: "day",
+    start: 16044,
+    bins: 84,
+  });
+  const ticks = ticksOf(new Axis(days, [], 0, 600), 600, (text) => text.length * 7);
+  expect(ticks.map(({ text }) => text)).toEqual([
+    "8 Dec 2013",
+    "22 Dec",
+    "5 Jan 2014",
+    "19 Jan",
+    "2 Feb",
+    "16 Feb",
+  ]);
 });
 
 test("rows of views are filled by stretching those without a width of their own", () => {

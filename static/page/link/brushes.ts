@@ -21,7 +21,7 @@ export function spellBrush(level: Dimension, ranges: Ranges): string {
   return [...parts, ...extras.map((slot) => spellExtra(level.key(slot)))].join(",");
 }
 
-export interface Fitted extends Levelled {
+interface Fitted extends Levelled {
   /** The parts that this build has no place for, as they were written. */
   dropped: string[];
   /** Whether a range had to move to other edges. */

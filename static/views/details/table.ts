@@ -1,6 +1,5 @@
 import { recordsIn } from "../../data/columns";
 import type { ViewSpec } from "../../data/manifest";
-import { filtersFor } from "../../selection/selection";
 import { button, html, setText } from "../dom";
 import { Frame, type Status } from "../frame";
 import { formatCount, formatShare } from "../labels";
@@ -61,7 +60,7 @@ export class RowTable implements View, Member {
     }
     this.place.role = "status";
     const downloads = html("span", "downloads", "Download", ...this.links.values());
-    const foot = html("div", "pager", this.place, ...this.turns, downloads);
+    const foot = html("div", "pager", this.place, html("span", "turns", ...this.turns), downloads);
     foot.hidden = !this.served;
     const { element, surface, plot } = this.frame;
     surface.replaceWith(this.grid.element);
@@ -135,7 +134,7 @@ export class RowTable implements View, Member {
 
   private aim(soon: boolean, page = this.state.get().page): void {
     const { cube, selection } = this.context;
-    const where = Object.fromEntries(filtersFor(selection.brushes));
+    const { where } = selection;
     const query = new URLSearchParams({
       manifest: cube.pointer.manifest,
       where: JSON.stringify(where),

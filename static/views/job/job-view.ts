@@ -1,6 +1,5 @@
 import type { ViewSpec } from "../../data/manifest";
 import type { Painter } from "../../gpu/stage";
-import { filtersFor } from "../../selection/selection";
 import { button, html, setText } from "../dom";
 import { Frame, type Status } from "../frame";
 import { ChartMenu } from "../saving/chart-menu";
@@ -10,7 +9,7 @@ import { JobRun, type Snapshot } from "./job-run";
 /** A job has no tile to follow a drag with, so it waits for the brush to rest. */
 const REST_MS = 150;
 
-export interface JobSpec extends ViewSpec {
+interface JobSpec extends ViewSpec {
   job: string;
   options?: object;
 }
@@ -120,7 +119,7 @@ export class JobView implements View, Member, Painter {
     const { cube, selection } = this.context;
     const { job, options } = this.spec;
     const start = () => {
-      const where = Object.fromEntries(filtersFor(selection.brushes));
+      const { where } = selection;
       this.timer = 0;
       this.run = new JobRun(cube, { job, options, where }, () => this.show());
       this.show();

@@ -1,6 +1,6 @@
 import type { Player } from "../../selection/player";
 import { menu } from "../choices";
-import { button, html, icon, iconButton, setText } from "../dom";
+import { button, html, icon, iconButton, setText, swap } from "../dom";
 import type { Figure } from "../figure";
 import type { Context } from "../view";
 import { paceForm } from "./pace-form";
@@ -93,10 +93,8 @@ export class PlayBar {
   private update(): void {
     const { slider, player, position } = this;
     const { steps, recording, playing, shown } = player;
-    const [from, to] = playing ? [this.play, this.pause] : [this.pause, this.play];
-    const focused = document.activeElement === from;
-    [from.hidden, to.hidden] = [true, false];
-    if (focused) to.focus();
+    if (playing) swap(this.play, this.pause);
+    else swap(this.pause, this.play);
     const [first] = recording?.changes ?? [];
     const features = first !== undefined && first.rows === first.total;
     slider.max = String(steps + 1);

@@ -25,8 +25,8 @@ export function canRefine({ spec, dimensions, aggregate }: Figure): boolean {
 }
 
 /** The steps are the server's work, so a static copy can only say why it has none. */
-export function excuseRefinement({ menu }: Figure, { cube }: Context): void {
-  const why = `${cube.whyNoStreams}, so it cannot refine a chart step by step.`;
+export function excuseRefinement({ menu }: Figure): void {
+  const why = "Refining a chart step by step needs the server. This is a static copy.";
   menu.append(html("p", "excuse", why));
 }
 

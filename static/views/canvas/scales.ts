@@ -1,5 +1,4 @@
 /** From an object's columns to its size, colour and text. */
-import { schemeTableau10 } from "d3-scale-chromatic";
 import { type Column, numberAt } from "../../data/columns";
 import type { Cube } from "../../data/cube";
 import { shareOf } from "../../data/mercator";
@@ -113,6 +112,8 @@ export class Colours {
       return Object.hasOwn(values, value) ? values[value] : undefined;
     const { spec } = this.cube.dimensions.get(column) ?? {};
     const known = spec?.type === "category" && this.layer.data !== "source";
-    return schemeTableau10[known ? spec.values.indexOf(value) : this.swatches.size];
+    return this.named("@categories").split(/\s+/)[
+      known ? spec.values.indexOf(value) : this.swatches.size
+    ];
   }
 }

@@ -75,10 +75,24 @@ export function percentile(scratch: Scratch, rollUp: Field, percent: number): Fi
 
 const readBack = new WeakMap<object, Float32Array>();
 
-/** Reads back a cell: least value, greatest value, and the ends of the interval. */
-export function readField(scratch: Scratch, { target }: Field, cell = 0): number[] | undefined {
+function floatsOf(scratch: Scratch, { target }: Field): Float32Array {
   const floats = readBack.get(target.version) ?? new Float32Array(scratch.read(target).buffer);
   readBack.set(target.version, floats);
-  const values = [...floats.subarray(cell * 4, cell * 4 + 4)];
+  return floats;
+}
+
+/** Reads back how far from zero each cell that has a value is. */
+export function readMagnitudes(scratch: Scratch, field: Field): number[] {
+  const floats = floatsOf(scratch, field);
+  const magnitudes: number[] = [];
+  for (let at = 0; at < 4 * field.shape[0] * field.shape[1]; at += 4) {
+    if (floats[at] <= floats[at + 1]) magnitudes.push(Math.max(-floats[at], floats[at + 1]));
+  }
+  return magnitudes;
+}
+
+/** Reads back a cell: least value, greatest value, and the ends of the interval. */
+export function readField(scratch: Scratch, field: Field, cell = 0): number[] | undefined {
+  const values = [...floatsOf(scratch, field).subarray(cell * 4, cell * 4 + 4)];
   return values[0] <= values[1] ? values : undefined;
 }

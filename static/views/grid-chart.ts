@@ -1,6 +1,7 @@
+import { sum } from "d3-array";
 import type { ChartSpec } from "../data/manifest";
 import { drawCells } from "../gpu/cells";
-import { type Field, percentile, pool, readField } from "../gpu/field";
+import { type Field, percentile, pool, readField, readMagnitudes } from "../gpu/field";
 import { drawLine } from "../gpu/series";
 import type { Viewport } from "../gpu/viewport";
 import { Chart, type Rolled, type Room } from "./chart";
@@ -11,9 +12,10 @@ import * as guides from "./guides";
 import { aggregateTitle, formatValue, periodTitle, slotLabel, withZone } from "./labels";
 import type { Layout, Point } from "./layout";
 import { Legend, rampFor } from "./legend";
+import type { State } from "./state";
 import { cssColour, faded, type Theme } from "./theme";
 import type { TooltipContent } from "./tooltip";
-import type { Context } from "./view";
+import type { Context, Scan } from "./view";
 
 const MARGIN = { top: 6, right: 8 };
 
@@ -50,6 +52,14 @@ export class GridChart extends Chart {
       const repaint = () => context.stage.invalidate(this);
       this.points = new Points(this.frame, spec.id, context, repaint, signal);
     }
+  }
+
+  get colours(): State<unknown> {
+    return this.legend.state;
+  }
+
+  get scan(): Scan | undefined {
+    return this.points?.scan;
   }
 
   override get busy(): boolean {
@@ -111,12 +121,15 @@ export class GridChart extends Chart {
     const extent = selected && this.extentOf(scratch, selected);
     if (!dragging) {
       const found = extent && readField(scratch, extent);
-      this.legend.show(ramp, found && [found[0] * unit, found[1] * unit], theme);
+      const magnitudes = () =>
+        selected ? readMagnitudes(scratch, selected).map((value) => value * unit) : [];
+      this.legend.show(ramp, found && [found[0] * unit, found[1] * unit], theme, magnitudes);
+      this.points?.excuse(() => sum(magnitudes()));
       this.labelled = selected?.reading;
     }
     const { range, ...rule } = this.legend.settings;
     const stale = selected?.reading !== this.labelled;
-    setData(this.element, "floating", String(stale && !range));
+    setData(this.element, "floating", String(stale && !this.legend.fixed));
 
     const marks = (field: Field) => pool(scratch, field, axes[0].pooling, axes[1].pooling);
     const cells = {

@@ -16,6 +16,8 @@ export interface View {
   readonly state?: State<unknown>;
   /** The same for its refinement. */
   readonly steps?: State<unknown>;
+  /** The same for its legend. */
+  readonly colours?: State<unknown>;
 }
 
 /** A scan that a view runs by itself, outside the source. */
@@ -63,6 +65,10 @@ export interface Context {
   /** Keeps a picture of the chart with this id at the foot of the window. */
   pin(id: string): void;
 }
+
+/** A request too short to show progress, which the page need only know of once it has failed. */
+export const failedScan = (error: Error | undefined, retry: () => void): Scan | undefined =>
+  error && { state: "failed", progress: 0, error, stop() {}, retry };
 
 export const scansOf = ({ members }: Context): Scan[] =>
   [...members.values()].flatMap(({ scan }) => scan ?? []);

@@ -1,5 +1,7 @@
 """Canvases and their jumps, in a browser."""
 
+import csv
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -80,6 +82,13 @@ def test_from_the_world_to_a_town_and_back(towns, make_cube, open_cube):
 
     dashboard.click("atlas", country="Germany")
     germany()
+    atlas.get_by_label("Menu of").click()
+    with page.expect_download() as saved:
+        atlas.get_by_role("button", name="CSV").click()
+    with saved.value.path().open(encoding="utf-8-sig", newline="") as file:
+        listed = sorted(int(row["id"]) for row in csv.DictReader(file) if row["id"])
+    german = sql(towns, "SELECT id FROM t WHERE country = 'DE' ORDER BY id")
+    assert listed == german["id"].to_pylist()
     place = dashboard.box("atlas", name="Kassel")
     dashboard.click("atlas", name="Kassel")
     [kassel] = sql(towns, "SELECT * FROM t WHERE name = 'Kassel'").to_pylist()
@@ -172,4 +181,16 @@ def test_a_failed_box_says_so_and_can_be_tried_again(dots_cube, open_cube):
     expect(dashboard.chart("boxes").locator(".note")).to_contain_text("The query failed: no")
     dashboard.page.unroute("**/api/objects")
     dashboard.chart("boxes").get_by_role("button", name="Retry").click()
+    assert 0 in [record["id"] for record in dashboard.values("boxes")]
+
+
+def test_a_canvas_asks_again_after_an_outage(dots_cube, open_cube):
+    def cut_off(dashboard):
+        dashboard.expect_errors("ERR_FAILED")
+        dashboard.page.route("**/api/objects", lambda route: route.abort())
+
+    dashboard = open_cube(dots_cube, before=cut_off, wait=False)
+    expect(dashboard.chart("boxes")).to_have_attribute("data-state", "failed")
+    dashboard.page.unroute("**/api/objects")
+    expect(dashboard.chart("boxes").locator(".note")).to_be_hidden(timeout=10_000)
     assert 0 in [record["id"] for record in dashboard.values("boxes")]

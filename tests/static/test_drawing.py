@@ -123,6 +123,11 @@ def test_one_row_shows_beside_a_million_by_the_colour_rule(make_cube, open_cube)
     page.page.get_by_label("To", exact=True).fill("250001")
     page.idle()
     assert colour(1) == ramp(0.15 + 0.85 / 2)
+    page.page.get_by_label("To", exact=True).blur()
+    page.page.wait_for_url(lambda url: "250001" in url)
+    page.page.reload()
+    page.idle()
+    assert colour(1) == ramp(0.15 + 0.85 / 2)
     assert colour(0) == ramp(1)
 
 

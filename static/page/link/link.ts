@@ -29,13 +29,15 @@ export interface PageState {
 }
 
 const stepsOf = (id: string) => `${id}/steps`;
+const coloursOf = (id: string) => `${id}/colours`;
 
 /** The views' states, by their names in a link. */
 export function statesOf({ views }: PageState): Map<string, State<unknown>> {
   const states = new Map<string, State<unknown>>();
-  for (const [id, { state, steps }] of views()) {
+  for (const [id, { state, steps, colours }] of views()) {
     if (state) states.set(id, state);
     if (steps) states.set(stepsOf(id), steps);
+    if (colours) states.set(coloursOf(id), colours);
   }
   return states;
 }
@@ -84,7 +86,7 @@ export class Link {
 
   /** Only the parts that decide how one chart looks. */
   spellFor(id: string): string {
-    const own = [undefined, id, stepsOf(id)];
+    const own = [undefined, id, stepsOf(id), coloursOf(id)];
     const matters = ({ view, name }: Entry) =>
       own.includes(view) || (view === "" && name === "scale");
     return spellEntries(this.entries().filter(matters));
@@ -179,7 +181,7 @@ export class Link {
       state.set(Object.hasOwn(exact, id) && pairs.length > 0 ? exact[id] : spelling.read(pairs));
       if (spelling.holds(state.get(), pairs)) return [];
       const title = this.context.cube.manifest.views.find((view) =>
-        [view.id, stepsOf(view.id)].includes(id),
+        [view.id, stepsOf(view.id), coloursOf(view.id)].includes(id),
       )?.title;
       return [`${quoted([title || id])} is not quite as it was.`];
     });

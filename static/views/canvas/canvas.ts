@@ -2,8 +2,11 @@ import type { Key } from "../../data/dimension";
 import { freshSheet } from "../details/sheet";
 import { html } from "../dom";
 import { Frame } from "../frame";
+import type { CellRecord } from "../records";
+import { ChartMenu } from "../saving/chart-menu";
+import type { Numbers } from "../saving/csv";
 import { State } from "../state";
-import { afterPaint, type Context, type Member, type View } from "../view";
+import { afterPaint, type Context, failedScan, type Member, type Scan, type View } from "../view";
 import { type Camera, confined, overview, type Size } from "./camera";
 import { cameraFor } from "./jumps";
 import { crumbs, legendOf } from "./key";
@@ -56,6 +59,10 @@ export class CanvasView implements View, Member {
     this.crumbs.ariaLabel = `Jumps taken: ${spec.title}`;
     key.append(this.crumbs, this.legends);
     plot.prepend(this.sheet);
+    const numbers = async () => new Map([[spec.id, await this.numbers()]]);
+    if (cube.pointer.live) {
+      this.frame.caption.after(new ChartMenu(spec, { element, numbers }, context, signal).element);
+    }
     this.pointer = new Pointer(this, context, signal);
     this.steering = new Steering(this, spec.title, selection, (at) => this.pointer.tap(at), signal);
 
@@ -107,6 +114,10 @@ export class CanvasView implements View, Member {
     return this.shown.scene.error?.message;
   }
 
+  get scan(): Scan | undefined {
+    return failedScan(this.shown.scene.error, () => this.retry());
+  }
+
   look(viewport: Camera | undefined): void {
     const trail = this.state.get();
     this.state.set(trail.with(-1, { ...trail[trail.length - 1], viewport }));
@@ -130,6 +141,15 @@ export class CanvasView implements View, Member {
     if (!hit) throw new Error(`${this.spec.id} has no object ${JSON.stringify(keys)} in view.`);
     const [left, top, right, bottom] = this.shown.scene.boxOf(hit);
     return new DOMRect(plot.left + left, plot.top + top, right - left, bottom - top);
+  }
+
+  /** A sample or a density is refused: a file of it would pass for all the objects in view. */
+  private async numbers(): Promise<Numbers> {
+    const objects = (await this.values()) as (CellRecord & { box: unknown })[];
+    if (this.shown.scene.status(this.camera, this.size).state === "estimate") {
+      throw new Error("There are too many objects in view to list them all. Zoom in first.");
+    }
+    return { records: objects.map(({ box, ...record }) => record), exact: true };
   }
 
   private get awake(): boolean {

@@ -33,7 +33,7 @@ function swatch(label: string, colour: string): HTMLElement {
 
 function rampOf(colourAt: (share: number) => string): HTMLElement {
   const bar = html("span", "ramp");
-  const stops = range(9).map((step) => colourAt(step / 8));
+  const stops = range(9).map((step) => `${colourAt(step / 8)} ${step * 12.5}%`);
   bar.style.backgroundImage = `linear-gradient(to right, ${stops.join()})`;
   return bar;
 }

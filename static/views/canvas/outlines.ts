@@ -1,5 +1,5 @@
 /** Regions on a square Mercator canvas. */
-import { type GeoContext, geoArea, geoMercator, geoPath } from "d3-geo";
+import { type GeoContext, geoMercator, geoPath } from "d3-geo";
 import { loadRegions, type Region } from "../regions/regions";
 import { type Box, meets } from "./camera";
 
@@ -60,13 +60,7 @@ function outlineOf({ label, shape }: Region): Outline {
     .scale(WORLD / (2 * Math.PI))
     .translate([WORLD / 2, WORLD / 2])
     .precision(0);
-  // Antarctica's outer ring is a speck around the pole, which turns it inside out.
-  const coordinates = shape.coordinates.map((own) =>
-    geoArea({ type: "Polygon", coordinates: own }) > 2 * Math.PI
-      ? own.map((ring) => ring.toReversed())
-      : own,
-  );
-  geoPath(projection, pen as GeoContext)({ type: "MultiPolygon", coordinates });
+  geoPath(projection, pen as GeoContext)(shape);
   rings.sort((a, b) => span(b) - span(a));
   const [largest = [0, 0, 0, 0] as const] = rings;
   const reach = span(largest) / 4;

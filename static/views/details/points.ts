@@ -1,5 +1,6 @@
 import { answer } from "../../data/ask";
 import type { Column } from "../../data/columns";
+import { asError } from "../../data/http";
 import { type Filters, intersect } from "../../data/ranges";
 import { filtersFor } from "../../selection/selection";
 import { html, type Rectangle, setData, setText } from "../dom";
@@ -7,12 +8,14 @@ import type { Frame } from "../frame";
 import { formatCount } from "../labels";
 import type { Point } from "../layout";
 import { cssColour } from "../theme";
-import type { Context } from "../view";
+import { type Context, failedScan, type Scan } from "../view";
 import { freshSheet } from "./sheet";
 import { placesOf } from "./wording";
 
 const SETTLE_MS = 200;
 const REACH = 7;
+/** The server sends no more rows than this. */
+const MOST_POINTS = 2000;
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 
 /** What a chart shows just now. */
@@ -40,7 +43,9 @@ interface Found {
 export class Points {
   private readonly canvas = html("canvas", "points");
   private readonly note = html("span", "points-note");
+  private readonly absence = html("span", "points-absent");
   private found?: Found;
+  private error?: Error;
   private pixels: Point[] = [];
   private asked = { window: "", selection: "" };
   private request?: AbortController;
@@ -59,6 +64,8 @@ export class Points {
     this.note.hidden = true;
     frame.plot.prepend(this.canvas);
     frame.key.append(this.note);
+    this.absence.hidden = true;
+    frame.plot.append(this.absence);
     signal.addEventListener("abort", () => this.stop());
   }
 
@@ -66,8 +73,26 @@ export class Points {
     return this.request !== undefined && !this.context.selection.dragging;
   }
 
+  get scan(): Scan | undefined {
+    return failedScan(this.error, () => {
+      this.error = undefined;
+      this.asked.window = "";
+      this.changed();
+    });
+  }
+
+  /** Without a server, says so once there are few enough rows for dots. */
+  excuse(rowsInSight: () => number): void {
+    const { cube } = this.context;
+    if (cube.pointer.live) return;
+    const rows = rowsInSight();
+    const few = rows > 0 && rows <= MOST_POINTS;
+    this.explain(few ? `Single ${cube.noun} need a server, and this is a static copy.` : "");
+  }
+
   /** Asks for the rows in sight, unless it has, and draws those it holds. Says whether it did. */
   show(sight: Sight): boolean {
+    if (!this.context.cube.pointer.live) return false;
     const brushed = filtersFor(this.context.selection.brushes, this.owner);
     const window = JSON.stringify([sight.axes, [...sight.filters]]);
     const selection = JSON.stringify([...brushed]);
@@ -101,6 +126,11 @@ export class Points {
     return true;
   }
 
+  private explain(sentence: string): void {
+    setText(this.absence, sentence);
+    this.absence.hidden = !sentence;
+  }
+
   private stop(): void {
     clearTimeout(this.timer);
     this.request?.abort();
@@ -122,10 +152,13 @@ export class Points {
     this.timer = setTimeout(async () => {
       // A pause in a drag is not its end, and a drag makes no request.
       if (this.context.selection.dragging) return this.fetchSoon(sight, brushed);
-      // The bins are still right without the points, and report a lost server themselves.
-      const asked = answer<Found>(this.context.cube, "points", request, signal);
-      const { header } = (await asked.catch(() => undefined)) ?? {};
+      const { cube } = this.context;
+      const outcome = await answer<Found>(cube, "points", request, signal).catch(asError);
       if (signal.aborted) return;
+      const header = outcome instanceof Error ? undefined : outcome.header;
+      this.error = outcome instanceof Error ? outcome : undefined;
+      // The bins are still right without the points, so the chart itself has not failed.
+      this.explain(this.error ? `Single ${cube.noun} could not be loaded.` : "");
       this.request = undefined;
       this.found = header && !header.over && header.x.length > 0 ? header : undefined;
       this.changed();

@@ -2,7 +2,7 @@ import type { Key } from "../../data/dimension";
 import { asError } from "../../data/http";
 import type { ChoroplethSpec } from "../../data/manifest";
 import { contains, sameRanges, toggle } from "../../data/ranges";
-import { readField, reduce } from "../../gpu/field";
+import { readField, readMagnitudes, reduce } from "../../gpu/field";
 import { drawRegions, gather, type Numbers, numbersOf } from "../../gpu/regions";
 import type { Viewport } from "../../gpu/viewport";
 import { slotOf } from "../../selection/keys";
@@ -12,6 +12,7 @@ import type { Status } from "../frame";
 import { aggregateTitle, slotLabel } from "../labels";
 import type { Point } from "../layout";
 import { Legend, rampFor } from "../legend";
+import type { State } from "../state";
 import type { Context } from "../view";
 import { attachPicking } from "./picking";
 import { type Placed, Plate } from "./plate";
@@ -66,6 +67,10 @@ export class Choropleth extends Figure {
     attachPicking(this, context, signal);
     signal.addEventListener("abort", () => this.point());
     void this.load(spec.regions);
+  }
+
+  get colours(): State<unknown> {
+    return this.legend.state;
   }
 
   /** The regions that have a value, in the order of the values. */
@@ -158,11 +163,22 @@ export class Choropleth extends Figure {
     const ramp = rampFor(this.aggregate, totalRange);
     if (!selection.dragging) {
       const found = extent && readField(scratch, extent);
-      this.legend.show(ramp, found && [found[0] * unit, found[1] * unit], display.theme);
+      const magnitudes = () =>
+        field ? readMagnitudes(scratch, field).map((value) => value * unit) : [];
+      this.legend.show(
+        ramp,
+        found && [found[0] * unit, found[1] * unit],
+        display.theme,
+        magnitudes,
+      );
       this.labelled = this.feed.reading;
     }
     const { range, ...rule } = this.legend.settings;
-    setData(this.element, "floating", String(this.labelled !== this.feed.reading && !range));
+    setData(
+      this.element,
+      "floating",
+      String(this.labelled !== this.feed.reading && !this.legend.fixed),
+    );
     const cells = { totals, totalRange, selected: field && extent && { field, extent } };
     const scaled = range && ([range[0] / unit, range[1] / unit] as const);
     const pixels = [plate.columns, plate.rows] as const;

@@ -60,9 +60,11 @@ function polygonsOf(geometry: Geometry | null): Position[][][] {
 function rewound(polygon: Position[][]): Position[][] {
   const large = (rings: Position[][]) =>
     geoArea({ type: "Polygon", coordinates: rings }) > 2 * Math.PI;
-  return polygon
+  const rings = polygon
     .filter(({ length }) => length > 3)
     .map((ring, index) => (large([ring]) === (index === 0) ? ring.toReversed() : ring));
+  // Antarctica's outer ring is a speck around the pole, which turns it inside out.
+  return large(rings) ? rings.map((ring) => ring.toReversed()) : rings;
 }
 
 function featuresOf(file: Topology | FeatureCollection, object: string): Feature[] {

@@ -3,6 +3,7 @@
 import re
 
 from ..specs.errors import InputError, TilecubeError
+from ..tiles.store import DamagedCube
 
 _PYTHON_CAUSE = re.compile(r"Traceback \(most recent call last\):\n(?:[ \t].*\n)+(\S.*)")
 _SPARK_SQL_CLASS = re.compile(r"\[([A-Z_.]+)\] ")
@@ -26,8 +27,9 @@ def cause(error: BaseException) -> str:
 def translated(error: BaseException) -> TilecubeError:
     why = cause(error)
     kind, _, message = why.partition(": ")
-    if kind.endswith(f".{InputError.__name__}"):
-        return InputError(f"{message}.")
+    for ours in (InputError, DamagedCube):
+        if kind.endswith(f".{ours.__name__}"):
+            return ours(f"{message}.")
     if kind == "ModuleNotFoundError" or "PYTHON_VERSION_MISMATCH" in why:
         return InputError(
             f"Spark's executors cannot run tilecube: {why}. Install the driver's Python version "

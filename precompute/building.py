@@ -53,6 +53,8 @@ def build(
     Raises `InputError` for a mistake in the spec or the data. Whatever happens, readers see either
     the previous build or the whole new one.
     """
+    if max_drop is not None and not 0 <= max_drop <= 1:
+        raise InputError(f"max_drop is a share from 0 to 1, not {max_drop}. For 10%, write 0.1.")
     began, spec, store = time.monotonic(), load_spec(spec), Store(out)
     read_pointer(store)
     with (

@@ -34,7 +34,8 @@ class _Refold(Fold[Folded, StoredTablet]):
 
     def fold(self, state: Folded, stored: StoredTablet) -> Folded:
         self.counter.add(stored.rows)
-        return self.job.fold(state, Rows.of(Tablet.open(self.store, stored), self.job.dimensions))
+        tablet = Tablet.open(self.store, stored, check=True)
+        return self.job.fold(state, Rows.of(tablet, self.job.dimensions))
 
     def merge(self, state: Folded, other: Folded) -> Folded:
         return self.job.merge(state, other)

@@ -28,6 +28,7 @@ class Receipt(Record):
     tablets: list[StoredTablet]
     spans: dict[str, tuple[int, int]]
     infinite: dict[str, int]
+    valued: list[str]
     fractional: list[str]
     zones: dict[str, str | None]
     resumed: bool = False
@@ -84,6 +85,7 @@ class Ingest(Fold[Ingested, Split]):
             tablets=stored,
             spans=maker.spans,
             infinite=maker.infinite,
+            valued=sorted(maker.valued),
             zones=maker.zones,
             fractional=sorted(maker.fractional),
         )

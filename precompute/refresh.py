@@ -1,14 +1,14 @@
 """Bring a cube up to date with its source. A first build is a refresh with nothing to keep."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
 from pydantic import ValidationError
 
 from ..aggregate.engine import Engine
-from ..specs.errors import InputError, quote
+from ..specs.errors import InputError
 from ..specs.spec import Spec
 from ..tiles.cube import Cube
 from ..tiles.dimensions import Dimension
@@ -16,16 +16,16 @@ from ..tiles.manifest import Ledger, Manifest
 from ..tiles.plan import Plan, plan_tiles
 from ..tiles.pyramid_plan import plan_pyramids
 from ..tiles.record import Record
-from ..tiles.store import Store
+from ..tiles.store import DamagedCube, Store
 from .assembly import assemble, counts_in
 from .carry import Carry
 from .changes import Changes, spec_hash
 from .columns import all_fields, binning_hashes, hash_of, reading_hash
-from .ingest import Ingest, Ingested, Receipt, as_found, stored_part
+from .findings import Findings, place_warnings
+from .ingest import Ingest, Receipt, as_found, stored_part
 from .layers import Layers
 from .plan_job import PlanJob
 from .progress import Progress, counting
-from .report import drift_warnings, place_warnings, spare_counts
 from .shapes import read_shapes
 from .sources import Table
 from .survey import settle_dimensions
@@ -71,16 +71,20 @@ class Refresh:
         settled = before.ledger.settled if before else None
         splits = self.table.splits(changes.to_read, all_fields(spec), settled)
         if before and self.table.revised:
-            return self.run(Changes(self.table.parts, dimensions=changes.dimensions))
+            return self._read_all(changes)
         dimensions = self._dimensions(changes)
         plan = plan_for(spec, dimensions)
         shapes = {index: found.joined(dimensions) for index, found in shape_files.items()}
         job = PlanJob(plan.tiles, plan.pyramids, dimensions)
-        carried = before and Carry(before, changes, self.engine, self.progress).over(
-            plan, dimensions
-        )
+        try:
+            carry = before and Carry(before, changes, self.engine, self.progress)
+            carried = carry and carry.over(plan, dimensions)
+        except DamagedCube:
+            done = self._read_all(changes)
+            done.warnings.append("a tablet was damaged, so every file was read. Check the disk.")
+            return done
         if before and not carried:
-            return self.run(Changes(self.table.parts, dimensions=changes.dimensions))
+            return self._read_all(changes)
 
         counter = counting(self.engine, self.progress, "Binning rows", splits)
         stamps = self._stamps(changes, dimensions)
@@ -94,7 +98,8 @@ class Refresh:
         if not new_rows and not any(part.rows for part in changes.kept.values()):
             raise InputError(f"{spec.name}: the source has no rows, so there is nothing to draw.")
 
-        warnings = list(self._warnings(new, new_rows, changes, dimensions))
+        warnings = [*self.table.gaps.values(), *new.problems.warnings()]
+        warnings += Findings(spec, new, self.table.gaps).warnings(dimensions, changes, self.before)
         dimensions |= as_found(dimensions, new.receipts.values(), changes.dimensions)
         parts = dict(sorted((changes.kept | added).items()))
         tablets = [tablet for part in parts.values() for tablet in part.tablets]
@@ -119,6 +124,9 @@ class Refresh:
         resumed = [found for found in receipts.values() if found and all(r.resumed for r in found)]
         rows_read = sum(receipt.rows for receipt in new.receipts.values() if not receipt.resumed)
         return Refreshed(manifest, plan, rows_read, len(added) - len(resumed), warnings)
+
+    def _read_all(self, changes: Changes) -> Refreshed:
+        return self.run(Changes(self.table.parts, dimensions=changes.dimensions))
 
     def _dimensions(self, changes: Changes) -> dict[str, Dimension]:
         """Survey the new parts, unless an interrupted build already has."""
@@ -152,19 +160,3 @@ class Refresh:
             for part in changes.to_read
             if part.fingerprint and self.spec.tablets
         }
-
-    def _warnings(
-        self, new: Ingested, rows: int, changes: Changes, dimensions: Mapping[str, Dimension]
-    ) -> Iterator[str]:
-        yield from self.table.gaps
-        yield from new.problems.warnings()
-        infinite = sum((Counter(r.infinite) for r in new.receipts.values()), Counter[str]())
-        for name, count in infinite.items():
-            yield f"measure {quote(name)}: {count:,} infinite values are counted as missing."
-        if self.before is None:
-            return
-        for name, old in changes.dimensions.items():
-            counts = counts_in(new.folded.tiles, name)
-            then = spare_counts(old, self.before.counts(name))
-            now = spare_counts(dimensions[name], counts)
-            yield from drift_warnings(name, then, self.before.manifest.rows, now, rows)

@@ -47,6 +47,8 @@ class TabletMaker:
         self.dimensions = dimensions
         self.spans: dict[str, tuple[int, int]] = {}
         self.infinite: Counter[str] = Counter()
+        self.valued: set[str] = set()
+        """Measures that have had a value."""
         self.fractional: set[str] = set()
         """Dimensions that were thought to hold whole numbers only."""
         self.zones: dict[str, str | None] = {}
@@ -112,5 +114,7 @@ class TabletMaker:
         if count := int(np.count_nonzero(infinite := np.isinf(values))):
             self.infinite[name] += count
             values[infinite] = np.nan
+        if name not in self.valued and not np.isnan(values).all():
+            self.valued.add(name)
         narrow = values.astype(np.float32, copy=False)
         return narrow if ((narrow == values) | np.isnan(values)).all() else values

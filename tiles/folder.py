@@ -31,7 +31,7 @@ def is_ours(path: str) -> bool:
 
 
 def without_cubes(paths: Collection[str]) -> list[str]:
-    """Leave out the files of any cube among these, so that one can lie beside its source."""
+    """Leave out the files of any cube or export, so that one can lie beside its source."""
     pointers = {p: str(PurePosixPath(p).parents[1] / POINTER) for p in paths if is_ours(p)}
     # Names alone prove nothing: a table's own files may be called ledgers/HASH.json.
     cubes = {
@@ -39,7 +39,9 @@ def without_cubes(paths: Collection[str]) -> list[str]:
         for path, pointer in pointers.items()
         if pointer in paths or path.endswith(tuple(_UNFINISHED.values()))
     }
-    return [path for path in paths if pointers.get(path, path) not in cubes]
+    assets = [cube.removesuffix(POINTER) + "assets/" for cube in cubes]
+    sites = tuple(folder for folder in assets if f"{folder}tilecube.js" in paths)
+    return [p for p in paths if pointers.get(p, p) not in cubes and not p.startswith(sites)]
 
 
 def check_vacant(store: Store) -> None:

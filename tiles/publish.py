@@ -8,6 +8,7 @@ from .folder import FOLDERS, is_ours
 from .lock import locked
 from .manifest import Manifest, Pointer
 from .store import SHARE_IT, DamagedCube, Store
+from .verify import damage
 
 
 def publish(store: Store, manifest: Manifest, keep: int) -> Cube:
@@ -36,6 +37,11 @@ def rollback(location: str | os.PathLike[str]) -> Cube:
         now = require_pointer(store)
         if not now.earlier:
             raise InputError(f"{store.name} keeps no earlier build to roll back to.")
+        if problems := damage(store, now.earlier[0], set()):
+            raise DamagedCube(
+                "not rolled back, as the build before is damaged: "
+                f"{problems[0].partition('. ')[0]}. Mend the source and build with --full."
+            )
         cube = Cube(store, now.earlier[0])
         withdrawn = [now.manifest, *now.withdrawn]
         _point(store, Pointer(manifest=cube.build, earlier=now.earlier[1:], withdrawn=withdrawn))

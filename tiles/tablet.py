@@ -25,9 +25,11 @@ class Tablet:
     columns: Mapping[str, pa.Array] = field(default_factory=dict)
 
     @classmethod
-    def open(cls, store: Store, stored: StoredTablet) -> Self:
+    def open(cls, store: Store, stored: StoredTablet, *, check: bool = False) -> Self:
+        """`check` hashes the file. A build must, or it would write damage into sound files."""
         try:
-            batch = pa.ipc.open_file(store.map(stored.path)).get_batch(0)
+            content = pa.py_buffer(store.get(stored.path)) if check else store.map(stored.path)
+            batch = pa.ipc.open_file(content).get_batch(0)
         except FileNotFoundError:
             raise store.damaged(stored.path, "is missing") from None
         except (pa.ArrowException, OSError):

@@ -25,21 +25,33 @@ def verify(location: str | os.PathLike[str]) -> Verdict:
     store = Store(location)
     pointer = require_pointer(store)
     files: set[str] = set()
+    if problems := damage(store, pointer.manifest, files):
+        return Verdict(0, len(files), problems)
+    cube = Cube(store, pointer.manifest)
+    problems = [*_wrong_totals(cube), *_wrong_indexes(cube)]
+    for build in [] if problems else pointer.kept[1:]:
+        if found := damage(store, build, files):
+            problems.append(
+                f"the current build is sound, but the kept build {build} is not: "
+                f"{found[0].partition('. ')[0]}. It goes when later builds have replaced it."
+            )
+    return Verdict(cube.manifest.rows, len(files), problems)
+
+
+def damage(store: Store, build: str, checked: set[str]) -> list[str]:
+    """What is wrong with a build's files, but for those in `checked`, to which they are added."""
+    try:
+        paths = Cube(store, build).files() - checked
+    except DamagedCube as error:
+        return [str(error)]
+    checked |= paths
     problems: list[str] = []
-    for build in pointer.kept:
-        try:
-            files |= Cube(store, build).files()
-        except DamagedCube as error:
-            problems.append(str(error))
-    for path in sorted(files):
+    for path in sorted(paths):
         try:
             store.get(path)
         except DamagedCube as error:
             problems.append(str(error))
-    if problems:
-        return Verdict(0, len(files), problems)
-    cube = Cube(store, pointer.manifest)
-    return Verdict(cube.manifest.rows, len(files), [*_wrong_totals(cube), *_wrong_indexes(cube)])
+    return problems
 
 
 def _wrong_totals(cube: Cube) -> Iterator[str]:

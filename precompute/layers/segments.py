@@ -70,7 +70,7 @@ class Sorter:
     counter: Progressing
 
     def __call__(self, group: Group) -> StoredSegment:
-        tablets = [Tablet.open(self.store, stored) for stored in group]
+        tablets = [Tablet.open(self.store, stored, check=True) for stored in group]
         columns = {n: pa.chunked_array([t.columns[n] for t in tablets]) for n in self.columns}
         for key, name in self.placed_by.items():
             if not is_measurable(columns[name].type):

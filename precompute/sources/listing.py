@@ -22,6 +22,8 @@ _NOT_TABLES = re.compile(
     r"tmp|part|bak|lock|_copying_)$"
 )
 _PLAINLY_TABLES = re.compile(r"(?i)\.(parquet|pq|arrow|feather|csv|tsv|xlsx)(\.\w+)?$")
+_DOWNLOADING = re.compile(r"(?i)\.\w+\.(?!\d+$)[0-9a-f]{8}$")
+"""How the AWS command line names a file until it is whole."""
 
 
 @dataclass(frozen=True)
@@ -132,7 +134,9 @@ def tables_among(names: list[str]) -> list[str]:
     kept = [name for name in names if not _NOT_TABLES.search(name)]
     if any(map(_PLAINLY_TABLES.search, kept)):
         # Beside tables of another format, a .json file is a spec or metadata.
-        return [name for name in kept if not name.lower().endswith(".json")]
+        kept = [name for name in kept if not name.lower().endswith(".json")]
+    if not all(map(_DOWNLOADING.search, kept)):
+        kept = [name for name in kept if not _DOWNLOADING.search(name)]
     return kept
 
 

@@ -37,8 +37,8 @@ class Table:
         """Facts to pass to the next build's `splits`, so that it reads new files as this would."""
         self.revised = False
         """Whether new files overturned an earlier fact, so that the others must be read again."""
-        self.gaps: list[str] = []
-        """The wanted columns that some files lack, as warnings: one may have been renamed."""
+        self.gaps: dict[str, str] = {}
+        """The wanted columns that some files lack, each with a warning: it may be renamed."""
         self._name, self._source, self._strict = name, source, strict
         self._openers = {part.name: opener for part, opener in openers.items()}
         self._opened: dict[str, list[Opened]] = {}
@@ -146,7 +146,7 @@ class Table:
                     "so it counts as missing there"
                 )
                 self._notes.append(gap)
-                self.gaps += [] if gap in self.gaps else [gap]
+                self.gaps[field.column] = gap
         self._check_related(files, fields, columns, known)
         return columns
 

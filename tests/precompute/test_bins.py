@@ -242,7 +242,7 @@ def test_awkward_names_and_infinite_measures(tmp_path):
     names = ["a.b", "k", "K", "count", 'say "x, y"', "a=b"]
     spec = {"dimensions": {name: {"type": "category"} for name in names}, "measures": {"m (€)": {}}}
     table = pa.table({name: [name, name] for name in names} | {"m (€)": [0.1, INF]})
-    assert "1 infinite values" in build(spec, tmp_path, table).warnings[0]
+    assert "1 infinite value is" in build(spec, tmp_path, table).warnings[0]
     assert list(Cube.open(tmp_path).manifest.dimensions) == names
     found = records(tmp_path, names[1:5], ["count", "sum(m (€))"], ["a=b=a=b", "a.b=a.b"])
     assert found == [{name: name for name in names[1:5]} | {"count(*)": 2, "sum(m (€))": 0.1}]

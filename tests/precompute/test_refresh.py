@@ -8,7 +8,10 @@ import pytest
 import trips
 from answers import counts, records
 from tilecube.precompute import build
+from tilecube.specs import InputError
 from tilecube.tiles.cube import Cube
+from tilecube.tiles.publish import rollback
+from tilecube.tiles.store import DamagedCube
 from tilecube.tiles.verify import verify
 
 
@@ -166,3 +169,38 @@ def test_a_column_that_a_new_file_lacks_gets_a_warning(three):
     three.write(3, trips.table(10).rename_columns({"fare": "price"}))
     [warning] = [text for text in three.build().warnings if "drifting" not in text]
     assert warning.startswith('column "fare" is not in')
+
+
+def test_a_column_that_arrives_empty_or_on_another_clock_gets_a_warning(nights):
+    spec = {"dimensions": {"t": {"type": "time"}, "k": {"type": "category"}}, "measures": {"m": {}}}
+    times = pa.array([0, 3600], pa.timestamp("s"))
+    nights.write("old", {"t": times, "k": ["a", "b"], "m": [1.0, None]})
+    assert nights.build(spec).warnings == []
+    zoned, empty = times.cast(pa.timestamp("s", "UTC")), pa.nulls(2, pa.string())
+    nights.write("new", {"t": zoned, "k": empty, "m": [float("nan"), None]})
+    assert nights.build(spec).warnings == [
+        'measure "m" is missing in every row that was read.',
+        'dimension "t" mixes times that are binned as written and in UTC. Give all or none a zone.',
+        'dimension "k": 2 of 2 new rows (100%) are missing, against 0% before.',
+    ]
+
+
+def test_a_percentage_does_not_turn_the_guard_off(three):
+    with pytest.raises(InputError, match="For 10%, write"):
+        three.build(max_drop=10)
+
+
+def test_damaged_tablets_are_neither_folded_into_tiles_nor_rolled_back_to(three):
+    for path in (three.cube / "tablets").iterdir():
+        content = bytearray(path.read_bytes())
+        content[len(content) * 3 // 4] ^= 0x40
+        path.write_bytes(content)
+    three.remove(0)
+    report = three.build()
+    assert (report.files_read, "a tablet was damaged" in report.warnings[-1]) == (2, True)
+    [problem] = verify(three.cube).problems
+    assert problem.startswith("the current build is sound, but the kept build")
+    with pytest.raises(DamagedCube, match="not rolled back"):
+        rollback(three.cube)
+    three.build(trips.SPEC | {"publish": {"keep": 1}})
+    three.check()

@@ -111,7 +111,5 @@ def test_a_static_site_says_that_it_has_no_rows(cube, tmp_path, serve, open_page
     dashboard = open_page(serve(Flask("site", "", tmp_path)) + "index.html")
     expect(dashboard.chart("rows").locator(".note")).to_contain_text("no server behind it")
     dashboard.chart("plot").get_by_label("Menu of").click()
-    expect(
-        dashboard.chart("plot").get_by_text("step by step needs the server")
-    ).to_be_visible()
+    expect(dashboard.chart("plot").get_by_text("step by step needs the server")).to_be_visible()
     assert not [request for request in dashboard.requests if "/api/" in request.url]

@@ -24,6 +24,8 @@ def test_a_cube_inside_its_source_is_not_read_as_data(data, inside, monkeypatch)
         with pytest.raises(ZeroDivisionError):
             build(SPEC, data / inside, data)
     assert build(SPEC, data / inside, data).rows == 2
+    export(data / inside, data / "site", tablets=True)
+    (data / "monday.csv.a1B2c3D4").write_text("city,n\nOslo,1\n")
     (data / "tuesday.csv").write_text("city,n\nOslo,3\n")
     assert build(SPEC, data / inside, data).files_read == 1
     assert counts(data / inside, "city") == {"Oslo": 2, "Lima": 1}

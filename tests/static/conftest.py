@@ -9,6 +9,7 @@ import pyarrow as pa
 import pytest
 import visits
 from browser import chromium, open_page  # noqa: F401
+from checkins import checkins, checkins_cube, checkins_url, map_page  # noqa: F401
 from serving import served
 from tilecube.precompute import build
 from tilecube.viewer import create_app

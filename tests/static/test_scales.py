@@ -50,3 +50,19 @@ def test_streamed_totals_are_scaled_and_gain_their_rare_slots(make_cube, serve, 
     server.gate.set()
     page.idle()
     expect(chart.locator(".guides")).to_contain_text("n/a")
+
+
+def test_an_outlier_does_not_wash_out_a_diverging_ramp(make_cube, open_cube):
+    cells = np.arange(100)
+    table = pa.table({"x": cells // 10, "y": cells % 10, "gain": [*[-10, 10] * 49, 0, 5000]})
+    axis = {"type": "number", "domain": [0, 10], "bins": 10}
+    view = {"id": "heat", "x": "x", "y": "y", "value": "mean(gain)"}
+    spec = {"dimensions": {"x": axis, "y": axis}, "measures": {"gain": {}}, "views": [view]}
+    page = open_cube(make_cube(spec, table))
+    expect(page.chart("heat").locator(".legend .end")).to_have_text(["−10", "≥10"])
+    expect(page.chart("heat").locator(".legend .zero")).to_be_visible()
+    ramp = page.colours("--ramp-diverging")
+    for x, y, colour in [(0, 0, ramp[0]), (0, 1, ramp[-1]), (9, 9, ramp[-1])]:
+        left, top = page.at("heat", x=x, y=y)
+        [[pixel]] = page.pixels({"x": left, "y": top, "width": 1, "height": 1})
+        assert pixel == pytest.approx(colour, abs=2)

@@ -1,6 +1,6 @@
 """Options that several commands share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
@@ -24,7 +24,7 @@ def settings(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> d
     return {key: value for key, _, value in (setting.partition("=") for setting in given)}
 
 
-def _one_path(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> str:
+def _one_path(_: click.Context, __: click.Parameter, given: Sequence[str]) -> str:
     if len(given) > 1:
         raise click.BadParameter(
             f"give one path, not {len(given):,}. For several files, name their folder, or quote "

@@ -221,3 +221,24 @@ def test_the_matrix_follows_a_drag_on_another_view_locally(make_cube, open_cube,
     page.idle()
     expect(page.chart("m/delay/carrier").locator(".scale")).to_be_visible()
     flights.check(page, "miles >= 100 AND miles < 500")
+
+
+def test_column_labels_stay_in_a_window_shorter_than_the_matrix(matrix):
+    page = matrix.page
+    page.set_viewport_size({"width": 1280, "height": 340})
+    matrix.idle()
+    page.wait_for_function(
+        """() => {
+          const bottom = (name) => document.querySelector(name).getBoundingClientRect().bottom;
+          return bottom(".scroller") > innerHeight && bottom(".across") <= innerHeight + 1;
+        }"""
+    )
+    choose(matrix, Layout="Bar charts first")
+    page.evaluate("scrollTo(0, document.documentElement.scrollHeight)")
+    page.wait_for_function(
+        """() => {
+          const box = (name) => document.querySelector(name).getBoundingClientRect();
+          const edge = box(".toolbar").bottom;
+          return box(".scroller").top < edge && box(".across").top >= edge - 1;
+        }"""
+    )

@@ -63,6 +63,10 @@ export class Matrix implements View {
     const infobox = new Infobox(state, this.scales.element, context, signal);
     this.hover = new Hover(sheet.bands, infobox, () => this.described(), context);
 
+    for (const event of ["scroll", "resize"]) {
+      addEventListener(event, () => sheet.pinLabels(), { signal, capture: true });
+    }
+
     const toolbar = html(
       "div",
       "controls",
@@ -170,6 +174,7 @@ export class Matrix implements View {
   /** Brings the words up to date with the marks that a frame has painted. */
   private label(): void {
     if (!this.displayed) return;
+    this.sheet.pinLabels();
     const { scales } = this;
     const cells = this.cells.all;
     const feeds = cells.filter(({ visible }) => visible).map(({ supply }) => supply.worst);

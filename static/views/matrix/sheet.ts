@@ -19,14 +19,8 @@ export class Sheet {
   private readonly margins = html("div", "margins");
   private readonly beside = html("div", "beside");
   private readonly across = html("div", "across");
-  readonly content = html(
-    "div",
-    "sheet",
-    this.beside,
-    this.charts,
-    this.across,
-    html("div", "corner"),
-  );
+  private readonly corner = html("div", "corner");
+  readonly content = html("div", "sheet", this.beside, this.charts, this.across, this.corner);
   readonly element = html("div", "scroller", this.content);
   private readonly surfaces = new WeakMap<Element, Surface>();
   private barRows: BarRow[] = [];
@@ -75,6 +69,17 @@ export class Sheet {
     );
     this.settleRows(geometry, cells, page);
     this.bands.settle(geometry);
+  }
+
+  /** Sticky labels know only the scroller's edges, which may lie outside the window. */
+  pinLabels(): void {
+    const { element } = this;
+    const { top } = element.getBoundingClientRect();
+    const toolbar = (element.getRootNode() as ParentNode).querySelector(".toolbar");
+    const above = Math.max(toolbar?.getBoundingClientRect().bottom ?? 0, 0) - top;
+    const below = top + element.clientHeight - document.documentElement.clientHeight;
+    const insets = `${Math.max(above, 0)}px ${Math.max(below, 0)}px`;
+    for (const labels of [this.across, this.corner]) labels.style.setProperty("--unseen", insets);
   }
 
   /** Puts ticks beside each row of bars that has a common scale. */

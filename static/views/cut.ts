@@ -24,6 +24,8 @@ export class Cut {
   constructor(
     private readonly plot: HTMLElement,
     { slots }: Dimension,
+    /** For upright bars, which are in an order of their own: where some slots are drawn. */
+    private readonly upright?: (slots: Ranges) => Ranges,
   ) {
     this.rest = [
       [0, OTHER],
@@ -67,13 +69,23 @@ export class Cut {
   }
 
   private draw(layout: Layout, text?: string): void {
-    const box = rectangleOf(layout, layout.axes[0].positionsOf([[OTHER, OTHER + 1]]));
+    const other: Ranges = [[OTHER, OTHER + 1]];
+    const box = rectangleOf(layout, layout.axes[0].positionsOf(this.upright?.(other) ?? other));
     const key = JSON.stringify([box, text]);
     if (key === this.drawn) return;
     this.drawn = key;
     this.element.remove();
     const y = box.top + box.height / 2;
     if (text === undefined || y < 0 || y > layout.plot.height) return;
+    if (this.upright) {
+      const { left, width } = box;
+      const gaps = `M${left},0h${width}v13h${-width}ZM${left},21l${width},-4v3l${-width},4Z`;
+      const x = Math.min(left + (width + widthOf(text)) / 2, layout.plot.width);
+      const value = svg("text", { x, y: 10 }, text);
+      this.element.replaceChildren(svg("path", { d: gaps }), value);
+      this.plot.append(this.element);
+      return;
+    }
     const half = Math.min(box.height / 2, 19);
     const end = box.width - widthOf(text) - 6;
     const gap = `M${end - 14},${y - half}h4l-6,${2 * half}h-4Z`;

@@ -242,3 +242,18 @@ def test_column_labels_stay_in_a_window_shorter_than_the_matrix(matrix):
           return box(".scroller").top < edge && box(".across").top >= edge - 1;
         }"""
     )
+
+
+def test_a_huge_other_bar_is_cut(make_cube, open_cube):
+    table = pa.table({"kind": ["a"] * 20 + ["b"] * 10 + ["c"] * 900, "size": [1.0] * 930})
+    spec = {
+        "dimensions": {
+            "kind": {"type": "category", "values": ["a", "b"]},
+            "size": SPEC["dimensions"]["miles"] | {"column": "size"},
+        },
+        "views": [{"id": "m", "type": "gplom", "fields": ["kind", "size"]}],
+    }
+    page, view = open_cube(make_cube(spec, table)), "m/size/kind"
+    choose(page, Aggregate="Count")
+    expect(page.chart(view).locator(".cut text")).to_have_text("900")
+    assert len(rows_of(page, view, "--accent", kind="a")) > page.box(view)["height"] / 2

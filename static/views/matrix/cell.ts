@@ -5,6 +5,7 @@ import type { Painter } from "../../gpu/stage";
 import type { Viewport } from "../../gpu/viewport";
 import type { Feed } from "../../selection/feed";
 import { slotOf } from "../../selection/keys";
+import { Cut } from "../cut";
 import { html, position, setData, setText } from "../dom";
 import { aggregateTitle, formatShort, slotLabel } from "../labels";
 import { type Layout, rectangleOf } from "../layout";
@@ -36,6 +37,7 @@ export class Cell implements Member, Painter, Surface {
 
   private readonly caption = html("span", "scale");
   private readonly baseline = html("div", "baseline");
+  private readonly cut?: Cut;
   private at?: Place;
   private readers = 0;
   private brushed = false;
@@ -63,6 +65,9 @@ export class Cell implements Member, Painter, Surface {
     element.ariaLabel = `${aggregateTitle(cube, aggregate)} by ${by}`;
     element.append(this.plot);
     if (kind === "bars") this.plot.append(this.baseline, this.caption);
+    if (kind === "bars" && !column.ordered && isAdditive(aggregate) && this.nested) {
+      this.cut = new Cut(this.plot, column, (slots) => this.tracks[0].toShown(slots));
+    }
 
     this.supply.changed.listen(() => this.fed(), signal);
     selection.changed.listen(() => this.showBrush(), signal);
@@ -85,6 +90,17 @@ export class Cell implements Member, Painter, Surface {
   get alone(): boolean {
     const { zoomed } = this.context.display;
     return zoomed && isAdditive(this.pair.aggregate) && this.supply.selected.reading !== undefined;
+  }
+
+  /** The range of its bars without `(other)`, if that would flatten them. */
+  get uncut(): Domain | undefined {
+    const rolled = this.cut && !this.alone ? this.supply.roll() : undefined;
+    return rolled && this.cut?.range({ scratch: rolled.scratch, totals: rolled.base });
+  }
+
+  /** Whether a selection's bar always lies within the bar of all rows. */
+  private get nested(): boolean {
+    return this.pair.aggregate.kind === "count" || this.pair.row.edge(0) >= 0;
   }
 
   settle(at: Place): void {
@@ -218,11 +234,10 @@ export class Cell implements Member, Painter, Surface {
 
   private paintBars(view: Viewport, rolled: Rolled, at: Place): void {
     const { shared } = this.scales;
-    const { aggregate, row } = this.pair;
+    const { aggregate } = this.pair;
     const domain = this.scales.domain(this);
     const reach = reachOf(at.row.size, shared);
-    const nested = aggregate.kind === "count" || row.edge(0) >= 0;
-    const { alone } = this;
+    const { alone, nested, layout } = this;
     const bounded = nested && isAdditive(aggregate) && !alone;
     const scale = { domain, reach, nested, alone, elastic: this.provisional && !bounded };
     paintBars(view, rolled, at, scale, this.context.display.theme);
@@ -230,6 +245,11 @@ export class Cell implements Member, Painter, Surface {
     this.baseline.style.top = `${Math.round(zero)}px`;
     setText(this.caption, shared ? "" : scaleLabel(domain));
     setData(this.element, "floating", String(scale.elastic));
+    if (!layout) return;
+    const { scratch, base, selected } = rolled;
+    const { dragging } = this.context.selection;
+    const limit = this.uncut && domain[1];
+    this.cut?.show(layout, { scratch, totals: base, selected }, limit, alone, dragging);
   }
 
   private fed(): void {

@@ -20,7 +20,8 @@ function hull(domains: (Domain | null | undefined)[]): Domain | undefined {
 }
 
 /** What a chart's scale must hold: for bars all marks, and for colours the selected ones. */
-function extentOf({ supply, pair, alone }: Cell): Domain | undefined {
+function extentOf({ supply, pair, alone, uncut }: Cell): Domain | undefined {
+  if (uncut) return uncut;
   const rolled = supply.roll();
   if (!rolled) return undefined;
   const selected = rolled.selected && supply.extentOf(rolled, rolled.selected);

@@ -173,9 +173,8 @@ export class Stage {
       wanted = Math.max(Math.min(wanted, extra.top - host.top), 0);
       reach = end - wanted;
     }
-    const [width, height] = [host.width, reach].map((size) =>
-      Math.max(Math.floor(size * ratio), 1),
-    );
+    const span = Math.max(host.width, extra ? extra.right - host.left : 0);
+    const [width, height] = [span, reach].map((size) => Math.max(Math.floor(size * ratio), 1));
     if (canvas.width !== width || canvas.height !== height)
       Object.assign(canvas, { width, height });
     const top = Math.floor(wanted * ratio) / ratio;

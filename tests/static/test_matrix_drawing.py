@@ -5,6 +5,7 @@ import numpy as np
 import pyarrow as pa
 import pytest
 from matrices import SPEC, charts, choose, flights, flights_cube, flights_url, matrix  # noqa: F401
+from PIL import Image
 from playwright.sync_api import expect
 
 EWR = "origin = 'EWR'"
@@ -233,6 +234,7 @@ def test_column_labels_stay_in_a_window_shorter_than_the_matrix(matrix):
           return bottom(".scroller") > innerHeight && bottom(".across") <= innerHeight + 1;
         }"""
     )
+    expect(page.locator(".heading .own")).to_have_text(["own scales"] * 2)
     choose(matrix, Layout="Bar charts first")
     page.evaluate("scrollTo(0, document.documentElement.scrollHeight)")
     page.wait_for_function(
@@ -257,3 +259,19 @@ def test_a_huge_other_bar_is_cut(make_cube, open_cube):
     choose(page, Aggregate="Count")
     expect(page.chart(view).locator(".cut text")).to_have_text("900")
     assert len(rows_of(page, view, "--accent", kind="a")) > page.box(view)["height"] / 2
+
+
+def test_a_picture_holds_what_is_scrolled_out_of_sight(matrix):
+    page = matrix.page
+    page.set_viewport_size({"width": 390, "height": 600})
+    matrix.idle()
+    frame, last = page.locator(".matrix").bounding_box(), matrix.box("m/miles/delay")
+    assert last["x"] > 390
+    page.locator(".matrix .chart-menu summary").click()
+    with page.expect_download() as saved:
+        page.get_by_role("button", name="Save as PNG").click()
+    pixels = np.asarray(Image.open(saved.value.path()).convert("RGB"), int)
+    beyond = pixels[:, round(last["x"] - frame["x"]) + 14 :]
+    assert (beyond[..., 2] - beyond[..., 0] > 30).sum() > last["width"] * last["height"] / 4
+    matrix.idle()
+    assert page.locator(".matrix").bounding_box()["width"] == frame["width"]

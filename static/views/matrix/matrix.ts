@@ -22,6 +22,7 @@ import { Scales } from "./scales";
 import { createSearch } from "./search";
 import { createSettings, isCategorical, type MatrixSpec, type Settings } from "./settings";
 import { Sheet } from "./sheet";
+import { unfold } from "./unfold";
 
 /** Narrower than this, the infobox goes below the charts. */
 const NARROW = 760;
@@ -85,7 +86,12 @@ export class Matrix implements View {
         ),
       );
     toolbar.append(
-      new ChartMenu(spec, { element: this.element, numbers }, context, signal).element,
+      new ChartMenu(
+        spec,
+        { element: this.element, numbers, unfold: () => unfold(this.element, sheet.element) },
+        context,
+        signal,
+      ).element,
     );
     this.element.dataset.view = spec.id;
     this.element.ariaLabel = spec.title || "Plot matrix";
@@ -182,7 +188,7 @@ export class Matrix implements View {
     this.report.show([...feeds, ...counts.filter(({ state }) => state === "failed")]);
     if (this.context.selection.dragging) return;
     const known = (cell: Cell) => scales.shared && cell.supply.base.reading !== undefined;
-    this.sheet.labelBars((cell) => (known(cell) ? scales.domain(cell) : undefined));
+    this.sheet.labelBars(scales.shared, (cell) => (known(cell) ? scales.domain(cell) : undefined));
     scales.label(cells, this.hover.cell);
     this.hover.refresh();
   }

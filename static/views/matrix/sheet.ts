@@ -10,6 +10,7 @@ interface BarRow {
   strip: Strip;
   cell: Cell;
   ticks: HTMLElement;
+  warning: HTMLElement;
   drawn?: string;
 }
 
@@ -83,8 +84,9 @@ export class Sheet {
   }
 
   /** Puts ticks beside each row of bars that has a common scale. */
-  labelBars(domainOf: (cell: Cell) => Domain | undefined): void {
+  labelBars(shared: boolean, domainOf: (cell: Cell) => Domain | undefined): void {
     for (const row of this.barRows) {
+      setText(row.warning, shared ? "" : "own scales");
       const domain = domainOf(row.cell);
       if (row.drawn === String(domain)) continue;
       row.drawn = String(domain);
@@ -128,8 +130,9 @@ export class Sheet {
       position(ruler, box);
       this.beside.append(ruler);
       if (!bars) continue;
-      this.barRows.push({ strip, cell: bars, ticks: values });
       setText(heading.lastChild as Element, bars.pair.aggregate.kind);
+      const warning = heading.appendChild(html("span", "own"));
+      this.barRows.push({ strip, cell: bars, ticks: values, warning });
       // The left edge belongs to the bars' scale, so the scatterplots have theirs on the right.
       const last = own.filter(({ pair }) => pair.kind === "scatter").map(({ pair }) => pair.column);
       const ends = last.flatMap((field) => columns.get(field.name) ?? []);

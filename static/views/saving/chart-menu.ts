@@ -13,6 +13,8 @@ export interface Savable {
   readonly element: HTMLElement;
   /** Those of each chart in it, by id. Absent if it has none. */
   numbers?(): Promise<ReadonlyMap<string, Numbers>>;
+  /** Shows what is scrolled out of sight, and returns the way back. */
+  unfold?(): () => void;
 }
 
 /** The one menu of a chart: it saves the chart, and holds whatever else the chart offers. */
@@ -27,9 +29,10 @@ export class ChartMenu {
     this.element.classList.add("chart-menu");
     this.problem.role = "alert";
     this.panel.append(this.problem);
-    this.offer("Save as PNG", async () =>
-      savePicture(await pictureOf(view.element, id, context), name),
-    );
+    this.offer("Save as PNG", async () => {
+      const fold = view.unfold?.();
+      savePicture(await pictureOf(view.element, id, context).finally(fold), name);
+    });
     const { numbers } = view;
     if (!numbers) return;
     this.offer("Save the numbers as CSV", async () => {

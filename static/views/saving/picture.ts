@@ -95,10 +95,8 @@ export async function pictureOf(element: HTMLElement, owner: string, context: Co
   stage.include(element);
   try {
     await afterPaint(context, loaded);
-    element.classList.add("pictured");
     return compose(element, footnotes(owner, context), new Map(images.flat()), context);
   } finally {
-    element.classList.remove("pictured");
     stage.include(undefined);
   }
 }

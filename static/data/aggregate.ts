@@ -15,6 +15,7 @@ export function parseAggregate(name = "count"): Aggregate {
   return { name, kind: match[1] as Aggregate["kind"], measure: match[2] };
 }
 
+export const isAdditive = ({ kind }: Aggregate) => kind === "count" || kind === "sum";
 export const isExtreme = ({ kind }: Aggregate) => kind === "min" || kind === "max";
 
 /** The planes behind an aggregate: rows, rows with a value, the value and, in a sample, its spread. */

@@ -1,16 +1,11 @@
 import type { Cube } from "./cube";
-import { readFrames } from "./frames";
+import { type Frame, readFrames } from "./frames";
 import { refusal, transfer } from "./http";
 
 const MAX_REFUSALS = 8;
 
 /** The time before which the server asked not to be called again. */
 let notBefore = 0;
-
-export interface Answer<Header> {
-  header: Header & { exact: boolean };
-  payload: Uint8Array;
-}
 
 function pause(milliseconds: number, signal: AbortSignal): Promise<void> {
   return new Promise((resolve, reject) => {
@@ -43,22 +38,23 @@ export async function* ask<Header>(
   route: string,
   request: object,
   signal: AbortSignal,
-): AsyncGenerator<Answer<Header>> {
+): AsyncGenerator<Frame<Header>> {
   const body = JSON.stringify({ manifest: cube.pointer.manifest, ...request });
   const response = await post(new URL(`api/${route}`, cube.base), body, signal);
   let exact = false;
-  for await (const { header, payload } of response.body ? readFrames(response.body) : []) {
+  for await (const frame of response.body ? readFrames<Header>(response.body) : []) {
+    const { header } = frame;
     signal.throwIfAborted();
     if (header.error) throw new Error(`The query failed: ${header.error}`);
     exact = header.exact;
-    yield { header: header as unknown as Answer<Header>["header"], payload };
+    yield frame;
   }
   if (!exact) throw new Error("The query ended before it was exact.");
 }
 
 /** As `ask`, for a request whose last frame is all that matters. */
-export async function answer<Header>(...request: Parameters<typeof ask>): Promise<Answer<Header>> {
-  let last: Answer<Header> | undefined;
+export async function answer<Header>(...request: Parameters<typeof ask>): Promise<Frame<Header>> {
+  let last: Frame<Header> | undefined;
   for await (last of ask<Header>(...request));
-  return last as Answer<Header>;
+  return last as Frame<Header>;
 }

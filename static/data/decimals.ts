@@ -1,7 +1,8 @@
 /** Enough that cutting the quotient short cannot change which float64 is nearest. */
 const SPARE_DIGITS = 40;
 
-function decimal(value: number): [digits: bigint, exponent: number] {
+/** A number as written: `digits` times ten to the `exponent`. */
+export function decimal(value: number): [digits: bigint, exponent: number] {
   const [mantissa, exponent] = value.toExponential().split("e");
   const [whole, fraction = ""] = mantissa.split(".");
   return [BigInt(whole + fraction), Number(exponent) - fraction.length];

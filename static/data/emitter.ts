@@ -3,6 +3,7 @@ export class Emitter {
   private readonly listeners = new Set<() => void>();
 
   listen(listener: () => void, signal?: AbortSignal): void {
+    if (signal?.aborted) return;
     this.listeners.add(listener);
     signal?.addEventListener("abort", () => this.listeners.delete(listener));
   }

@@ -1,10 +1,9 @@
 import { transfer } from "./http";
 
-export interface FrameHeader {
-  error?: string;
+/** What the frames of `api/stream` say of their payload. */
+export interface StreamHeader {
   rows: number;
   total: number;
-  exact: boolean;
   deflated?: boolean;
   results: {
     shape: number[];
@@ -12,13 +11,15 @@ export interface FrameHeader {
   }[];
 }
 
-export interface Frame {
-  header: FrameHeader;
+export interface Frame<Header> {
+  header: Header & { exact: boolean; error?: string };
   payload: Uint8Array;
 }
 
 /** Joins a stream's chunks into frames, wherever they were cut. */
-export async function* readFrames(body: ReadableStream<Uint8Array>): AsyncGenerator<Frame> {
+export async function* readFrames<Header>(
+  body: ReadableStream<Uint8Array>,
+): AsyncGenerator<Frame<Header>> {
   const reader = body.getReader();
   let chunk: Uint8Array = new Uint8Array(0);
 

@@ -11,7 +11,7 @@ const PATIENCE_MS = 1000;
 interface Request {
   queries: Query[];
   controller: AbortController;
-  /** Whether it makes way as soon as nobody wants it. */
+  /** Whether it makes way as soon as it is superseded. */
   yields: boolean;
 }
 
@@ -41,15 +41,25 @@ export class Lane {
       this.waiting = this.waiting.filter((query) => query.wanted);
       if (!this.running) {
         if (this.waiting.length > 0) void this.run(this.nextBatch());
-      } else if (this.running.yields && !this.running.queries.some((query) => query.wanted)) {
-        this.running.controller.abort();
-      }
+      } else if (this.running.yields) this.supersede(this.running);
     });
   }
 
   stop(): void {
     this.waiting = [];
     this.running?.controller.abort();
+  }
+
+  /**
+   * A chart ignores its own brush, so its query may outlive the others of its request. It joins the
+   * next, which has to read every row anyway.
+   */
+  private supersede({ queries, controller }: Request): void {
+    const wanted = queries.filter((query) => query.wanted);
+    const replaced = this.waiting.length > 0 && queries.some(({ holders }) => holders === 0);
+    if (controller.signal.aborted || (wanted.length > 0 && !replaced)) return;
+    controller.abort();
+    this.waiting.push(...wanted);
   }
 
   private nextBatch(): Query[] {

@@ -1,16 +1,12 @@
 import { decode } from "fast-png";
-import { LRUCache } from "lru-cache";
-import { download } from "./http";
+import { arrayCache, distrust, downloadStored } from "./cache";
 import type { StoredCells, StoredPlane } from "./manifest";
 import { cellsIn, type Plane } from "./tile";
 
 const CACHE_BYTES = 256 << 20;
 
-/** Pages are cached for ever, so a retry has to tell the browser to drop its bad copy. */
-const suspect = new Set<string>();
-
 async function readPage(url: URL): Promise<Uint8Array> {
-  const bytes = await download(url, "a tile", suspect.delete(url.href) ? "reload" : undefined);
+  const bytes = await downloadStored(url, "a tile");
   try {
     const { data, channels, depth } = decode(bytes, { checkCrc: true });
     if (channels === 4 && depth === 8) return data as Uint8Array;
@@ -33,7 +29,7 @@ async function readWord(base: string, paths: string[], cells: number): Promise<U
     if (filled < bytes.length) throw new Error(`The tile ${paths[0]} is too short.`);
     return new Uint32Array(bytes.buffer);
   } catch (error) {
-    for (const url of urls) suspect.add(url.href);
+    for (const url of urls) distrust(url);
     throw error;
   }
 }
@@ -51,12 +47,7 @@ async function readPlane(base: string, plane: StoredPlane, cells: number): Promi
   return values;
 }
 
-const planes = new LRUCache<string, Plane, () => Promise<Plane>>({
-  maxSize: CACHE_BYTES,
-  sizeCalculation: (plane) => Math.min(plane.byteLength, CACHE_BYTES),
-  ignoreFetchAbort: true,
-  fetchMethod: (_key, _stale, { context }) => context(),
-});
+const cached = arrayCache<Plane>(CACHE_BYTES);
 
 /** Some planes of a stored tile. Each is downloaded and decoded once, while the cache has room. */
 export async function readPlanes(
@@ -67,8 +58,8 @@ export async function readPlanes(
   const cells = cellsIn(stored.shape);
   const entries = names.map(async (name) => {
     const plane = stored.planes[name];
-    const context = () => readPlane(base, plane, cells);
-    return [name, await planes.forceFetch(JSON.stringify([plane, cells]), { context })] as const;
+    const read = () => readPlane(base, plane, cells);
+    return [name, await cached(JSON.stringify([plane, cells]), read)] as const;
   });
   return Object.fromEntries(await Promise.all(entries));
 }

@@ -5,7 +5,7 @@ import type { Table } from "./table";
 /** A question on its way to an exact table. Charts that ask the same question share one. */
 export class Query {
   state: "running" | "exact" | "stopped" | "failed" = "running";
-  /** The latest snapshot. */
+  /** The snapshot of the most rows. */
   table?: Table;
   error?: Error;
   /** How many feeds want the answer. At zero the query is abandoned for good. */
@@ -27,7 +27,9 @@ export class Query {
   }
 
   deliver(table: Table): void {
-    this.table = table;
+    // A scan that has started again takes a while to better the estimate that it gave before.
+    const behind = table.sample && table.sample.rows < (this.table?.sample?.rows ?? 0);
+    if (!behind) this.table = table;
     this.enter(table.sample ? "running" : "exact");
   }
 

@@ -87,7 +87,7 @@ function add({ tally, values, planes }: Counter, rows: Uint32Array): void {
 
 const divisor = (a: number, b: number): number => (b ? divisor(b, a % b) : a);
 
-export class Scan {
+export class ShippedScan {
   private readonly blocks: number;
   /** Each tablet is shuffled only within itself, so a fair sample takes blocks from all over. */
   private stride: number;
@@ -103,7 +103,7 @@ export class Scan {
     while (divisor(this.blocks, this.stride) > 1) this.stride++;
   }
 
-  static async open(plan: ScanPlan): Promise<Scan> {
+  static async open(plan: ScanPlan): Promise<ShippedScan> {
     const { base, rows, tallies } = plan;
     const sieves = new Map<string, Promise<Sieve>>();
     const counters = tallies.map(async (tally) => {
@@ -119,7 +119,7 @@ export class Scan {
       const planes = tally.planes.map((name) => emptyPlane(name, size));
       return { tally, sieve, slots, values, planes };
     });
-    return new Scan(rows, await Promise.all(counters));
+    return new ShippedScan(rows, await Promise.all(counters));
   }
 
   /** Scans for a while, and gives a table for each tally that is `wanted`. */

@@ -1,6 +1,6 @@
 /** The columns that a static site ships, each downloaded when a scan first needs it. */
-import { LRUCache } from "lru-cache";
-import { download } from "./http";
+
+import { arrayCache, distrust, downloadStored } from "./cache";
 import type { ShippedColumn } from "./manifest";
 import { periodAt, periodStart } from "./periods";
 import type { LevelColumn } from "./scan-plan";
@@ -17,19 +17,11 @@ const CACHE_BYTES = 384 << 20;
 
 export type Values = InstanceType<(typeof ARRAYS)[ShippedColumn["type"]]>;
 
-const columns = new LRUCache<string, Values, () => Promise<Values>>({
-  maxSize: CACHE_BYTES,
-  sizeCalculation: ({ byteLength }) => Math.max(byteLength, 1),
-  ignoreFetchAbort: true,
-  fetchMethod: (_key, _stale, { context }) => context(),
-});
-
-/** A retry has to tell the browser to drop its bad copy. */
-const suspect = new Set<string>();
+const cached = arrayCache<Values>(CACHE_BYTES);
 
 async function inflate(base: string, { type, file }: ShippedColumn, rows: number): Promise<Values> {
   const url = new URL(file, base);
-  const bytes = await download(url, "the rows", suspect.delete(file) ? "reload" : undefined);
+  const bytes = await downloadStored(url, "the rows");
   try {
     // The browser's own inflater verifies the checksum, so a damaged file cannot give wrong numbers.
     const stream = new Blob([bytes as BlobPart])
@@ -40,13 +32,12 @@ async function inflate(base: string, { type, file }: ShippedColumn, rows: number
   } catch {
     // Reported below, in words that name the file.
   }
-  suspect.add(file);
+  distrust(url);
   throw new Error(`The file ${file} is damaged.`);
 }
 
 export function readColumn(base: string, column: ShippedColumn, rows: number): Promise<Values> {
-  const context = () => inflate(base, column, rows);
-  return columns.forceFetch(`${column.type} ${column.file}`, { context });
+  return cached(`${column.type} ${column.file}`, () => inflate(base, column, rows));
 }
 
 /** The slot that holds a bin of the finest level, given as its slot. */
@@ -59,7 +50,7 @@ function holderAt(coarser: NonNullable<LevelColumn["coarser"]>): (slot: number) 
 export function readLevel(base: string, level: LevelColumn, rows: number): Promise<Values> {
   const { column, coarser } = level;
   if (!coarser) return readColumn(base, column, rows);
-  const context = async () => {
+  const coarsen = async () => {
     const finest = await readColumn(base, column, rows);
     const type = coarser.slots <= 2 ** 8 ? "u8" : coarser.slots <= 2 ** 16 ? "u16" : "u32";
     const [slots, holder] = [new ARRAYS[type](rows), holderAt(coarser)];
@@ -68,5 +59,5 @@ export function readLevel(base: string, level: LevelColumn, rows: number): Promi
       slots[row] = finest[row] < 2 ? finest[row] : holder(finest[row]);
     return slots;
   };
-  return columns.forceFetch(JSON.stringify(level), { context });
+  return cached(JSON.stringify(level), coarsen);
 }

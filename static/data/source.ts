@@ -8,7 +8,7 @@ import { Query } from "./query";
 import { dimensionsOf, keyOf, type Question } from "./question";
 import { serverStream, shippedStream } from "./streams";
 import { bytesOf, type Table } from "./table";
-import type { Order, Tabulator } from "./tabulator";
+import type { Tabulator, Task } from "./tabulator";
 
 const CACHE_BYTES = 192 << 20;
 /** Past this, four snapshots a second cost more than asking again for each move of the brush. */
@@ -116,7 +116,7 @@ export class Source {
     );
   }
 
-  private order(cover: Cover, question: Question): Order {
+  private task(cover: Cover, question: Question): Task {
     const base = this.cube.base.href;
     if (!this.plain(cover, question))
       return { base, question, mosaic: mosaicOf(cover, question, this.cube) };
@@ -135,7 +135,7 @@ export class Source {
     const withdrawn = () => {
       query.sent = false;
     };
-    this.tabulator.run(this.order(cover, question), query.abandoned.signal).then(
+    this.tabulator.run(this.task(cover, question), query.abandoned.signal).then(
       ([table]) => (table ? query.deliver(table) : withdrawn()),
       (thrown) => query.enter("failed", asError(thrown)),
     );

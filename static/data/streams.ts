@@ -2,7 +2,7 @@
 import { planesOf } from "./aggregate";
 import { ask } from "./ask";
 import type { Cube } from "./cube";
-import type { FrameHeader } from "./frames";
+import type { StreamHeader } from "./frames";
 import type { ShippedRows } from "./manifest";
 import { dimensionsOf, type Question } from "./question";
 import { planScan } from "./scan-plan";
@@ -22,7 +22,7 @@ export function serverStream(cube: Cube, tabulator: Tabulator): Stream {
       planes: planesOf(question.aggregate, true),
       where: Object.fromEntries(question.where),
     }));
-    for await (const frame of ask<FrameHeader>(cube, "stream", { queries }, signal)) {
+    for await (const frame of ask<StreamHeader>(cube, "stream", { queries }, signal)) {
       if (!frame.header.exact && frame.header.rows === 0) continue;
       const asked = wanted().map((still, index) => (still ? questions[index] : undefined));
       yield await tabulator.run({ frame, questions: asked });

@@ -1,21 +1,21 @@
 import type { Mosaic } from "./cover";
-import type { Frame } from "./frames";
+import type { Frame, StreamHeader } from "./frames";
 import { Unreachable } from "./http";
 import type { StoredTile } from "./manifest";
 import type { Question } from "./question";
 import type { ScanPlan } from "./scan-plan";
 import type { Table } from "./table";
 
-export type Order =
+export type Task =
   | { base: string; stored: StoredTile; question: Question }
   | { base: string; mosaic: Mosaic; question: Question }
   /** A gap among the questions skips a result that nobody waits for. */
-  | { frame: Frame; questions: (Question | undefined)[] }
+  | { frame: Frame<StreamHeader>; questions: (Question | undefined)[] }
   /** A slice of a scan of shipped rows. The first has the plan; without `wanted`, the scan ends. */
   | { scan: number; plan?: ScanPlan; wanted?: boolean[] };
 
-/** Without an order, it withdraws the one with that id. */
-export type Message = { id: number; order?: Order };
+/** Without a task, it withdraws the one with that id. */
+export type Message = { id: number; task?: Task };
 
 export type Tables = (Table | undefined)[];
 
@@ -39,10 +39,10 @@ export class Tabulator {
   }
 
   /** A mosaic whose signal aborts may come back without a table. */
-  run(order: Order, signal?: AbortSignal): Promise<Tables> {
+  run(task: Task, signal?: AbortSignal): Promise<Tables> {
     const id = this.serial++;
     this.worker ??= this.start();
-    this.worker.postMessage({ id, order }, "frame" in order ? [order.frame.payload.buffer] : []);
+    this.worker.postMessage({ id, task }, "frame" in task ? [task.frame.payload.buffer] : []);
     signal?.addEventListener(
       "abort",
       () => this.waiting.has(id) && this.worker?.postMessage({ id }),

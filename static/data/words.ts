@@ -40,6 +40,12 @@ function allocate(cells: number, width: number): Uint32Array {
   return new Uint32Array((cells <= ROW ? cells : Math.ceil(cells / ROW) * ROW) * width);
 }
 
+export function wholeWords(values: ArrayLike<number>): Words {
+  const data = allocate(values.length, 1);
+  data.set(values);
+  return { encoding: Encoding.Fixed, width: 1, exponent: 0, data };
+}
+
 /** The exponent of the last bit of the mantissa of the number in `float`. */
 const lastPlace = () => Math.max((bits[1] >>> 20) & 0x7ff, 1) - 1075;
 

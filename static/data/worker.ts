@@ -2,24 +2,24 @@
 import { unzlibSync } from "fflate";
 import { planesOf } from "./aggregate";
 import type { Mosaic } from "./cover";
-import type { Frame } from "./frames";
+import type { Frame, StreamHeader } from "./frames";
 import { asError } from "./http";
 import { readPlanes } from "./pages";
 import { dimensionsOf, type Question } from "./question";
-import { Scan } from "./scan";
+import { ShippedScan } from "./scan";
 import { type Table, tabulate, wordsOf } from "./table";
-import type { Message, Order, Reply } from "./tabulator";
+import type { Message, Reply, Task } from "./tabulator";
 import { cellsIn, emptyPlane, fold, foldInto, type Plane } from "./tile";
 
 const ARRAYS = { u8: Uint8Array, u16: Uint16Array, u32: Uint32Array, f64: Float64Array };
 /** Patches that are read at a time: as many as a browser downloads at once. */
 const READERS = 6;
 
-/** The orders that somebody still waits for. */
+/** The tasks that somebody still waits for. */
 const wanted = new Set<number>();
-const scans = new Map<number, Scan>();
+const scans = new Map<number, ShippedScan>();
 
-function fromFrame({ header, payload }: Frame, questions: (Question | undefined)[]) {
+function fromFrame({ header, payload }: Frame<StreamHeader>, questions: (Question | undefined)[]) {
   const buffer = (header.deflated ? unzlibSync(payload).slice() : payload).buffer as ArrayBuffer;
   const sample = header.exact ? undefined : { rows: header.rows, total: header.total };
   return questions.map((question, index) => {
@@ -37,7 +37,7 @@ function fromFrame({ header, payload }: Frame, questions: (Question | undefined)
 }
 
 async function fromMosaic(id: number, base: string, { shape, pieces }: Mosaic, question: Question) {
-  // A fast pan withdraws most of its orders, and those messages are queued behind this one.
+  // A fast pan withdraws most of its tasks, and those messages are queued behind this one.
   await new Promise((resolve) => setTimeout(resolve));
   if (!wanted.has(id)) return undefined;
   const names = planesOf(question.aggregate);
@@ -54,35 +54,35 @@ async function fromMosaic(id: number, base: string, { shape, pieces }: Mosaic, q
   return tabulate({ dimensions: dimensionsOf(question), shape, planes }, question);
 }
 
-async function fromScan({ scan, plan, wanted: tables }: Extract<Order, { scan: number }>) {
+async function fromScan({ scan, plan, wanted: tables }: Extract<Task, { scan: number }>) {
   if (!tables) {
     scans.delete(scan);
     return [];
   }
-  if (plan) scans.set(scan, await Scan.open(plan));
+  if (plan) scans.set(scan, await ShippedScan.open(plan));
   const running = scans.get(scan);
   if (!running) throw new Error("The scan was lost.");
   return running.advance(tables);
 }
 
-async function carryOut(id: number, order: Order): Promise<(Table | undefined)[]> {
-  if ("frame" in order) return fromFrame(order.frame, order.questions);
-  if ("scan" in order) return fromScan(order);
-  const { base, question } = order;
-  if ("mosaic" in order) return [await fromMosaic(id, base, order.mosaic, question)];
-  const planes = await readPlanes(base, order.stored, planesOf(question.aggregate));
-  const tile = { ...order.stored, planes };
+async function carryOut(id: number, task: Task): Promise<(Table | undefined)[]> {
+  if ("frame" in task) return fromFrame(task.frame, task.questions);
+  if ("scan" in task) return fromScan(task);
+  const { base, question } = task;
+  if ("mosaic" in task) return [await fromMosaic(id, base, task.mosaic, question)];
+  const planes = await readPlanes(base, task.stored, planesOf(question.aggregate));
+  const tile = { ...task.stored, planes };
   return [tabulate(fold(tile, dimensionsOf(question), question.where), question)];
 }
 
-self.onmessage = async ({ data: { id, order } }: MessageEvent<Message>) => {
-  if (!order) {
+self.onmessage = async ({ data: { id, task } }: MessageEvent<Message>) => {
+  if (!task) {
     wanted.delete(id);
     return;
   }
   wanted.add(id);
   try {
-    const tables = await carryOut(id, order);
+    const tables = await carryOut(id, task);
     const words = tables.flatMap((table) => (table ? wordsOf(table) : []));
     self.postMessage({ id, tables } satisfies Reply, {
       transfer: words.map(({ data }) => data.buffer),

@@ -1,4 +1,4 @@
-import { Encoding, ROW, type Words } from "../data/words";
+import { type Words, wholeWords } from "../data/words";
 import type { Field } from "./field";
 import { passShader, type Scratch, sizeFor } from "./scratch";
 import source from "./shaders/gather.frag.glsl";
@@ -13,10 +13,7 @@ export interface Order {
 
 /** A slot of -1 stays empty. */
 export function orderOf(slots: readonly number[]): Order {
-  const { length } = slots;
-  const data = new Uint32Array(length <= ROW ? length : Math.ceil(length / ROW) * ROW);
-  data.set(slots.map((slot) => slot + 1));
-  return { slots: length, words: { encoding: Encoding.Fixed, width: 1, exponent: 0, data } };
+  return { slots: slots.length, words: wholeWords(slots.map((slot) => slot + 1)) };
 }
 
 /** The field with its slots rearranged. An axis without an order stays as it is. */

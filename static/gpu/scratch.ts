@@ -1,5 +1,6 @@
 import type { Device, Shader } from "./device";
 import cover from "./shaders/cover.vert.glsl";
+import shared from "./shaders/pass.glsl";
 
 /** What one pass wrote. */
 export interface Target {
@@ -12,7 +13,7 @@ export interface Target {
   version: object;
 }
 
-export interface Pass {
+interface Pass {
   shader: Shader;
   size: readonly [width: number, height: number];
   formats: readonly number[];
@@ -21,7 +22,10 @@ export interface Pass {
   uniforms: () => object;
 }
 
-export const passShader = (fragment: string): Shader => ({ vertex: cover, fragment });
+export const passShader = (fragment: string): Shader => ({
+  vertex: cover,
+  fragment: shared + fragment,
+});
 
 /** Nearly square, because fragments are shaded in blocks and a single row wastes half of each. */
 export function sizeFor(cells: number): [number, number] {

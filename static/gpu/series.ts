@@ -31,7 +31,7 @@ export interface Series {
 }
 
 /** The share of its band that a bar fills, and the most CSS pixels it may be wide. */
-export type Thickness = readonly [share: number, most: number];
+type Thickness = readonly [share: number, most: number];
 
 function draw(
   view: Viewport,

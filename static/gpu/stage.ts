@@ -1,9 +1,12 @@
 import { Emitter } from "../data/emitter";
+import { asError } from "../data/http";
 import { Device } from "./device";
 import { type Box, type Colour, Viewport } from "./viewport";
 
 /** How far the canvas reaches past the window, as a share of its height. */
 const OVERSCAN = 0.2;
+/** How long a browser may take to give back a lost context. */
+const RESTORE_MS = 3000;
 
 export interface Painter {
   /** Decides whether the painter is in sight. */
@@ -48,6 +51,8 @@ export class Stage {
   private readonly viewports = new Map<Painter, Viewport>();
   private readonly dirty = new Set<Painter>();
   private readonly sizes = new ResizeObserver(() => this.rearrange());
+  private readonly faults = new Map<Painter, Error>();
+  private lost?: Error;
   private included?: HTMLElement;
   private moved = true;
   private frame = 0;
@@ -77,9 +82,11 @@ export class Stage {
       event.preventDefault();
       this.device = undefined;
       canvas.hidden = true;
+      setTimeout(() => this.giveUp(), RESTORE_MS);
     });
     canvas.addEventListener("webglcontextrestored", () => {
       this.device = new Device(gl);
+      this.lost = undefined;
       canvas.hidden = false;
       this.rearrange();
     });
@@ -95,6 +102,11 @@ export class Stage {
     return this.device !== undefined && this.frame === 0;
   }
 
+  /** Why some or all of the charts are blank. */
+  get failure(): Error | undefined {
+    return this.lost ?? [...this.faults.values()][0];
+  }
+
   add(painter: Painter, signal: AbortSignal): void {
     this.painters.add(painter);
     this.sizes.observe(painter.element);
@@ -102,6 +114,7 @@ export class Stage {
     this.rearrange();
     signal.addEventListener("abort", () => {
       this.painters.delete(painter);
+      this.faults.delete(painter);
       this.sizes.unobserve(painter.element);
       if (painter.plot.parentElement) this.sizes.unobserve(painter.plot.parentElement);
       this.rearrange();
@@ -141,6 +154,12 @@ export class Stage {
 
   schedule(): void {
     this.frame ||= requestAnimationFrame(() => this.paint());
+  }
+
+  private giveUp(): void {
+    if (this.device) return;
+    this.lost = new Error("The browser has stopped drawing these charts. Load the page again.");
+    this.schedule();
   }
 
   private watchRatio(): void {
@@ -213,23 +232,38 @@ export class Stage {
 
   private paint(): void {
     try {
-      if (!this.device) return;
-      if (this.moved) {
-        this.arranging.emit();
-        this.moved = false;
-        this.arrange(this.device);
-      }
-      const dirty = [...this.dirty];
-      this.dirty.clear();
-      for (const painter of dirty) {
-        const viewport = this.viewports.get(painter);
-        viewport?.clear(this.paper());
-        if (viewport) painter.paint(viewport);
-      }
+      if (this.device) this.paintAll(this.device);
     } finally {
       this.frame = 0;
     }
-    if (this.moved || this.dirty.size > 0) this.schedule();
+    if (this.device && (this.moved || this.dirty.size > 0)) this.schedule();
     this.painted.emit();
+  }
+
+  private paintAll(device: Device): void {
+    if (this.moved) {
+      this.arranging.emit();
+      this.moved = false;
+      this.arrange(device);
+    }
+    const dirty = [...this.dirty];
+    this.dirty.clear();
+    for (const painter of dirty) {
+      const viewport = this.viewports.get(painter);
+      if (viewport) this.paintOne(painter, viewport);
+    }
+  }
+
+  private paintOne(painter: Painter, viewport: Viewport): void {
+    viewport.clear(this.paper());
+    try {
+      painter.paint(viewport);
+      this.faults.delete(painter);
+    } catch (thrown) {
+      // Half a chart would pass for a whole one.
+      viewport.clear(this.paper());
+      this.faults.set(painter, new Error(`A chart could not be drawn. ${asError(thrown).message}`));
+      reportError(thrown);
+    }
   }
 }

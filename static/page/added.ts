@@ -32,14 +32,22 @@ function typeOf({ spec }: Dimension, y?: Dimension): string {
   return spec.type === "category" ? "bar" : "histogram";
 }
 
+/** A title that was made of the key has a capital only for standing alone, as in specs/titles.py. */
+function inSentence({ name, title }: Dimension): string {
+  const words = name.replaceAll("_", " ");
+  return words.toLowerCase() === title.toLowerCase() ? words : title;
+}
+
 export function specOf(cube: Cube, added: Added): ChartSpec {
   const [x, y] = [added.x, added.y].flatMap((name) =>
     name === undefined ? [] : cube.dimension(name),
   );
   const aggregate = parseAggregate(added.value);
-  const names = y ? `${x.title} and ${y.title}` : x.title;
+  const second = y ? ` and ${inSentence(y)}` : "";
   const title =
-    aggregate.kind === "count" ? names : `${aggregateTitle(cube, aggregate)} by ${names}`;
+    aggregate.kind === "count"
+      ? x.title + second
+      : `${aggregateTitle(cube, aggregate)} by ${inSentence(x)}${second}`;
   return { ...added, type: typeOf(x, y), title };
 }
 

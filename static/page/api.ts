@@ -1,7 +1,6 @@
 import type { Key } from "../data/dimension";
 import { formatSelection, parseBrush, type Selected } from "../selection/keys";
-import { type Brush, brushOn, filtersFor } from "../selection/selection";
-import { whereClause } from "../selection/sql/clause";
+import { type Brush, brushOn } from "../selection/selection";
 import { obstacle } from "../views/status";
 import { afterPaint, type Context, type Member } from "../views/view";
 import type { Extent } from "../views/zoom/lens";
@@ -68,26 +67,25 @@ async function idle(context: Dashboard): Promise<void> {
     }
     return true;
   });
-  await context.kernel.told;
+  await context.notebook.told;
 }
 
 /** `window.tilecube`, which docs/page.md describes. */
 export function createApi(ready: Promise<Dashboard>) {
-  let loaded: Context | undefined;
+  let loaded: Dashboard | undefined;
   const loading = ready.then((context) => {
     loaded = context;
     return context;
   });
   // The page shows a failure to load; only a call that waits for it should reject.
   loading.catch(() => undefined);
-  const whenLoaded = <T>(call: (context: Context) => T) =>
+  const whenLoaded = <T>(call: (context: Dashboard) => T) =>
     loaded ? call(loaded) : loading.then(call);
 
   return {
     select: (wanted: Selected) => whenLoaded((context) => select(context, wanted)),
     selection: () => whenLoaded(selected),
-    sql: () =>
-      whenLoaded(({ selection, cube }) => whereClause(filtersFor(selection.brushes), cube)),
+    sql: () => whenLoaded(({ sql }) => sql()),
     idle: () => loading.then(idle),
     values: (id: string) => loading.then((context) => member(context, id).values()),
     zoom: (id: string, extent?: Extent) => whenLoaded((context) => zoom(context, id, extent)),
@@ -112,7 +110,7 @@ export function createApi(ready: Promise<Dashboard>) {
             reportError(error);
           }
         };
-        if (!controller.signal.aborted) context.selection.changed.listen(report, controller.signal);
+        context.selection.changed.listen(report, controller.signal);
       };
       if (loaded) subscribe(loaded);
       else loading.then(subscribe, () => undefined);

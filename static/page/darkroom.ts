@@ -1,10 +1,10 @@
 import { Stage } from "../gpu/stage";
 import { Selection } from "../selection/selection";
+import { Display } from "../views/display";
 import { html } from "../views/dom";
 import { createView } from "../views/registry";
 import { pictureOf } from "../views/saving/picture";
 import { State } from "../views/state";
-import { Display } from "../views/theme";
 import { afterPaint, type Context, type View } from "../views/view";
 import { createAdded, specOf } from "./added";
 import { Link } from "./link/link";
@@ -23,7 +23,7 @@ export async function printOf(id: string, context: Context): Promise<Print> {
   if (!element) throw new Error("This chart is gone.");
   const picture = await pictureOf(element, id, context);
   const [title, badge] = ["h2", ".badge"].map((part) => element.querySelector(part)?.textContent);
-  return { picture, name: `${title}, ${badge || "exact"}` };
+  return { picture, name: `${title}, ${badge || element.dataset.state}` };
 }
 
 /** Draws the pins of a link out of sight, each under its own selection, and one at a time. */
@@ -41,7 +41,7 @@ export class Darkroom {
     const print = this.queue.then(async () => {
       wanted.throwIfAborted();
       const done = new AbortController();
-      return this.draw(pin, done.signal).finally(() => done.abort());
+      return this.draw(pin, AbortSignal.any([wanted, done.signal])).finally(() => done.abort());
     });
     this.queue = print.catch(() => undefined);
     return print;
@@ -73,6 +73,7 @@ export class Darkroom {
     await afterPaint(
       context,
       () => feed?.state !== "loading" && Boolean(feed?.settled) && !members.get(id)?.busy,
+      signal,
     );
     return { ...(await printOf(id, context)), losses };
   }

@@ -5,15 +5,15 @@ import type { Tabulator } from "../data/tabulator";
 import { Stage } from "../gpu/stage";
 import { type Brushes, filtersFor, Selection } from "../selection/selection";
 import { whereClause } from "../selection/sql/clause";
+import { Display } from "../views/display";
 import { html } from "../views/dom";
-import { Display } from "../views/theme";
 import { Tooltip } from "../views/tooltip";
 import type { Context, Member } from "../views/view";
 import { createAddChart } from "./add-chart";
 import { createAdded } from "./added";
 import { Board } from "./board";
 import { Journal } from "./journal";
-import { Kernel } from "./notebook";
+import { Notebook } from "./notebook";
 import { Notices } from "./notices";
 import { Pins } from "./pins";
 import { Problem } from "./problem";
@@ -37,7 +37,7 @@ function footer({ manifest: { credit, built } }: Cube): HTMLElement {
   return html("footer", "", html("span", "", credit ?? ""), html("span", "", when ?? ""));
 }
 
-export type Dashboard = Context & { kernel: Kernel };
+export type Dashboard = Context & { notebook: Notebook; sql(): string };
 
 /** Puts the whole page for a cube into `root`. */
 export function mountDashboard(cube: Cube, tabulator: Tabulator, root: HTMLElement): Dashboard {
@@ -66,6 +66,9 @@ export function mountDashboard(cube: Cube, tabulator: Tabulator, root: HTMLEleme
       `${cube.whyNoStreams}, and no stored tile covers those brushes together. So the page holds one brush at a time, and kept the newest.`,
     ),
   );
+  stage.painted.listen(() =>
+    stage.failure ? notices.show("stage", stage.failure.message) : notices.hide("stage"),
+  );
   const tabs = new Tabs(cube.manifest.views, grid);
   const added = createAdded(cube, tabs.names);
   const board = new Board(grid, tabs.state, added, context, signal);
@@ -87,9 +90,9 @@ export function mountDashboard(cube: Cube, tabulator: Tabulator, root: HTMLEleme
   // Once the views have their sizes, since a link's zoom is fitted to them.
   const state = { tab: tabs.state, added, pins: pins.state, views: () => board.views };
   const journal = new Journal(context, state, notices);
-  const kernel = new Kernel(context, notices);
-  journal.settled.listen(() => kernel.tell());
+  const notebook = new Notebook(context, notices);
+  journal.settled.listen(() => notebook.tell());
   journal.settled.listen(share.update);
   watchServer(context, notices, problem, () => journal.reload());
-  return { ...context, kernel };
+  return { ...context, notebook, sql };
 }

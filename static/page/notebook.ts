@@ -4,7 +4,7 @@ import type { Context } from "../views/view";
 import type { Notices } from "./notices";
 
 /** Tells a notebook's kernel of the selection. One request runs at a time, so the newest lands last. */
-export class Kernel {
+export class Notebook {
   /** Resolves when the kernel has all that it has been told. */
   told = Promise.resolve();
   private sent?: string;

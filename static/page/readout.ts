@@ -1,6 +1,6 @@
 import { COUNT } from "../data/aggregate";
-import { countRows, type Sample } from "../data/table";
-import { Feed } from "../selection/feed";
+import type { Sample } from "../data/table";
+import { Feed, rowsOf } from "../selection/feed";
 import { button, html, setData, setText } from "../views/dom";
 import { formatCount, formatShare } from "../views/labels";
 import type { Context } from "../views/view";
@@ -50,8 +50,8 @@ export class Readout {
     if (!filtered) return [all, noun];
     if (state === "unavailable") return ["?", `of ${all} ${noun}: no stored tile has this count`];
     if (!reading) return ["?", `of ${all} ${noun}`];
-    const { table, question, filters } = reading;
-    const count = countRows(table, ...question.free.map((name) => filters.get(name)));
+    const { table } = reading;
+    const count = rowsOf(reading);
     if (!table.sample) {
       if (count === 0) return ["None", `of ${all} ${noun} match`];
       return [formatCount(count), `of ${all} ${noun} (${formatShare(count / manifest.rows)})`];

@@ -3,13 +3,13 @@ import type { Context } from "../views/view";
 import { createChips } from "./chips";
 import { createProgress } from "./progress";
 
-function zoomSwitch({ display, selection }: Context): HTMLElement {
+function scaleSwitch({ display, selection }: Context): HTMLElement {
   const input = Object.assign(html("input"), { type: "checkbox" });
-  input.addEventListener("change", () => display.zoom(input.checked));
+  input.addEventListener("change", () => display.scaleToSelection(input.checked));
   const label = html("label", "switch", input, "Scale to selection");
   const update = () => {
     label.toggleAttribute("hidden", selection.brushes.size === 0);
-    input.checked = display.zoomed;
+    input.checked = display.scaledToSelection;
   };
   selection.changed.listen(update);
   display.changed.listen(update);
@@ -19,6 +19,6 @@ function zoomSwitch({ display, selection }: Context): HTMLElement {
 
 /** Its height never changes, so that a new chip cannot move a chart from under the pointer. */
 export function createToolbar(context: Context, readout: HTMLElement): HTMLElement {
-  const parts = [readout, createChips(context), createProgress(context), zoomSwitch(context)];
+  const parts = [readout, createChips(context), createProgress(context), scaleSwitch(context)];
   return html("div", "toolbar", ...parts);
 }

@@ -3,7 +3,7 @@ import type { Query } from "../data/query";
 import { answers, pose, type Question, remaining, type Subject } from "../data/question";
 import { type Filters, joined, sameFilters } from "../data/ranges";
 import type { Source } from "../data/source";
-import type { Table } from "../data/table";
+import { countRows, type Table } from "../data/table";
 import { fewestBins } from "./resolution";
 import { type Brushes, filtersFor, type Selection } from "./selection";
 
@@ -14,6 +14,10 @@ export interface Reading {
   /** The filters that the roll-up has yet to apply. */
   filters: Filters;
 }
+
+/** The rows that a reading without axes selects, among those that were read. */
+export const rowsOf = ({ table, question, filters }: Reading) =>
+  countRows(table, ...question.free.map((name) => filters.get(name)));
 
 export type FeedState =
   | "loading"

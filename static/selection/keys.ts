@@ -140,16 +140,16 @@ export function parseBrush(dimension: Dimension, keys: unknown, depths: Depths):
   const parts = (oneRange ? [keys] : keys).map((item) =>
     Array.isArray(item) ? rangeOf(dimension, item, depths) : binOf(dimension, item, depths),
   );
+  return together(dimension, parts);
+}
+
+/** The parts of a brush as one, at the deepest of their levels. */
+export function together(dimension: Dimension, parts: readonly Levelled[]): Levelled {
   const level = dimension.at(parts.reduce((most, part) => Math.max(most, part.level.level), 0));
   return {
     level,
     ranges: union(parts.flatMap((part) => carry(part.ranges, part.level, level).ranges)),
   };
-}
-
-/** As slots of level 0. */
-export function parseKeys(dimension: Dimension, keys: unknown): Ranges {
-  return parseBrush(dimension, keys, { brushed: 0, deepest: 0 }).ranges;
 }
 
 /** The ranges of bins, counted from bin 0, and the other slots. */

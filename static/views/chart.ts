@@ -7,6 +7,7 @@ import { type Cell, readCells, wholeExtent } from "../gpu/rollup";
 import type { Scratch } from "../gpu/scratch";
 import type { Viewport } from "../gpu/viewport";
 import { Axis } from "./axis";
+import { boxInWindow, pointInWindow } from "./coordinates";
 import { Figure, type Rolled } from "./figure";
 import type { Status } from "./frame";
 import { attachGestures, type Brushable } from "./gestures";
@@ -20,7 +21,7 @@ import { canRefine, excuseRefinement, Refiner } from "./refine/refiner";
 import { Spares } from "./spares";
 import type { State } from "./state";
 import type { TooltipContent } from "./tooltip";
-import type { Context } from "./view";
+import type { Context, View } from "./view";
 import type { Extent } from "./zoom/lens";
 import { Zoom } from "./zoom/zoom";
 
@@ -45,9 +46,7 @@ export abstract class Chart extends Figure implements Brushable {
     super(spec, context, signal);
     const { cube, selection, stage } = context;
     this.outline = new Outline(this.plot);
-    // The small charts inside another view have neither pyramids nor room for the controls.
-    const standsAlone = cube.manifest.views.some(({ id }) => id === spec.id);
-    if (standsAlone && this.dimensions.some(({ deepest }) => deepest > 0)) {
+    if (this.planned && this.dimensions.some(({ deepest }) => deepest > 0)) {
       this.zoom = new Zoom(this, context, signal);
       this.zoom.changed.listen(() => this.moved(), signal);
     }
@@ -67,8 +66,8 @@ export abstract class Chart extends Figure implements Brushable {
     return this.zoom?.state;
   }
 
-  get steps(): State<unknown> | undefined {
-    return this.refiner?.state;
+  get parts(): View["parts"] {
+    return { steps: this.refiner?.state };
   }
 
   get busy(): boolean {
@@ -158,9 +157,7 @@ export abstract class Chart extends Figure implements Brushable {
   locate(keys: Record<string, Key>): DOMRect {
     const { layout, spec } = this;
     if (!layout) throw new Error(`${spec.id} has not been drawn. Scroll to it and await idle().`);
-    const { left, top, width, height } = boxOf(layout, keys, spec.id, Boolean(this.zoom));
-    const origin = this.plot.getBoundingClientRect();
-    return new DOMRect(origin.left + left, origin.top + top, width, height);
+    return boxInWindow(this.plot, boxOf(layout, keys, spec.id, Boolean(this.zoom)));
   }
 
   point(at?: Point): void {
@@ -175,7 +172,6 @@ export abstract class Chart extends Figure implements Brushable {
       if (this.pointed) context.tooltip.hide();
       return;
     }
-    const origin = this.plot.getBoundingClientRect();
     const cell = this.cellIndex(slots);
     const step = rolled.stepped && rolled.selected && readCells(rolled.scratch, rolled.selected);
     const content: TooltipContent = {
@@ -187,7 +183,7 @@ export abstract class Chart extends Figure implements Brushable {
             ...(this.current(rolled) ? this.details(rolled, slots) : []),
           ],
     };
-    context.tooltip.show(content, origin.left + at[0], origin.top + at[1], this.unpoint);
+    context.tooltip.show(content, pointInWindow(this.plot, at), this.unpoint);
     this.pointed = at;
     this.outline.showSpot(boxOfSlots(layout, slots));
   }

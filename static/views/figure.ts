@@ -48,7 +48,7 @@ export abstract class Figure implements View, Member, Painter {
   constructor(
     readonly spec: ChartSpec,
     protected readonly context: Context,
-    signal: AbortSignal,
+    private readonly signal: AbortSignal,
   ) {
     const { cube, source, selection, stage, display, members } = context;
     const axes = spec.y === undefined ? [spec.x] : [spec.x, spec.y];
@@ -84,6 +84,11 @@ export abstract class Figure implements View, Member, Painter {
     return this.frame.plot;
   }
 
+  /** Whether the spec has it. The build stores no pyramid or index for a chart that a viewer adds. */
+  get planned(): boolean {
+    return this.context.cube.manifest.views.some(({ id }) => id === this.spec.id);
+  }
+
   abstract paint(view: Viewport): void;
 
   place(visible: boolean): void {
@@ -104,7 +109,11 @@ export abstract class Figure implements View, Member, Painter {
         this.status().state === "updating" || (feed.state === "updating" && !this.standIn());
       // Out of sight nothing was drawn, and `idle()` did not wait, so only the end will do.
       const unseen = () => !this.visible && feed.state === "estimate";
-      await afterPaint(context, () => feed.state !== "loading" && !waits() && !unseen());
+      await afterPaint(
+        context,
+        () => feed.state !== "loading" && !waits() && !unseen(),
+        this.signal,
+      );
       const rolled = this.roll();
       if (!rolled?.selected) throw new Error(`${this.spec.id}: ${obstacle(feed, context.cube)}`);
       const records = this.records(readCells(rolled.scratch, rolled.selected));

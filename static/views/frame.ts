@@ -9,6 +9,8 @@ export interface Status {
   message?: string;
 }
 
+export const UPDATING: Status = { state: "updating", badge: "Updating…" };
+
 /** A chart's elements: all that is not painted on the canvas. */
 export class Frame {
   readonly element = html("figure", "chart");
@@ -22,7 +24,7 @@ export class Frame {
   readonly surface = html("div", "surface");
   private readonly spacer = html("div");
   private readonly guides = svg("svg", { class: "guides", "aria-hidden": "true" });
-  readonly badge = html("span", "badge");
+  private readonly badge = html("span", "badge");
   private readonly message = html("p");
   private readonly note: HTMLElement;
   private readonly clear: HTMLElement;

@@ -7,12 +7,11 @@ import type { Viewport } from "../gpu/viewport";
 import { Chart, type Rolled, type Room } from "./chart";
 import { Points } from "./details/points";
 import { sightOf, takesPoints } from "./details/sight";
-import { html, setData, setText, svg } from "./dom";
+import { html, setText, svg } from "./dom";
 import * as guides from "./guides";
-import { aggregateTitle, formatValue, periodTitle, slotLabel, withZone } from "./labels";
+import { formatValue, periodTitle, slotLabel, withZone } from "./labels";
 import type { Layout, Point } from "./layout";
-import { Legend, rampFor } from "./legend";
-import type { State } from "./state";
+import { Shading } from "./shading";
 import { cssColour, faded, type Theme } from "./theme";
 import type { TooltipContent } from "./tooltip";
 import type { Context, Scan } from "./view";
@@ -26,27 +25,20 @@ const percentileName = (percent: number) => (percent === 50 ? "Median" : `p${per
 
 /** A heatmap or binned scatterplot: a colour for each pair of slots of two dimensions. */
 export class GridChart extends Chart {
-  private readonly legend: Legend;
+  private readonly shading: Shading;
   private readonly percents: number[];
   private readonly yTitle = html("span");
   private readonly swatches: HTMLElement[];
   private readonly points?: Points;
-  private labelled?: object;
 
   constructor(spec: ChartSpec, context: Context, signal: AbortSignal) {
     super(spec, context, signal);
-    const { floor = 0.15, exponent = 1 / 3, range } = spec.color ?? {};
     const [, y] = this.dimensions;
-    this.legend = new Legend(
-      aggregateTitle(context.cube, this.aggregate),
-      { floor, exponent, range },
-      this.aggregate.kind === "count",
-      () => context.stage.invalidate(this),
-    );
+    this.shading = new Shading(this, context);
     this.percents = y.spec.type === "number" ? (spec.percentiles ?? []) : [];
     this.swatches = this.percents.map((percent) => html("span", "line", percentileName(percent)));
     this.nameY();
-    this.frame.key.append(this.yTitle, ...this.swatches, this.legend.element);
+    this.frame.key.append(this.yTitle, ...this.swatches, this.shading.legend.element);
     this.element.classList.add("grid");
     if (takesPoints(this, context.cube)) {
       const repaint = () => context.stage.invalidate(this);
@@ -54,8 +46,8 @@ export class GridChart extends Chart {
     }
   }
 
-  get colours(): State<unknown> {
-    return this.legend.state;
+  override get parts() {
+    return { ...super.parts, colours: this.shading.legend.state };
   }
 
   get scan(): Scan | undefined {
@@ -114,33 +106,22 @@ export class GridChart extends Chart {
     const { scratch, totals, selected } = rolled;
     const { plot, axes } = layout;
     const theme = this.palette;
-    const { unit } = totals;
     const totalRange = this.totalRange(rolled) ?? [0, 1];
-    const ramp = rampFor(this.aggregate, totalRange);
-
-    const extent = selected && this.extentOf(scratch, selected);
-    if (!dragging) {
-      const found = extent && readField(scratch, extent);
-      const magnitudes = () =>
-        selected ? readMagnitudes(scratch, selected).map((value) => value * unit) : [];
-      this.legend.show(ramp, found && [found[0] * unit, found[1] * unit], theme, magnitudes);
-      this.points?.excuse(() => sum(magnitudes()));
-      this.labelled = selected?.reading;
-    }
-    const { range, ...rule } = this.legend.settings;
-    const stale = selected?.reading !== this.labelled;
-    setData(this.element, "floating", String(stale && !this.legend.fixed));
+    const whole = selected && { field: selected, extent: this.extentOf(scratch, selected) };
+    const colours = this.shading.rule(rolled, { totalRange, selected: whole }, theme);
+    if (!dragging)
+      this.points?.excuse(() =>
+        selected ? sum(readMagnitudes(scratch, selected)) * totals.unit : 0,
+      );
 
     const marks = (field: Field) => pool(scratch, field, axes[0].pooling, axes[1].pooling);
     const cells = {
       totals: marks(totals),
       totalRange,
-      selected: selected && extent && { field: marks(selected), extent },
+      selected: whole && { ...whole, field: marks(whole.field) },
       across: axes[0].markRuns(plot.width),
       down: axes[1].markRuns(plot.height),
     };
-    const scaled = range && ([range[0] / unit, range[1] / unit] as const);
-    const colours = { ...rule, ramp, range: scaled };
     drawCells(view, scratch, cells, colours, theme);
     if (this.points?.show(sightOf(layout, this.zoom?.filters))) {
       // The bins turn grey under the dots. Slots beside the bins have no dots, and stay as they are.
@@ -150,7 +131,7 @@ export class GridChart extends Chart {
       drawCells(view, scratch, { ...cells, selected: undefined, across, down }, colours, theme);
     }
     if (!rolled.stepped) this.drawPercentiles(view, rolled, layout);
-    return stale;
+    return this.shading.stale;
   }
 
   private drawPercentiles(view: Viewport, { scratch, selected }: Rolled, { plot, axes }: Layout) {

@@ -1,6 +1,8 @@
 /** What dragging and clicking do to a brush, apart from the events that drive them. */
+
 import { contains, type Range, type Ranges, sameRanges, toggle, union } from "../data/ranges";
 import type { Axis } from "./axis";
+import { clamp } from "./extents";
 import { type Layout, type Point, positionsAt } from "./layout";
 
 export type Own = readonly (Ranges | undefined)[];
@@ -12,8 +14,6 @@ export type Hold =
   | { kind: "resize"; fixed: number; offset: number }
   | { kind: "move"; span: Range; from: number }
   | { kind: "keep" };
-
-const clamp = (value: number, low: number, high: number) => Math.max(Math.min(value, high), low);
 
 function holdOn(axis: Axis, own: Ranges | undefined, pixel: number, reach: number) {
   if (!own) return { kind: "keep" } as const;

@@ -1,19 +1,13 @@
-import { quantile, range } from "d3-array";
-import type { Aggregate } from "../data/aggregate";
-import type { ColourRule } from "../gpu/cells";
+import { range } from "d3-array";
+import type { ColourRule } from "../gpu/colours";
 import { button, html, setText } from "./dom";
+import type { Domain } from "./extents";
 import { formatShort } from "./labels";
 import { keysOf, State } from "./state";
 import type { Theme } from "./theme";
 
 const STOPS = 48;
 const LEAST_EXPONENT = 0.05;
-/** The share of the cells that a diverging ramp must tell apart. */
-const BULK = 0.95;
-/** A cell is an outlier if it is this many times further from zero than the bulk. */
-const OUTLYING = 1.5;
-
-type Ends = readonly [number, number];
 
 /** What a viewer has set. An end of `null` follows the selection. */
 interface Colouring {
@@ -23,7 +17,7 @@ interface Colouring {
 }
 
 /** Where on its ramp a value's colour lies. `gpu/shaders/colour.frag.glsl` does the same. */
-function along({ ramp, floor, exponent }: ColourRule, [low, high]: Ends, share: number): number {
+function along({ ramp, floor, exponent }: ColourRule, [low, high]: Domain, share: number): number {
   if (ramp === "diverging") {
     return 0.5 + (0.5 * (low + share * (high - low))) / (Math.max(-low, high) || 1);
   }
@@ -31,17 +25,15 @@ function along({ ramp, floor, exponent }: ColourRule, [low, high]: Ends, share: 
   return ramp === "counts" ? floor + (1 - floor) * share ** exponent : share;
 }
 
-/** Chosen by the totals, so that a drag never swaps one ramp for another. */
-export function rampFor({ kind }: Aggregate, [least, greatest]: Ends): ColourRule["ramp"] {
-  if (kind === "count") return "counts";
-  return least < 0 && greatest > 0 ? "diverging" : "sequential";
-}
-
-/** The extent without its outliers, if it has any. */
-function bulkOf([low, high]: Ends, magnitudes: number[]): Ends | undefined {
-  const reach = Number(quantile(magnitudes, BULK)?.toPrecision(2));
-  if (!(reach > 0 && Math.max(-low, high) > OUTLYING * reach)) return undefined;
-  return low < reach && high > -reach ? [Math.max(low, -reach), Math.min(high, reach)] : undefined;
+/** Fills a bar with the colours at each share of its length. */
+export function paintRamp(bar: HTMLElement, colourAt: (share: number) => string): HTMLElement {
+  // Stops crowd towards the low end, where a small exponent changes the colour fastest.
+  const stops = range(STOPS + 1).map((step) => {
+    const share = (step / STOPS) ** 2;
+    return `${colourAt(share)} ${share * 100}%`;
+  });
+  bar.style.backgroundImage = `linear-gradient(to right, ${stops.join()})`;
+  return bar;
 }
 
 function numberOr<T>(given: unknown, otherwise: T): number | T {
@@ -68,14 +60,14 @@ export class Legend {
   private readonly inputs = [numberInput(), numberInput()];
   private readonly slider = Object.assign(html("input"), { type: "range" });
   private readonly shownExponent = html("output");
-  /** The selection's extent when it was last read, and the same without outliers. */
-  private extent: Ends = [0, 1];
-  private bulk?: Ends;
+  private readonly exponent = field("Exponent", this.slider, this.shownExponent);
+  private readonly title = html("span", "name");
+  private readonly summary = html("summary", "", this.title, this.low, this.bar, this.high);
+  /** The selection's extent when it was last read. */
+  private extent: Domain = [0, 1];
 
   constructor(
-    title: string,
     private readonly initial: Omit<ColourRule, "ramp">,
-    counting: boolean,
     changed: () => void,
   ) {
     const { inputs, slider } = this;
@@ -90,14 +82,12 @@ export class Legend {
       };
     });
     Object.assign(slider, { min: String(least), max: String(most), step: "0.01" });
-    const summary = html("summary", "", html("span", "name", title), this.low, this.bar, this.high);
-    summary.title = `${title}: adjust the colours`;
     const panel = html(
       "div",
       "panel",
       field("From", inputs[0]),
       field("To", inputs[1]),
-      ...(counting ? [field("Exponent", slider, this.shownExponent)] : []),
+      this.exponent,
       button("Reset", () => this.state.set(undefined), "link"),
     );
     panel.addEventListener("input", ({ target }) => {
@@ -108,20 +98,29 @@ export class Legend {
       this.fill();
       changed();
     });
-    this.element.append(summary, panel);
+    this.element.append(this.summary, panel);
     this.element.name = "legend";
-    this.element.classList.toggle("counts", counting);
     this.zero.hidden = true;
     this.fill();
   }
 
-  /** The viewer's settings, with the range in the aggregate's own units. */
-  get settings(): Omit<ColourRule, "ramp"> {
+  /** Says what the colours stand for. Only counts have an exponent. */
+  name(title: string, counting: boolean): void {
+    setText(this.title, title);
+    this.summary.title = `${title}: adjust the colours`;
+    this.element.classList.toggle("counts", counting);
+    this.exponent.hidden = !counting;
+  }
+
+  /**
+   * The viewer's settings, with the range in the aggregate's own units. An end that was left free is
+   * that of `usual`; with neither, the GPU finds the range.
+   */
+  rule(ramp: ColourRule["ramp"], usual?: Domain): ColourRule {
     const { from, to, exponent } = this.state.get();
-    const usual = this.bulk ?? this.extent;
-    const [low, high] = [from ?? usual[0], to ?? usual[1]];
-    const range = this.fixed ? ([low, Math.max(low, high)] as const) : this.bulk;
-    return { floor: this.initial.floor, exponent, range };
+    const [low, high] = [from ?? (usual ?? this.extent)[0], to ?? (usual ?? this.extent)[1]];
+    const range = this.fixed ? ([low, Math.max(low, high)] as const) : usual;
+    return { ramp, floor: this.initial.floor, exponent, range };
   }
 
   /** Whether the range was chosen, rather than read from the selection. */
@@ -130,34 +129,25 @@ export class Legend {
     return from !== null || to !== null;
   }
 
-  /**
-   * Shows the ramp for a selection whose values span `extent`, if it has any. Given its cells'
-   * distances from zero, a diverging ramp stops short of outliers.
-   */
-  show(
-    ramp: ColourRule["ramp"],
-    extent: Ends | undefined,
-    theme: Theme,
-    magnitudes?: () => number[],
-  ): void {
+  /** Shows the ramp for a selection whose values span `extent`. It stops at the ends of `bulk`. */
+  show(ramp: ColourRule["ramp"], extent: Domain | undefined, theme: Theme, bulk?: Domain): void {
     this.extent = extent ?? this.extent;
     const diverges = ramp === "diverging";
-    this.bulk = diverges && extent && magnitudes ? bulkOf(extent, magnitudes()) : undefined;
-    const rule = { ...this.settings, ramp };
+    const rule = this.rule(ramp, bulk);
     const ends = rule.range ?? this.extent;
-    // Stops crowd towards the low end, where a small exponent changes the colour fastest.
-    const stops = range(STOPS + 1).map((step) => {
-      const share = (step / STOPS) ** 2;
-      return `${theme.interpolators[ramp](along(rule, ends, share))} ${share * 100}%`;
-    });
-    this.bar.style.backgroundImage = `linear-gradient(to right, ${stops.join()})`;
-    const known = rule.range ?? extent;
+    paintRamp(this.bar, (share) => theme.interpolators[ramp](along(rule, ends, share)));
+    const { from, to } = this.state.get();
+    const [low, high] = [from, to].map((end) => end !== null || Boolean(bulk ?? extent));
+    const known = low && high;
     this.bar.classList.toggle("diverging", diverges);
     this.zero.hidden = !(diverges && known && ends[0] < 0 && ends[1] > 0);
     this.zero.style.left = `${(100 * ends[0]) / (ends[0] - ends[1])}%`;
-    setText(this.low, known ? (this.extent[0] < ends[0] ? "≤" : "") + formatShort(ends[0]) : "");
-    setText(this.high, known ? (this.extent[1] > ends[1] ? "≥" : "") + formatShort(ends[1]) : "");
+    const [least, most] = extent ?? ends;
+    setText(this.low, low ? (least < ends[0] ? "≤" : "") + formatShort(ends[0]) : "");
+    setText(this.high, high ? (most > ends[1] ? "≥" : "") + formatShort(ends[1]) : "");
     setText(this.shownExponent, rule.exponent.toFixed(2));
+    const span = known ? `, from ${this.low.textContent} to ${this.high.textContent}` : "";
+    this.summary.ariaLabel = `${this.title.textContent}${span}: adjust the colours`;
   }
 
   private fill(): void {

@@ -1,5 +1,5 @@
 import { nice } from "d3-array";
-import { isExtreme } from "../data/aggregate";
+import { isAdditive, isExtreme } from "../data/aggregate";
 import type { ChartSpec } from "../data/manifest";
 import { type Field, pool, readField } from "../gpu/field";
 import { drawArea, drawBars, drawIntervals, drawLine, type Series } from "../gpu/series";
@@ -7,6 +7,7 @@ import type { Colour, Viewport } from "../gpu/viewport";
 import { Chart, type Rolled, type Room } from "./chart";
 import { Cut } from "./cut";
 import { html, setData, setText } from "./dom";
+import { type Domain, hull } from "./extents";
 import * as guides from "./guides";
 import { aggregateTitle, perPeriod, withZone } from "./labels";
 import type { Layout } from "./layout";
@@ -16,13 +17,6 @@ import type { Context } from "./view";
 /** A list of categories scrolls rather than squeeze its rows below this height. */
 const ROW = { least: 13.5, scrolling: 17, most: 64 };
 const MARGIN = { top: 6, right: 8, scrollbar: 18 };
-
-type Domain = readonly [number, number];
-
-const hull = (...domains: (readonly number[] | undefined)[]): Domain => {
-  const ends = domains.flatMap((domain) => domain ?? []);
-  return ends.length > 0 ? [Math.min(...ends), Math.max(...ends)] : [0, 0];
-};
 
 /** A histogram, bar chart, line or area: a value for each slot of one dimension. */
 export class SeriesChart extends Chart {
@@ -40,7 +34,7 @@ export class SeriesChart extends Chart {
     super(spec, context, signal);
     this.horizontal = !this.dimensions[0].ordered;
     this.joined = !this.horizontal && (spec.type === "line" || spec.type === "area");
-    this.additive = this.aggregate.kind === "count" || this.aggregate.kind === "sum";
+    this.additive = isAdditive(this.aggregate);
     if (this.horizontal && this.additive) this.cut = new Cut(this.plot, this.dimensions[0]);
     this.element.classList.add(this.horizontal ? "rows" : "columns");
     if (this.horizontal) this.frame.key.hidden = true;
@@ -112,17 +106,17 @@ export class SeriesChart extends Chart {
   protected draw(view: Viewport, rolled: Rolled, layout: Layout, dragging: boolean): boolean {
     const { scratch, totals, selected } = rolled;
     const { plot, axes } = layout;
-    const { theme, zoomed } = this.context.display;
+    const { theme, scaledToSelection } = this.context.display;
     const { unit } = totals;
     const filtered = selected !== totals;
-    const alone = zoomed && this.additive && selected !== undefined;
+    const alone = scaledToSelection && this.additive && selected !== undefined;
     const lined = this.joined && this.spec.type === "line" && !this.additive;
     const uncut = this.cut?.range(rolled);
     const cut = uncut && this.cut;
-    const base = hull(
+    const base = hull([
       lined ? undefined : [0],
       alone ? undefined : (uncut ?? this.totalRange(rolled)),
-    );
+    ]) ?? [0, 0];
 
     // A count never outgrows its total, so its axis needs no reduction and holds still.
     const bounded = !filtered || (this.aggregate.kind === "count" && !alone);
@@ -137,15 +131,7 @@ export class SeriesChart extends Chart {
       const found = extent && readField(scratch, extent)?.slice(0, 2);
       // Between the snapshots of an estimate, the axis only ever grows.
       const calm = extent && selected?.reading.table.sample && !alone ? this.domain : undefined;
-      this.label(
-        hull(
-          base,
-          found?.map((value) => value * unit),
-          calm,
-        ),
-        reach,
-        layout,
-      );
+      this.label(hull([base, found?.map((value) => value * unit), calm]) ?? base, reach, layout);
       this.labelled = selected?.reading;
     }
     setData(this.element, "floating", String(floating));

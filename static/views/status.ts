@@ -2,6 +2,7 @@ import { isExtreme } from "../data/aggregate";
 import type { Cube } from "../data/cube";
 import type { Feed } from "../selection/feed";
 import type { Status } from "./frame";
+import { UPDATING } from "./frame";
 
 /** Why a feed will never be exact unless somebody acts; nothing if it may yet be. */
 export function obstacle(feed: Feed, cube: Cube): string | undefined {
@@ -15,7 +16,7 @@ export function statusOf(feed: Feed, cube: Cube): Status {
   const { state, reading, subject } = feed;
   if (state === "exact" || state === "loading") return { state };
   if (feed.shifting) return { state, badge: "Loading…" };
-  if (state === "updating") return { state, badge: "Updating…" };
+  if (state === "updating") return UPDATING;
   if (!reading) return { state, message: obstacle(feed, cube) };
   const { aggregate } = subject;
   const bound = aggregate.kind === "min" ? "At most" : "At least";

@@ -1,8 +1,7 @@
 import { rgb } from "d3-color";
 import { interpolateRgbBasis } from "d3-interpolate";
 import { interpolateViridis } from "d3-scale-chromatic";
-import { Emitter } from "../data/emitter";
-import { type Palette, RAMPS, type Ramp } from "../gpu/cells";
+import { type Palette, RAMPS, type Ramp } from "../gpu/colours";
 import type { Colour } from "../gpu/viewport";
 
 /** The style sheet's colours, for the shaders. */
@@ -16,7 +15,7 @@ export interface Theme extends Palette {
   interpolators: Record<Ramp, (along: number) => string>;
 }
 
-const dark = matchMedia("(prefers-color-scheme: dark)");
+export const dark = matchMedia("(prefers-color-scheme: dark)");
 
 function rampsOf(interpolators: Theme["interpolators"]): Uint8Array {
   const ramps = RAMPS.flatMap((ramp) =>
@@ -35,7 +34,7 @@ export function bolder(theme: Theme): Theme {
   return { ...theme, grey: theme.rule, interpolators, ramps: rampsOf(interpolators) };
 }
 
-function readTheme(): Theme {
+export function readTheme(): Theme {
   const style = getComputedStyle(document.documentElement);
   const list = (name: string) => style.getPropertyValue(`--${name}`).trim().split(/\s+/);
   const colours = (name: string) =>
@@ -54,26 +53,6 @@ function readTheme(): Theme {
   );
   const overlays = colours("overlays");
   return { paper, grey, accent, ink, rule, overlays, interpolators, ramps: rampsOf(interpolators) };
-}
-
-/** How all charts look: the theme, and what their value axes span. */
-export class Display {
-  theme = readTheme();
-  /** Whether bars are scaled to the selection, without the totals behind them. */
-  zoomed = false;
-  readonly changed = new Emitter();
-
-  constructor() {
-    dark.addEventListener("change", () => {
-      this.theme = readTheme();
-      this.changed.emit();
-    });
-  }
-
-  zoom(zoomed: boolean): void {
-    this.zoomed = zoomed;
-    this.changed.emit();
-  }
 }
 
 export const faded = ([r, g, b]: Colour, alpha: number): Colour => [r, g, b, alpha];

@@ -1,4 +1,5 @@
 import { html } from "./dom";
+import type { Point } from "./layout";
 
 const DISTANCE = 14;
 
@@ -24,8 +25,8 @@ export class Tooltip {
     }
   }
 
-  /** `dismissed` is called when the tooltip goes away, whatever the reason. */
-  show({ places, rows }: TooltipContent, x: number, y: number, dismissed: () => void): void {
+  /** Beside a point of the window. `dismissed` is called when the tooltip goes away, whatever the reason. */
+  show({ places, rows }: TooltipContent, [x, y]: Point, dismissed: () => void): void {
     const { element } = this;
     if (dismissed !== this.dismissed) this.hide();
     this.dismissed = dismissed;

@@ -1,11 +1,12 @@
 import type { Cube } from "../data/cube";
 import type { Key } from "../data/dimension";
+import type { RunState } from "../data/run";
 import type { Source } from "../data/source";
 import type { Stage } from "../gpu/stage";
 import type { Feed } from "../selection/feed";
 import type { Focus, Selection } from "../selection/selection";
+import type { Display } from "./display";
 import type { State } from "./state";
-import type { Display } from "./theme";
 import type { Tooltip } from "./tooltip";
 import type { Zoom } from "./zoom/zoom";
 
@@ -14,15 +15,13 @@ export interface View {
   readonly element: HTMLElement;
   /** What a viewer has set, which links keep. */
   readonly state?: State<unknown>;
-  /** The same for its refinement. */
-  readonly steps?: State<unknown>;
-  /** The same for its legend. */
-  readonly colours?: State<unknown>;
+  /** The same for its parts, such as a legend. A link names each `VIEW/PART`. */
+  readonly parts?: Record<string, State<unknown> | undefined>;
 }
 
 /** A scan that a view runs by itself, outside the source. */
 export interface Scan {
-  readonly state: "running" | "exact" | "stopped" | "failed";
+  readonly state: RunState;
   /** The share of the rows read. */
   readonly progress: number;
   readonly error?: Error;
@@ -73,12 +72,21 @@ export const failedScan = (error: Error | undefined, retry: () => void): Scan | 
 export const scansOf = ({ members }: Context): Scan[] =>
   [...members.values()].flatMap(({ scan }) => scan ?? []);
 
-/** Resolves after the first frame at which `done` holds, and rejects if it throws. */
-export function afterPaint({ stage, source }: Context, done: () => boolean): Promise<void> {
+/**
+ * Resolves after the first frame at which `done` holds. It rejects if that throws, if the stage
+ * cannot paint, or if the chart that waits is `removed`.
+ */
+export function afterPaint(
+  { stage, source }: Context,
+  done: () => boolean,
+  removed?: AbortSignal,
+): Promise<void> {
   const controller = new AbortController();
   return new Promise<void>((resolve, reject) => {
     const check = () => {
       try {
+        if (removed?.aborted) throw new Error("The chart was removed or replaced.");
+        if (stage.failure) throw stage.failure;
         if (stage.current && done()) resolve();
       } catch (error) {
         reject(error);
@@ -86,6 +94,7 @@ export function afterPaint({ stage, source }: Context, done: () => boolean): Pro
     };
     stage.painted.listen(check, controller.signal);
     source.changed.listen(() => stage.schedule(), controller.signal);
+    removed?.addEventListener("abort", check, { signal: controller.signal });
     stage.schedule();
   }).finally(() => controller.abort());
 }

@@ -1,7 +1,10 @@
 import { Dimension } from "../../static/data/dimension";
 import type { DimensionSpec } from "../../static/data/manifest";
 import { type Range, union } from "../../static/data/ranges";
-import { formatKeys, parseKeys } from "../../static/selection/keys";
+import { formatKeys, parseBrush } from "../../static/selection/keys";
+
+const parseKeys = (dimension, keys) =>
+  parseBrush(dimension, keys, { brushed: 0, deepest: 0 }).ranges;
 
 const SPECS: DimensionSpec[] = [
   { title: "", type: "number", edges: [0.1, 0.2, 0.3, 0.4] },

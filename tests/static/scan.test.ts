@@ -1,6 +1,6 @@
 import { parseAggregate } from "../../static/data/aggregate";
 import { Cube } from "../../static/data/cube";
-import { Scan } from "../../static/data/scan";
+import { ShippedScan } from "../../static/data/scan";
 import { planScan } from "../../static/data/scan-plan";
 import { tabulate } from "../../static/data/table";
 
@@ -42,7 +42,7 @@ test("a scan's snapshots are samples from all tablets, and its last is exact", a
     where: new Map(),
     aggregate: parseAggregate("mean(m)"),
   };
-  const scan = await Scan.open(planScan(cube, shipped, [question]));
+  const scan = await ShippedScan.open(planScan(cube, shipped, [question]));
 
   function halves(rows: number) {
     const plane = (value: number) => Float64Array.of(0, 0, value, value, 0);

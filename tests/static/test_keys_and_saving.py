@@ -133,6 +133,15 @@ def save(page, view, what):
     return saved.value
 
 
+def saved_and_shown(page, view):
+    """A view's picture without its margin, and the same part of the screen."""
+    saved = np.asarray(Image.open(save(page, view, "PNG").path()).convert("RGB"), dtype=int)
+    page.page.evaluate("new Promise(requestAnimationFrame)")
+    screen = page.pixels(page.chart(view).bounding_box())[: len(saved) - 28]
+    height, width, _ = screen.shape
+    return saved[14 : 14 + height, 14 : 14 + width], screen
+
+
 def rows_of(download):
     with download.path().open(encoding="utf-8-sig", newline="") as file:
         return list(csv.reader(file))
@@ -142,11 +151,7 @@ def test_every_chart_saves_as_it_looks_and_with_its_numbers(server, open_page, s
     page = open_page(server.url, size=(1100, 700))
     for view in ("kinds", "grid", "map", "states", "m"):
         page.reveal(view)
-        saved = np.asarray(Image.open(save(page, view, "PNG").path()).convert("RGB"), dtype=int)
-        page.idle()
-        screen = page.pixels(page.chart(view).bounding_box())
-        height, width, _ = screen.shape
-        saved = saved[14 : 14 + height, 14 : 14 + width]
+        saved, screen = saved_and_shown(page, view)
         paper = page.colours("--paper")[0]
         # The title, the legend and axes, and the marks are all where the page has them.
         parts = [np.s_[40:], np.s_[-30:]] + [np.s_[:20, :100], np.s_[21:39]] * (view != "m")
@@ -165,6 +170,10 @@ def test_every_chart_saves_as_it_looks_and_with_its_numbers(server, open_page, s
     server.script = server.quarter_then_exact
     page.call("select", {"shop": ["p"]})
     expect(page.chart("kinds")).to_have_attribute("data-state", "estimate")
+    hatched, screen = saved_and_shown(page, "kinds")
+    accent = page.colours("--accent")[0]
+    solid = [(np.abs(image - accent).max(axis=2) < 10).sum() for image in (hatched, screen)]
+    assert solid[0] == pytest.approx(solid[1], rel=0.3)
     estimate = save(page, "kinds", "CSV")
     assert estimate.suggested_filename == "kind-approximate.csv"
     assert rows_of(estimate)[0][1:] == [

@@ -134,6 +134,10 @@ def test_a_link_survives_a_rebuild_and_says_what_no_longer_fits(make_cube, open_
     page = open_cube(cube)
     page.select({"at": ["2024-03", "2024-05"], "kind": ["cafe", "park"], "spent": [12, 22]})
     page.zoom("times", at=["2024-02-10", "2024-04-20"])
+    page.page.evaluate("location.hash += '&:pin=times,kind%3Dcafe%2Cbar'")
+    pins = page.page.get_by_label("Pinned snapshots")
+    expect(pins.get_by_role("img")).to_be_visible()
+    expect(pins.locator(".losses")).to_have_count(0)
 
     spent = {"type": "number", "domain": [0, 50], "bins": 10}
     spec |= {"dimensions": spec["dimensions"] | {"spent": spent}}
@@ -152,6 +156,8 @@ def test_a_link_survives_a_rebuild_and_says_what_no_longer_fits(make_cube, open_
     expect(page.page.locator(".readout strong")).to_have_text(f"{rows:,}")
     expect(page.page.locator(".notice")).to_contain_text("no “cafe”")
     expect(page.page.locator(".notice")).to_contain_text("nearest bins: 10 to 20")
+    expect(pins.get_by_role("img")).to_be_visible()
+    expect(pins.locator(".losses")).to_contain_text("no “cafe”")
 
 
 def test_a_damaged_link_keeps_what_it_can(open_page, visits_url):

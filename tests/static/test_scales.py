@@ -52,17 +52,50 @@ def test_streamed_totals_are_scaled_and_gain_their_rare_slots(make_cube, serve, 
     expect(chart.locator(".guides")).to_contain_text("n/a")
 
 
+GAINS = pa.table(
+    {"x": np.arange(100) // 10, "y": np.arange(100) % 10, "gain": [*[-10, 10] * 49, 0, 5000]}
+)
+
+
+def assert_clamped(page, view, key=int):
+    ramp = page.colours("--ramp-diverging")
+    for x, y, colour in [(0, 0, ramp[0]), (0, 1, ramp[-1]), (9, 9, ramp[-1])]:
+        left, top = page.at(view, x=key(x), y=key(y))
+        [[pixel]] = page.pixels({"x": left, "y": top, "width": 1, "height": 1})
+        assert pixel == pytest.approx(colour, abs=2)
+
+
 def test_an_outlier_does_not_wash_out_a_diverging_ramp(make_cube, open_cube):
-    cells = np.arange(100)
-    table = pa.table({"x": cells // 10, "y": cells % 10, "gain": [*[-10, 10] * 49, 0, 5000]})
     axis = {"type": "number", "domain": [0, 10], "bins": 10}
     view = {"id": "heat", "x": "x", "y": "y", "value": "mean(gain)"}
     spec = {"dimensions": {"x": axis, "y": axis}, "measures": {"gain": {}}, "views": [view]}
-    page = open_cube(make_cube(spec, table))
+    page = open_cube(make_cube(spec, GAINS))
     expect(page.chart("heat").locator(".legend .end")).to_have_text(["−10", "≥10"])
     expect(page.chart("heat").locator(".legend .zero")).to_be_visible()
-    ramp = page.colours("--ramp-diverging")
-    for x, y, colour in [(0, 0, ramp[0]), (0, 1, ramp[-1]), (9, 9, ramp[-1])]:
-        left, top = page.at("heat", x=x, y=y)
-        [[pixel]] = page.pixels({"x": left, "y": top, "width": 1, "height": 1})
-        assert pixel == pytest.approx(colour, abs=2)
+    expect(page.chart("heat").get_by_label("Mean gain, from −10 to ≥10")).to_be_visible()
+    assert_clamped(page, "heat")
+
+
+def test_a_matrix_clamps_its_ramp_too_and_keeps_a_chosen_range_in_the_link(
+    make_cube, open_cube, open_page
+):
+    gain = {"type": "number", "domain": [-20, 20], "bins": 4}
+    dimensions = {"x": {"type": "category"}, "y": {"type": "category"}, "gain": gain}
+    view = {"id": "m", "type": "gplom", "fields": [*dimensions], "measure": "gain"}
+    page = open_cube(make_cube({"dimensions": dimensions, "views": [view]}, GAINS))
+    assert_clamped(page, "m/y/x", str)
+    page.hover("m/y/x", x="1", y="1")
+    legend = page.page.locator(".key.heatmap .legend")
+    expect(legend.locator(".end")).to_have_text(["−10", "≥10"])
+
+    legend.locator("summary").click()
+    expect(legend.get_by_label("Exponent")).to_be_hidden()
+    legend.get_by_label("To", exact=True).fill("40")
+    legend.get_by_label("From", exact=True).fill("-40")
+    assert page.fragment() == "m/heatmaps:from=-40&m/heatmaps:to=40"
+    other = open_page(page.page.url)
+    expect(other.page.locator(".key.heatmap .end")).to_have_text(["−40", "40"])
+    other.page.get_by_role("combobox", name="Aggregate").select_option(label="Sum")
+    assert other.fragment() == "m:aggregate=sum"
+    other.page.go_back()
+    expect(other.page.locator(".key.heatmap .end")).to_have_text(["−40", "40"])

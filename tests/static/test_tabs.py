@@ -49,14 +49,14 @@ def test_added_charts_stream_link_and_can_be_removed(make_cube, open_cube, fligh
     expect(page.page.get_by_role("tablist")).to_have_count(0)
     add(page, Dimension="Hour", Show="Sum", Of="delay")
     assert page.streams()
-    expect(page.chart("added-1").locator("h2")).to_have_text("Total delay by Hour")
+    expect(page.chart("added-1").locator("h2")).to_have_text("Total delay by hour")
     add(page, Dimension="Delay", Against="Miles", Show="Count")
     page.click("added-1", hour=9)
     flights.assert_records(page.values("added-1"), ["hour"], "sum(delay)")
     flights.assert_records(page.values("added-2"), ["delay", "miles"], where="hour(left_at) = 9")
     assert page.painted(page.box("added-1", hour=9), "--accent").mean() > 0.2
 
-    page.page.get_by_role("button", name="Remove the chart Total delay by Hour").click()
+    page.page.get_by_role("button", name="Remove the chart Total delay by hour").click()
     page.idle()
     assert page.selection() == {}
     with pytest.raises(Error, match='No chart "added-1"'):

@@ -6,7 +6,7 @@ void main() {
   Mark mark = markAt(gl_VertexID / 6);
   vec4 here = valuesAt(mark.index), next = mark.last ? EMPTY : valuesAt(mark.index + 1);
   if (isEmpty(here) || isEmpty(next)) {
-    gl_Position = vec4(2.0, 2.0, 0.0, 1.0);
+    gl_Position = NOWHERE;
     return;
   }
   vec2 ends = currentDomain(), corner = cornerOf(gl_VertexID);

@@ -9,7 +9,7 @@ void main() {
   Mark mark = markAt(gl_VertexID / 6);
   vec4 cell = fieldAt(field, mark.index);
   if (isEmpty(cell)) {
-    gl_Position = vec4(2.0, 2.0, 0.0, 1.0);
+    gl_Position = NOWHERE;
     return;
   }
   radius = clamp(0.42 * abs(mark.end - mark.start), 1.5 * ratio, weight * ratio / 2.0);

@@ -25,6 +25,10 @@ bool isEmpty(vec4 cell) {
   return cell.x > cell.y;
 }
 
+vec4 merged(vec4 a, vec4 b) {
+  return vec4(min(a.x, b.x), max(a.y, b.y), min(a.z, b.z), max(a.w, b.w));
+}
+
 // The value that stands for a mark of several bins: the one furthest from zero.
 float peak(vec4 cell) {
   return -cell.x > cell.y ? cell.x : cell.y;

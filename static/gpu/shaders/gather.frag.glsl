@@ -1,5 +1,4 @@
 // Copies the slots that are on show, so that those without rows leave no gap.
-uniform int width;
 uniform usampler2D field;
 uniform ivec2 shape, gathered;
 // For each new slot of an axis, its old slot plus one, or zero to stay empty.
@@ -9,7 +8,7 @@ uniform bvec2 moves;
 out uvec4 result;
 
 void main() {
-  int mark = int(gl_FragCoord.y) * width + int(gl_FragCoord.x);
+  int mark = ownCell();
   result = EMPTY_BITS;
   if (mark >= gathered.x * gathered.y) return;
   ivec2 slot = ivec2(mark / gathered.y, mark % gathered.y);

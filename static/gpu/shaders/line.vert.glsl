@@ -11,7 +11,7 @@ void main() {
   bool joins = gl_VertexID % 12 >= 6;
   vec4 here = valuesAt(mark.index), next = mark.last ? EMPTY : valuesAt(mark.index + 1);
   if (isEmpty(here) || (joins && isEmpty(next))) {
-    gl_Position = vec4(2.0, 2.0, 0.0, 1.0);
+    gl_Position = NOWHERE;
     return;
   }
   vec2 ends = currentDomain();

@@ -1,6 +1,5 @@
 // For each slot of x, the height in bins of y below which a share of its rows lie.
 // Rows below and above the bins count; missing ones do not.
-uniform int width;
 uniform usampler2D rows;
 uniform ivec2 shape;
 uniform float share;
@@ -13,7 +12,7 @@ float countAt(int x, int y) {
 }
 
 void main() {
-  int x = int(gl_FragCoord.y) * width + int(gl_FragCoord.x);
+  int x = ownCell();
   result = EMPTY_BITS;
   if (x >= shape.x) return;
   float total = 0.0;

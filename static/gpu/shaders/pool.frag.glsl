@@ -1,6 +1,5 @@
 // Merges blocks of a field into their extremes. It fits many bins into one pixel without losing
 // any, and, run until one cell is left, it is the reduction that finds the maximum.
-uniform int width;
 uniform usampler2D field;
 uniform ivec2 shape, pooled;
 // For each axis: the slots before the bins, the bins, and the bins in a mark.
@@ -17,15 +16,13 @@ ivec2 slotsOf(int mark, ivec3 axis) {
 }
 
 void main() {
-  int mark = int(gl_FragCoord.y) * width + int(gl_FragCoord.x);
+  int mark = ownCell();
   vec4 found = EMPTY;
   if (mark < pooled.x * pooled.y) {
     ivec2 xs = slotsOf(mark / pooled.y, across), ys = slotsOf(mark % pooled.y, down);
     for (int x = xs.x; x < xs.y; x++) {
       for (int y = ys.x; y < ys.y; y++) {
-        vec4 cell = fieldAt(field, x * shape.y + y);
-        found.xz = min(found.xz, cell.xz);
-        found.yw = max(found.yw, cell.yw);
+        found = merged(found, fieldAt(field, x * shape.y + y));
       }
     }
   }

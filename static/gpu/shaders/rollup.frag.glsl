@@ -4,7 +4,6 @@ const int FIXED = 0, FLOATING = 1, LEAST = 3;
 const int COUNT = 0, SUM = 1, MEAN = 2;
 const float Z = 1.96;
 
-uniform int width;
 // Two free dimensions, then two axes.
 uniform ivec4 shape;
 // The selected ranges of dimension d are ranges[starts[d]] up to ranges[starts[d + 1]].
@@ -157,7 +156,7 @@ vec2 interval(float value, float k, int cell) {
 }
 
 void main() {
-  int cell = int(gl_FragCoord.y) * width + int(gl_FragCoord.x);
+  int cell = ownCell();
   field = EMPTY_BITS;
   rows = exact = uvec4(0u);
   if (cell >= shape.z * shape.w) return;

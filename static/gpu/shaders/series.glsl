@@ -13,6 +13,9 @@ uniform usampler2D extent;
 // Whether a mark without rows counts as zero rather than as a gap.
 uniform bool additive;
 
+// Outside the clip space, for the vertices of a mark that is not drawn.
+const vec4 NOWHERE = vec4(2.0, 2.0, 0.0, 1.0);
+
 struct Mark {
   int index;
   float start;

@@ -1,8 +1,15 @@
 /** A brush in a link: edges and values rather than slots, which a rebuild renumbers. */
+
 import type { Dimension, Key } from "../../data/dimension";
-import { carry } from "../../data/levels";
-import { type Ranges, slotsOf, union } from "../../data/ranges";
-import { type Depths, type Levelled, parseBrush, parseValue, split } from "../../selection/keys";
+import { type Ranges, slotsOf } from "../../data/ranges";
+import {
+  type Depths,
+  type Levelled,
+  parseBrush,
+  parseValue,
+  split,
+  together,
+} from "../../selection/keys";
 import { escaped, readNumber, spellNumber, unescaped } from "./text";
 
 const spellExtra = (key: Key) => `:${key === "(other)" ? "other" : (key ?? "missing")}`;
@@ -54,7 +61,5 @@ export function fitBrush(dimension: Dimension, text: string, depths: Depths): Fi
       return [];
     }
   });
-  const level = dimension.at(parts.reduce((most, part) => Math.max(most, part.level.level), 0));
-  const ranges = union(parts.flatMap((part) => carry(part.ranges, part.level, level).ranges));
-  return { level, ranges, dropped, snapped: parts.some(({ snapped }) => snapped) };
+  return { ...together(dimension, parts), dropped, snapped: parts.some(({ snapped }) => snapped) };
 }

@@ -28,19 +28,13 @@ export interface PageState {
   views(): [string, View][];
 }
 
-const stepsOf = (id: string) => `${id}/steps`;
-const coloursOf = (id: string) => `${id}/colours`;
-
-/** The views' states, by their names in a link. */
-export function statesOf({ views }: PageState): Map<string, State<unknown>> {
-  const states = new Map<string, State<unknown>>();
-  for (const [id, { state, steps, colours }] of views()) {
-    if (state) states.set(id, state);
-    if (steps) states.set(stepsOf(id), steps);
-    if (colours) states.set(coloursOf(id), colours);
-  }
-  return states;
+/** The states of a view and of its parts, by their names in a link. */
+function statesIn([id, { state, parts = {} }]: [string, View]): [string, State<unknown>][] {
+  const named = Object.entries(parts).map(([name, part]) => [`${id}/${name}`, part] as const);
+  return [[id, state] as const, ...named].flatMap(([name, own]) => (own ? [[name, own]] : []));
 }
+
+export const statesOf = ({ views }: PageState) => new Map(views().flatMap(statesIn));
 
 const pairsOf = (entries: readonly Entry[], id: string): Pairs =>
   entries.filter(({ view }) => view === id).map(({ name, text }) => [name, text]);
@@ -86,9 +80,8 @@ export class Link {
 
   /** Only the parts that decide how one chart looks. */
   spellFor(id: string): string {
-    const own = [undefined, id, stepsOf(id), coloursOf(id)];
     const matters = ({ view, name }: Entry) =>
-      own.includes(view) || (view === "" && name === "scale");
+      view === undefined || this.viewOf(view) === id || (view === "" && name === "scale");
     return spellEntries(this.entries().filter(matters));
   }
 
@@ -102,7 +95,7 @@ export class Link {
     }
     const tab = this.state.tab.get();
     if (tab !== this.firstTab) entries.push({ view: "", name: "tab", text: escaped(tab) });
-    if (display.zoomed) entries.push({ view: "", name: "scale", text: "selection" });
+    if (display.scaledToSelection) entries.push({ view: "", name: "scale", text: "selection" });
     for (const [id, { state, spelling }] of this.views)
       entries.push(...entriesOf(id, spelling.spell(state.get())));
     for (const { id, ...chart } of this.state.added.get())
@@ -131,6 +124,12 @@ export class Link {
     return losses;
   }
 
+  /** The id of the view that a name in a link belongs to. */
+  private viewOf(name: string): string {
+    const view = this.state.views().find((view) => statesIn(view).some(([own]) => own === name));
+    return view?.[0] ?? name;
+  }
+
   private addedSpelling(): Spelling {
     return settingsSpelling({ value: "count", tab: this.firstTab });
   }
@@ -145,9 +144,9 @@ export class Link {
   private followPage(pairs: Pairs): string[] {
     const { display } = this.context;
     const given = new Map(pairs.map(([name, text]) => [name, unescaped(text)]));
-    const [tab = this.firstTab, zoomed] = [given.get("tab"), given.get("scale") === "selection"];
+    const [tab = this.firstTab, scaled] = [given.get("tab"), given.get("scale") === "selection"];
     this.state.tab.set(tab);
-    if (zoomed !== display.zoomed) display.zoom(zoomed);
+    if (scaled !== display.scaledToSelection) display.scaleToSelection(scaled);
     return this.state.tab.get() === tab ? [] : [`There is no tab ${quoted([tab])}.`];
   }
 
@@ -180,8 +179,8 @@ export class Link {
       if (JSON.stringify(pairs) === JSON.stringify(spelling.spell(state.get()))) return [];
       state.set(Object.hasOwn(exact, id) && pairs.length > 0 ? exact[id] : spelling.read(pairs));
       if (spelling.holds(state.get(), pairs)) return [];
-      const title = this.context.cube.manifest.views.find((view) =>
-        [view.id, stepsOf(view.id), coloursOf(view.id)].includes(id),
+      const title = this.context.cube.manifest.views.find(
+        (view) => view.id === this.viewOf(id),
       )?.title;
       return [`${quoted([title || id])} is not quite as it was.`];
     });

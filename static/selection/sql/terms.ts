@@ -1,4 +1,5 @@
 /** Names, literals and connectives in DuckDB's SQL. */
+import { decimal } from "../../data/decimals";
 
 export const identifier = (name: string) => `"${name.replaceAll('"', '""')}"`;
 
@@ -14,22 +15,16 @@ export function either(conditions: readonly string[]): string {
   return conditions.length > 1 ? `(${conditions.join(" OR ")})` : conditions[0];
 }
 
-/** The digits of a number as written, as an integer, and how many of them follow the point. */
-function digitsOf(value: number): { digits: bigint; places: number } {
-  const [mantissa, exponent] = Math.abs(value).toExponential().split("e");
-  const figures = mantissa.replace(".", "");
-  return { digits: BigInt(figures), places: figures.length - 1 - Number(exponent) };
-}
-
 /** Exactly this float64. DuckDB reads a plain literal as a decimal, and may round a long one twice. */
 export function double(value: number): string {
-  const [written, { digits }] = [String(value), digitsOf(value)];
+  const [written, [digits]] = [String(value), decimal(Math.abs(value))];
   return written.includes("e") || digits < 10n ** 15n ? written : `${written}e0`;
 }
 
 /** An edge, rounded as the column's values are, so that a float32 0.7 is not below 0.7. */
 export function edgeFor(column: string, value: number): string {
-  const { digits, places } = digitsOf(value);
+  const [digits, exponent] = decimal(Math.abs(value));
+  const places = -exponent;
   // DuckDB casts these two kinds of literal to a float column's own type without a second rounding.
   if (places <= 0 && value >= -(2 ** 63) && value < 2 ** 64)
     return `${value < 0 ? "-" : ""}${digits * 10n ** BigInt(-places)}`;

@@ -1,6 +1,7 @@
 /** Which boxes of a canvas to ask for. benchmarks/canvas.py follows the same rules. */
+import { clamp } from "../extents";
 import type { Point } from "../layout";
-import { type Box, clamp } from "./camera";
+import type { Box } from "./camera";
 
 /** What a box adds on each side, as a share of the viewport. */
 export const MARGINS = { least: 0.05, first: 0.25, most: 1 };

@@ -1,4 +1,5 @@
 /** Which part of a canvas a view shows. */
+import { clamp } from "../extents";
 import type { Point } from "../layout";
 import type { Canvas } from "./model";
 
@@ -15,9 +16,6 @@ export interface Size {
   width: number;
   height: number;
 }
-
-export const clamp = (value: number, low: number, high: number) =>
-  Math.max(Math.min(value, high), low);
 
 export const holds = (a: Box, b: Box) =>
   a[0] <= b[0] && a[1] <= b[1] && a[2] >= b[2] && a[3] >= b[3];

@@ -1,7 +1,8 @@
 import type { Key } from "../../data/dimension";
-import { freshSheet } from "../details/sheet";
+import { boxInWindow } from "../coordinates";
 import { html } from "../dom";
-import { Frame } from "../frame";
+import { Frame, UPDATING } from "../frame";
+import { freshPen } from "../pen";
 import type { CellRecord } from "../records";
 import { ChartMenu } from "../saving/chart-menu";
 import type { Numbers } from "../saving/csv";
@@ -10,10 +11,9 @@ import { afterPaint, type Context, failedScan, type Member, type Scan, type View
 import { type Camera, confined, overview, type Size } from "./camera";
 import { cameraFor } from "./jumps";
 import { crumbs, legendOf } from "./key";
-import { whereOf } from "./layer";
 import { pieceCache } from "./loader";
 import { type Canvas, type CanvasViewSpec, canvasesOf } from "./model";
-import { Pointer } from "./pointer";
+import { Picking } from "./picking";
 import { Scene } from "./scene";
 import { Steering } from "./steering";
 import { share } from "./sync";
@@ -36,7 +36,7 @@ export class CanvasView implements View, Member {
   private readonly legends = html("div", "legends");
   private readonly cache = pieceCache();
   private readonly steering: Steering;
-  private readonly pointer: Pointer;
+  private readonly picking: Picking;
   private shown: { trail: Trail; scene: Scene; camera?: Camera };
   private transition?: Transition;
   private where: object;
@@ -51,7 +51,7 @@ export class CanvasView implements View, Member {
     this.canvases = canvasesOf(cube);
     this.state = new State((given) => settleTrail(given, spec.canvas, this.canvases));
     this.size = { width: 800, height: spec.height };
-    this.where = whereOf(context);
+    this.where = selection.where;
     this.frame = new Frame(spec.id, spec.title, { clear() {}, retry: () => this.retry() });
     const { element, key, body, plot } = this.frame;
     element.classList.add("canvas", "grid");
@@ -63,8 +63,8 @@ export class CanvasView implements View, Member {
     if (cube.pointer.live) {
       this.frame.caption.after(new ChartMenu(spec, { element, numbers }, context, signal).element);
     }
-    this.pointer = new Pointer(this, context, signal);
-    this.steering = new Steering(this, spec.title, selection, (at) => this.pointer.tap(at), signal);
+    this.picking = new Picking(this, spec.title, context, signal);
+    this.steering = new Steering(this, spec.title, selection, (at) => this.picking.tap(at), signal);
 
     this.shown = this.enter(this.state.get());
     this.state.changed.listen(() => this.moved(), signal);
@@ -126,8 +126,7 @@ export class CanvasView implements View, Member {
   async values(): Promise<object[]> {
     this.waits.readers++;
     this.redraw();
-    await afterPaint(this.context, () => !this.busy);
-    this.waits.readers--;
+    await afterPaint(this.context, () => !this.busy).finally(() => this.waits.readers--);
     const { cube } = this.context;
     const problem = cube.pointer.live ? this.failure : `${cube.whyNoStreams}.`;
     if (problem) throw new Error(`${this.spec.id}: ${problem}`);
@@ -135,12 +134,12 @@ export class CanvasView implements View, Member {
   }
 
   locate(keys: Record<string, Key>): DOMRect {
-    const plot = this.frame.plot.getBoundingClientRect();
-    if (Object.keys(keys).length === 0) return plot;
+    const { plot } = this.frame;
+    if (Object.keys(keys).length === 0) return plot.getBoundingClientRect();
     const hit = this.shown.scene.find(keys);
     if (!hit) throw new Error(`${this.spec.id} has no object ${JSON.stringify(keys)} in view.`);
     const [left, top, right, bottom] = this.shown.scene.boxOf(hit);
-    return new DOMRect(plot.left + left, plot.top + top, right - left, bottom - top);
+    return boxInWindow(plot, { left, top, width: right - left, height: bottom - top });
   }
 
   /** A sample or a density is refused: a file of it would pass for all the objects in view. */
@@ -181,7 +180,7 @@ export class CanvasView implements View, Member {
       scene.stop();
       this.shown = this.enter(trail);
     }
-    this.pointer.moved();
+    this.picking.moved();
     this.redraw();
   }
 
@@ -189,11 +188,13 @@ export class CanvasView implements View, Member {
     clearTimeout(this.waits.selection);
     const catchUp = () => {
       this.waits.selection = 0;
-      this.where = whereOf(this.context);
+      this.where = this.context.selection.where;
       this.redraw();
     };
-    if (this.context.selection.dragging) this.waits.selection = setTimeout(catchUp, SETTLE_MS);
-    else catchUp();
+    if (this.context.selection.dragging) {
+      this.waits.selection = setTimeout(catchUp, SETTLE_MS);
+      if (this.awake) this.frame.show(UPDATING);
+    } else catchUp();
   }
 
   private retry(): void {
@@ -220,14 +221,14 @@ export class CanvasView implements View, Member {
     const { scene } = this.shown;
     this.waits.frame = 0;
     for (const layer of scene.layers) layer.aim(camera, size, this.where);
-    const pen = freshSheet(this.sheet, size.width, size.height);
+    const pen = freshPen(this.sheet, size.width, size.height);
     if (this.transition?.over) this.transition = undefined;
     if (this.transition) {
       this.transition.draw(pen, canvas, camera, size, (flying) => scene.draw(pen, flying, size));
       this.redraw();
     } else scene.draw(pen, camera, size);
     this.shown.camera = camera;
-    this.frame.show(scene.status(camera, size));
+    this.frame.show(this.waits.selection ? UPDATING : scene.status(camera, size));
     this.legends.replaceChildren(...scene.layers.flatMap((layer) => legendOf(layer, context.cube)));
     this.steering.showControls(this.state.get().at(-1)?.viewport === undefined);
     context.stage.schedule();

@@ -1,5 +1,7 @@
 /** The counts that stand in for too many objects. */
+
 import { rgb } from "d3-color";
+import { FLOOR } from "../shading";
 import type { Theme } from "../theme";
 import { toScreen } from "./camera";
 import type { Shot } from "./marks";
@@ -8,7 +10,7 @@ import type { Piece } from "./piece";
 const images = new WeakMap<Piece, { key: [Theme, number]; image: OffscreenCanvas }>();
 
 export const densityColour = (theme: Theme, share: number) =>
-  theme.interpolators.counts(0.15 + 0.85 * share);
+  theme.interpolators.counts(FLOOR + (1 - FLOOR) * share);
 
 function imageOf(piece: Piece, counts: Float32Array, theme: Theme, most: number): OffscreenCanvas {
   const held = images.get(piece);

@@ -1,9 +1,10 @@
 /** The line above a canvas: breadcrumbs and legends. */
-import { range } from "d3-array";
+
 import type { Cube } from "../../data/cube";
 import { columnTitle } from "../details/wording";
 import { button, html } from "../dom";
 import { formatCount, formatShort } from "../labels";
+import { paintRamp } from "../legend";
 import { densityColour } from "./density";
 import type { LiveLayer } from "./layer";
 import { domainOf } from "./scales";
@@ -31,12 +32,7 @@ function swatch(label: string, colour: string): HTMLElement {
   return element;
 }
 
-function rampOf(colourAt: (share: number) => string): HTMLElement {
-  const bar = html("span", "ramp");
-  const stops = range(9).map((step) => `${colourAt(step / 8)} ${step * 12.5}%`);
-  bar.style.backgroundImage = `linear-gradient(to right, ${stops.join()})`;
-  return bar;
-}
+const rampOf = (colourAt: (share: number) => string) => paintRamp(html("span", "ramp"), colourAt);
 
 export function legendOf(layer: LiveLayer, cube: Cube): HTMLElement[] {
   const { spec, colours, pieces, marks, unmatched } = layer;

@@ -1,6 +1,5 @@
 import type { Value } from "../../data/columns";
 import { asError } from "../../data/http";
-import { filtersFor } from "../../selection/selection";
 import type { Context } from "../view";
 import { type Box, boxOf, type Camera, type Size } from "./camera";
 import { Loader, type PieceCache } from "./loader";
@@ -157,6 +156,3 @@ export class LiveLayer {
     };
   }
 }
-
-export const whereOf = ({ selection }: Context) =>
-  Object.fromEntries(filtersFor(selection.brushes));

@@ -1,6 +1,7 @@
 /** Draws single objects, and finds them under the pointer. */
+import { clamp } from "../extents";
 import type { Point } from "../layout";
-import { type Box, type Camera, clamp, meets, type Size, toScreen } from "./camera";
+import { type Box, type Camera, meets, type Size, toScreen } from "./camera";
 import type { Canvas, Layer } from "./model";
 import { type Outline, WORLD } from "./outlines";
 import { ordered, type Piece } from "./piece";

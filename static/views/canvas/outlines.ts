@@ -7,7 +7,6 @@ import { type Box, meets } from "./camera";
 export const WORLD = 1024;
 
 export interface Outline {
-  label: string;
   path: Path2D;
   box: Box;
   /** The box of its largest part and of those nearby, without far-off islands. */
@@ -41,7 +40,7 @@ const joined = (a: Box, b: Box): Box => [
 ];
 const span = ([left, top, right, bottom]: Box) => Math.hypot(right - left, bottom - top);
 
-function outlineOf({ label, shape }: Region): Outline {
+function outlineOf({ shape }: Region): Outline {
   const path = new Path2D();
   // After the projection, which cuts a ring that crosses 180° in two.
   const rings: Box[] = [];
@@ -68,5 +67,5 @@ function outlineOf({ label, shape }: Region): Outline {
     const near = meets([box[0] - reach, box[1] - reach, box[2] + reach, box[3] + reach], ring);
     return near && span(ring) > reach / 4 ? joined(box, ring) : box;
   }, largest);
-  return { label, path, box: rings.reduce(joined, largest), heart };
+  return { path, box: rings.reduce(joined, largest), heart };
 }

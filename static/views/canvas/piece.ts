@@ -1,12 +1,11 @@
-import type { Answer } from "../../data/ask";
 import type { Column } from "../../data/columns";
+import type { Frame } from "../../data/frames";
 import { type Box, meets } from "./camera";
 import type { Amount, Layer } from "./model";
 
 export interface PieceHeader {
   /** How many objects the box has, of which `objects` were sent. */
   matched: number;
-  estimated: boolean;
   objects: number;
   columns: Column[];
   extents: Record<string, [number, number]>;
@@ -23,7 +22,7 @@ export class Piece {
 
   constructor(
     readonly header: PieceHeader,
-    payload: Answer<PieceHeader>["payload"],
+    payload: Frame<PieceHeader>["payload"],
     readonly box?: Box,
   ) {
     this.count = header.objects;
@@ -42,7 +41,7 @@ export class Piece {
       of(y2) + down,
       0,
     );
-    const header = { matched: 1, estimated: false, objects: 1, columns: [], extents: {} };
+    const header = { matched: 1, objects: 1, columns: [], extents: {} };
     return new Piece(header, new Uint8Array(numbers.buffer));
   }
 

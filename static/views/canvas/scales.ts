@@ -1,10 +1,11 @@
 /** From an object's columns to its size, colour and text. */
+
 import { type Column, numberAt } from "../../data/columns";
 import type { Cube } from "../../data/cube";
 import { shareOf } from "../../data/mercator";
 import { valueText } from "../details/wording";
+import { clamp } from "../extents";
 import type { Theme } from "../theme";
-import { clamp } from "./camera";
 import type { Amount, Layer, Palette, Scaled } from "./model";
 import type { Piece } from "./piece";
 

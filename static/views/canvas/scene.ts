@@ -1,6 +1,7 @@
 import { recordAt } from "../../data/columns";
 import type { Key } from "../../data/dimension";
 import type { Status } from "../frame";
+import { UPDATING } from "../frame";
 import { formatCount } from "../labels";
 import type { Point } from "../layout";
 import { type Box, boxOf, type Camera, type Size } from "./camera";
@@ -107,7 +108,7 @@ export class Scene {
     if (!this.ready) {
       const blank = this.drawn.every(({ marks }) => marks.length === 0);
       const first = blank && layers.every(({ loader }) => !loader?.shown.length);
-      return first ? { state: "loading" } : { state: "updating", badge: "Updating…" };
+      return first ? { state: "loading" } : UPDATING;
     }
     const cut = this.drawn.filter(({ layer }) => layer.pieces.some(({ partial }) => partial));
     if (cut.length > 0) {

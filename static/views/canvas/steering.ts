@@ -2,6 +2,7 @@ import type { Selection } from "../../selection/selection";
 import type { Frame } from "../frame";
 import type { Point } from "../layout";
 import { Controls } from "../zoom/controls";
+import type { Movable } from "../zoom/movable";
 import { attachNavigation } from "../zoom/navigation";
 import { type Camera, confined, type Size } from "./camera";
 import type { Canvas } from "./model";
@@ -15,32 +16,35 @@ export interface Steered {
 }
 
 /** Moves a canvas's camera by the same gestures and buttons as a map. */
-export class Steering {
+export class Steering implements Movable {
   moving = false;
-  readonly lens = { allows: (factor: number) => this.scaled(factor) !== this.view.camera.scale };
   private readonly controls: Controls;
 
   constructor(
     private readonly view: Steered,
     title: string,
     selection: Selection,
-    tapped: (at: Point) => void,
+    readonly tap: (at: Point) => void,
     signal: AbortSignal,
   ) {
     const { frame } = view;
-    this.controls = new Controls(frame, title, true, undefined, {
-      magnify: (factor) => this.move(factor),
-      reset: () => this.reset(),
-    });
-    frame.surface.ariaLabel += " Enter opens the object nearest to the middle.";
-    const axis = (placeAt: (pixel: number) => number) =>
-      ({ view: [0, 1], placeAt, dimension: { deepest: 1 } }) as const;
-    const axes = [axis((x) => x / view.size.width), axis((y) => 1 - y / view.size.height)];
-    const chart = { frame, layout: { axes }, point: (at?: Point) => at && tapped(at) };
-    attachNavigation(this, chart, selection, this.controls, signal);
+    this.controls = new Controls(frame, title, true, undefined, this);
+    attachNavigation(this, frame, selection, this.controls, signal);
   }
 
-  /** Magnifies about an anchor, then shifts. Both are shares of the view, from its bottom left. */
+  allows(factor: number): boolean {
+    return this.scaled(factor) !== this.view.camera.scale;
+  }
+
+  pans(): boolean {
+    return true;
+  }
+
+  sharesAt([x, y]: Point): number[] {
+    const { width, height } = this.view.size;
+    return [x / width, 1 - y / height];
+  }
+
   move(factor: number, anchor = [0.5, 0.5], shift = [0, 0]): void {
     const { camera, size, canvas } = this.view;
     const scale = this.scaled(factor);
@@ -60,7 +64,7 @@ export class Steering {
   }
 
   showControls(atHome: boolean): void {
-    this.controls.show(this.lens.allows(2), this.lens.allows(0.5), !atHome);
+    this.controls.show(atHome);
   }
 
   private scaled(factor: number): number {

@@ -5,7 +5,7 @@ import { type Camera, carried } from "./camera";
 import type { Canvas } from "./model";
 import type { Trail } from "./trail";
 
-export interface Synced {
+interface Synced {
   readonly state: State<Trail>;
   readonly canvas: Canvas;
   /** Absent while it has its first view. */

@@ -7,7 +7,7 @@ const DURATIONS = { semantic: 350, geometric: 650, both: 650 };
 /** How much the old picture grows as it fades, in a semantic zoom. */
 const SWELL = 1.5;
 
-export interface Departure {
+interface Departure {
   picture: HTMLCanvasElement;
   canvas: Canvas;
   camera: Camera;

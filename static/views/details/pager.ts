@@ -1,8 +1,8 @@
-import { ask } from "../../data/ask";
 import type { Column } from "../../data/columns";
 import type { Cube } from "../../data/cube";
 import { Emitter } from "../../data/emitter";
-import { asError } from "../../data/http";
+import type { Frame } from "../../data/frames";
+import { Run, type RunState } from "../../data/run";
 import type { Scan } from "../view";
 
 /** A drag changes the selection in every frame, and each page costs a scan. */
@@ -21,27 +21,47 @@ interface Page {
   last: number | null;
 }
 
+class PageRun extends Run<Page> {
+  page?: Page;
+
+  protected take({ header }: Frame<Page>): boolean {
+    this.page = header;
+    return true;
+  }
+}
+
 /** Fetches one page at a time of some rows in some order. */
 export class Pager implements Scan {
   readonly changed = new Emitter();
-  state: Scan["state"] = "running";
   /** The latest that arrived, which is for an earlier request while `waiting`. */
   page?: Page;
-  waiting = true;
-  error?: Error;
   /** Counted from 0. */
   index = 0;
 
   private question = "";
   /** The last row of each page that has been seen, by index. */
   private readonly ends = new Map<number, number>();
-  private controller?: AbortController;
+  /** Absent until the request is sent, which a drag puts off. */
+  private run?: PageRun;
+  private stopped = false;
   private timer = 0;
 
   constructor(
     private readonly cube: Cube,
     readonly size: number,
   ) {}
+
+  get state(): RunState {
+    return this.run?.state ?? (this.stopped ? "stopped" : "running");
+  }
+
+  get error(): Error | undefined {
+    return this.run?.error;
+  }
+
+  get waiting(): boolean {
+    return !this.run?.page;
+  }
 
   get asked(): boolean {
     return this.question !== "";
@@ -53,7 +73,7 @@ export class Pager implements Scan {
 
   /** How many pages there are, once that is known. */
   get count(): number | undefined {
-    if (this.state !== "exact" || !this.page) return undefined;
+    if (this.state !== "complete" || !this.page) return undefined;
     return Math.max(Math.ceil(this.page.matched / this.size), 1);
   }
 
@@ -73,15 +93,15 @@ export class Pager implements Scan {
   }
 
   stop(): void {
-    this.abandon();
     if (this.state !== "running") return;
-    this.state = "stopped";
+    this.abandon();
+    this.stopped = true;
     this.changed.emit();
   }
 
   private abandon(): void {
     clearTimeout(this.timer);
-    this.controller?.abort();
+    this.run?.stop();
   }
 
   private seenBefore(index: number): number {
@@ -90,31 +110,22 @@ export class Pager implements Scan {
 
   private start(delay: number): void {
     this.abandon();
-    Object.assign(this, { state: "running", waiting: true, error: undefined });
+    this.run = undefined;
+    this.stopped = false;
     this.timer = setTimeout(() => this.load(), delay);
     this.changed.emit();
   }
 
-  private async load(): Promise<void> {
-    this.controller = new AbortController();
-    const { signal } = this.controller;
+  private load(): void {
     const { size, index } = this;
     const seen = this.seenBefore(index);
     const start = { after: this.ends.get(seen), skip: (index - seen - 1) * size };
     const request = { ...JSON.parse(this.question), size, ...start };
-    try {
-      for await (const { header } of ask<Page>(this.cube, "rows", request, signal)) {
-        this.page = header;
-        this.waiting = false;
-        if (header.exact) this.state = "exact";
-        if (header.exact && header.last !== null) this.ends.set(index, header.last);
-        this.changed.emit();
-      }
-    } catch (error) {
-      if (signal.aborted) return;
-      this.state = "failed";
-      this.error = asError(error);
+    this.run = new PageRun(this.cube, "rows", request, () => {
+      const { page } = this.run ?? {};
+      this.page = page ?? this.page;
+      if (page?.exact && page.last !== null) this.ends.set(index, page.last);
       this.changed.emit();
-    }
+    });
   }
 }

@@ -1,15 +1,16 @@
 import { answer } from "../../data/ask";
 import type { Column } from "../../data/columns";
 import { asError } from "../../data/http";
-import { type Filters, intersect } from "../../data/ranges";
+import { type Filters, joined } from "../../data/ranges";
 import { filtersFor } from "../../selection/selection";
+import { pointInWindow } from "../coordinates";
 import { html, type Rectangle, setData, setText } from "../dom";
 import type { Frame } from "../frame";
 import { formatCount } from "../labels";
 import type { Point } from "../layout";
+import { freshPen } from "../pen";
 import { cssColour } from "../theme";
 import { type Context, failedScan, type Scan } from "../view";
-import { freshSheet } from "./sheet";
 import { placesOf } from "./wording";
 
 const SETTLE_MS = 200;
@@ -117,9 +118,8 @@ export class Points {
     if (!this.found || near.length === 0) return false;
     const others = near.filter(({ away }) => away - near[0].away < 0.5).length - 1;
     const rows = others ? [{ name: `Other ${cube.noun} here`, value: formatCount(others) }] : [];
-    const { left, top } = this.frame.plot.getBoundingClientRect();
     const places = placesOf(cube, this.found.columns, near[0].row);
-    tooltip.show({ places, rows }, left + x, top + y, () => {
+    tooltip.show({ places, rows }, pointInWindow(this.frame.plot, [x, y]), () => {
       this.pointing = false;
     });
     this.pointing = true;
@@ -142,10 +142,7 @@ export class Points {
       axes: [x, y],
       filters,
     } = sight;
-    const both = new Map(brushed);
-    for (const [name, ranges] of filters)
-      both.set(name, intersect(both.get(name) ?? ranges, ranges));
-    const request = { x, y, where: Object.fromEntries(both) };
+    const request = { x, y, where: Object.fromEntries(joined([...brushed, ...filters])) };
     this.stop();
     this.request = new AbortController();
     const { signal } = this.request;
@@ -174,7 +171,7 @@ export class Points {
     const placed = found.precise.every(Boolean) ? "" : " in its bin";
     setText(note, `${formatCount(found.x.length)} ${this.context.cube.noun}, a dot each${placed}`);
     const { accent, paper } = this.context.display.theme;
-    const pen = freshSheet(canvas, sight.plot.width, sight.plot.height);
+    const pen = freshPen(canvas, sight.plot.width, sight.plot.height);
     const radius = found.x.length > 500 ? 2.4 : 3.4;
     Object.assign(pen, { fillStyle: cssColour(accent), strokeStyle: cssColour(paper) });
     pen.lineWidth = 0.6;

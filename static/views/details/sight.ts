@@ -6,12 +6,12 @@ import type { Layout } from "../layout";
 import type { Sight } from "./points";
 
 /** Dots have one colour, so a chart that is coloured by a measure keeps its bins. */
-export function takesPoints({ spec, aggregate }: Figure, { manifest }: Cube): boolean {
+export function takesPoints({ spec, aggregate, planned }: Figure, { manifest }: Cube): boolean {
   return (
     Boolean(manifest.details?.length) &&
     ["map", "scatter"].includes(spec.type) &&
     aggregate.kind === "count" &&
-    manifest.views.some(({ id }) => id === spec.id)
+    planned
   );
 }
 

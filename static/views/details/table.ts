@@ -1,7 +1,7 @@
 import { recordsIn } from "../../data/columns";
 import type { ViewSpec } from "../../data/manifest";
 import { button, html, setText } from "../dom";
-import { Frame, type Status } from "../frame";
+import { Frame, type Status, UPDATING } from "../frame";
 import { formatCount, formatShare } from "../labels";
 import { keysOf, oneOf, State } from "../state";
 import { afterPaint, type Context, type Member, type Scan, type View } from "../view";
@@ -157,7 +157,7 @@ export class RowTable implements View, Member {
     if (error) return { state: "failed", message: error.message };
     if (state === "stopped" && waiting) return { state, message: this.failure };
     if (!page) return { state: "loading" };
-    if (waiting) return { state: "updating", badge: "Updating…" };
+    if (waiting) return UPDATING;
     if (!page.exact) {
       const read = `From ${formatShare(this.pager.progress)}`;
       return state === "stopped"
@@ -183,7 +183,7 @@ export class RowTable implements View, Member {
       const [from, to] = [index * size + 1, Math.min((index + 1) * size, page.matched)];
       const all = `${formatCount(page.matched)} ${this.context.cube.noun}`;
       setText(this.place, page.matched ? `${formatCount(from)}–${formatCount(to)} of ${all}` : "");
-    }
+    } else if (this.element.dataset.state !== "updating") setText(this.place, "");
     // They stay focusable, so that the keyboard keeps its place.
     for (const [at, useful] of [index > 0, index > 0, this.hasNext].entries()) {
       this.turns[at].ariaDisabled = String(!useful);

@@ -1,6 +1,6 @@
-import { ask } from "../../data/ask";
 import type { Cube } from "../../data/cube";
-import { asError } from "../../data/http";
+import type { Frame } from "../../data/frames";
+import { Run } from "../../data/run";
 import { html } from "../dom";
 
 interface Header {
@@ -30,43 +30,20 @@ async function decoded(payload: Uint8Array, type: string): Promise<HTMLImageElem
   }
 }
 
-/** One scan by a registered job. Once stopped, it reports nothing more. */
-export class JobRun {
-  state: "running" | "exact" | "stopped" | "failed" = "running";
+/** One scan by a registered job. */
+export class JobRun extends Run<Header> {
   snapshot?: Snapshot;
-  error?: Error;
-  private readonly controller = new AbortController();
 
-  constructor(
-    cube: Cube,
-    request: object,
-    private readonly changed: () => void,
-  ) {
-    void this.run(cube, request);
+  constructor(cube: Cube, request: object, changed: () => void) {
+    super(cube, "stream", request, changed);
   }
 
-  stop(): void {
-    if (this.state === "running") this.state = "stopped";
-    this.controller.abort();
-  }
-
-  private async run(cube: Cube, request: object): Promise<void> {
-    const { signal } = this.controller;
-    try {
-      for await (const { header, payload } of ask<Header>(cube, "stream", request, signal)) {
-        const { rows, total, media, result, exact } = header;
-        const image = media ? await decoded(payload, media) : undefined;
-        signal.throwIfAborted();
-        this.snapshot = { progress: exact ? 1 : rows / total, image, result };
-        if (exact) this.state = "exact";
-        this.changed();
-      }
-    } catch (thrown) {
-      if (signal.aborted) return;
-      this.controller.abort();
-      this.state = "failed";
-      this.error = asError(thrown);
-      this.changed();
-    }
+  protected async take({ header, payload }: Frame<Header>): Promise<boolean> {
+    const { rows, total, media, result, exact } = header;
+    const image = media ? await decoded(payload, media) : undefined;
+    // It may have been stopped while the image was decoded.
+    if (this.state === "running")
+      this.snapshot = { progress: exact ? 1 : rows / total, image, result };
+    return true;
   }
 }

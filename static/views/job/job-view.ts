@@ -1,7 +1,7 @@
 import type { ViewSpec } from "../../data/manifest";
 import type { Painter } from "../../gpu/stage";
 import { button, html, setText } from "../dom";
-import { Frame, type Status } from "../frame";
+import { Frame, type Status, UPDATING } from "../frame";
 import { ChartMenu } from "../saving/chart-menu";
 import { afterPaint, type Context, type Member, type Scan, type View } from "../view";
 import { JobRun, type Snapshot } from "./job-run";
@@ -137,7 +137,7 @@ export class JobView implements View, Member, Painter {
   private status(): Status {
     const { run, unavailable } = this;
     if (unavailable) return { state: "unavailable", message: unavailable };
-    if (run?.state === "exact") return { state: "exact" };
+    if (run?.state === "complete") return { state: "exact" };
     if (run?.state === "failed") return { state: "failed", message: this.failure };
     const percent = `${Math.floor((run?.snapshot?.progress ?? 0) * 100)}%`;
     if (run?.state === "stopped") {
@@ -145,7 +145,7 @@ export class JobView implements View, Member, Painter {
       return { state: "stopped", badge: `Estimate, stopped at ${percent}` };
     }
     if (run?.snapshot) return { state: "estimate", badge: `Estimate from ${percent}` };
-    return this.shown ? { state: "updating", badge: "Updating…" } : { state: "loading" };
+    return this.shown ? UPDATING : { state: "loading" };
   }
 
   private show(): void {

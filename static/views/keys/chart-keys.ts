@@ -35,7 +35,4 @@ export function attachKeys(chart: Brushable, title: string, context: Context, si
     pans: zoom && (() => zoom.panning),
   };
   new Cursor(target, context, signal);
-  const leave = () =>
-    selection.focus === focus && !selection.dragging && selection.attend(undefined);
-  surface.addEventListener("blur", () => surface.matches(":hover") || leave(), { signal });
 }

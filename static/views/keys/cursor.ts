@@ -4,6 +4,7 @@ import { html, position, type Rectangle } from "../dom";
 import { clickAt, type Own } from "../grip";
 import { brushLabel, slotLabel } from "../labels";
 import { type Layout, type Point, positionsAt, rectangleOf } from "../layout";
+import { isAdding } from "../pointers";
 import type { Context } from "../view";
 import { giveVoice } from "./voice";
 import { ARROWS, type Heading, isMove, nearest, walk } from "./walk";
@@ -78,7 +79,7 @@ export class Cursor {
     const layout = target.layout();
     if (!layout || altKey || this.context.selection.dragging) return;
     if (key === "Escape") this.clear();
-    else if (key === "Enter" || key === " ") this.select(layout, shiftKey || command);
+    else if (key === "Enter" || key === " ") this.select(layout, isAdding(event));
     else if (command && key in ARROWS && target.leave) target.leave(ARROWS[key]);
     else if (command || !isMove(key) || !this.move(layout, key, shiftKey)) return;
     event.preventDefault();

@@ -8,7 +8,7 @@ import { html, setText } from "../dom";
 import { GridChart } from "../grid-chart";
 import type { Layout, Point } from "../layout";
 import { bolder, type Theme } from "../theme";
-import type { Context } from "../view";
+import type { Context, Scan } from "../view";
 import type { Basemap } from "./basemap";
 import { Outlines } from "./outlines";
 import { Raster } from "./raster";
@@ -41,6 +41,10 @@ export class MapChart extends GridChart {
     if (this.focus) key.prepend(html("span", "how", "Shift-drag to select"));
     body.before(html("div", "ground", this.basemap.element));
     body.append(html("div", "margin", this.scaleBar.element, this.credit));
+  }
+
+  override get scan(): Scan | undefined {
+    return super.scan ?? this.basemap.scan;
   }
 
   override get busy(): boolean {

@@ -1,6 +1,9 @@
 import { type Atlas, readAtlas } from "../../data/atlas";
+import { asError } from "../../data/http";
 import type { Range } from "../../data/ranges";
 import { html } from "../dom";
+import { freshPen } from "../pen";
+import { failedScan, type Scan } from "../view";
 import type { Basemap } from "./basemap";
 import { type Strands, strandsOf, trace } from "./strands";
 
@@ -38,7 +41,7 @@ async function prepare(base: URL, name: Atlas): Promise<Layer> {
 export class Outlines implements Basemap {
   readonly element = html("canvas", "basemap");
   private readonly pending = new Set<Atlas>();
-  private readonly failed = new Set<Atlas>();
+  private readonly failed = new Map<Atlas, Error>();
   private drawn = "";
 
   constructor(
@@ -48,6 +51,13 @@ export class Outlines implements Basemap {
 
   get credit(): string {
     return this.failed.size > 0 ? "Some outlines could not be loaded" : "Natural Earth";
+  }
+
+  get scan(): Scan | undefined {
+    return failedScan([...this.failed.values()][0], () => {
+      this.failed.clear();
+      this.changed();
+    });
   }
 
   get loading(): boolean {
@@ -70,19 +80,14 @@ export class Outlines implements Basemap {
       style.getPropertyValue(`--${name}`),
     );
     const key = JSON.stringify([spans, width, height, devicePixelRatio, sea, prepared.size]);
-    const pen = key !== this.drawn && this.element.getContext("2d");
-    if (!pen) return;
+    if (key === this.drawn) return;
     this.drawn = key;
-    const [across, down] = [width, height].map((size) => Math.round(size * devicePixelRatio));
-    if (this.element.width !== across || this.element.height !== down)
-      Object.assign(this.element, { width: across, height: down });
-    pen.reset();
+    const pen = freshPen(this.element, width, height);
     const countries = [DETAIL[wanted], ...DETAIL.toReversed()]
       .map(([name]) => prepared.get(name))
       .find(Boolean);
     if (!countries || strength <= 0) return;
     this.element.style.opacity = String(strength);
-    pen.scale(across / width, down / height);
     pen.fillStyle = sea;
     pen.fillRect(0, 0, width, height);
     const [left, top] = [Math.max(-west * world, 0), Math.max((north - 1) * world, 0)];
@@ -116,7 +121,7 @@ export class Outlines implements Basemap {
     this.pending.add(name);
     prepare(this.base, name)
       .then((layer) => prepared.set(name, layer))
-      .catch(() => this.failed.add(name))
+      .catch((thrown) => this.failed.set(name, asError(thrown)))
       .finally(() => {
         this.pending.delete(name);
         this.changed();

@@ -6,7 +6,7 @@ import { shareOf } from "../../data/mercator";
 import type { Range } from "../../data/ranges";
 
 /** A ring or line, as x and y in shares of the world, with its bounds. */
-export interface Strand {
+interface Strand {
   points: Float64Array;
   box: [west: number, south: number, east: number, north: number];
 }

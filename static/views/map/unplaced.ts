@@ -2,7 +2,7 @@ import { COUNT } from "../../data/aggregate";
 import { type Dimension, MISSING } from "../../data/dimension";
 import { type Ranges, sameRanges } from "../../data/ranges";
 import { countRows } from "../../data/table";
-import { Feed } from "../../selection/feed";
+import { Feed, rowsOf } from "../../selection/feed";
 import { brushOn, type Focus } from "../../selection/selection";
 import { button, html, setText } from "../dom";
 import { formatCount } from "../labels";
@@ -40,8 +40,8 @@ function groupsOf([lon, lat]: readonly Dimension[]): Group[] {
 
 function countOf({ reading }: Feed): number | undefined {
   if (!reading) return undefined;
-  const { table, question, filters } = reading;
-  const rows = countRows(table, ...question.free.map((name) => filters.get(name)));
+  const { table } = reading;
+  const rows = rowsOf(reading);
   return table.sample ? (rows * table.sample.total) / table.sample.rows : rows;
 }
 

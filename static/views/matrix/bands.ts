@@ -12,7 +12,7 @@ const MOST_BANDS = 60;
 /** How far a band without a bend reaches past the charts. */
 const STUB = 4;
 
-export type BandKind = "selected" | "found" | "pointed";
+type BandKind = "selected" | "found" | "pointed";
 
 interface Shape {
   path: string;

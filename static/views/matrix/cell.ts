@@ -1,3 +1,4 @@
+import { isAdditive } from "../../data/aggregate";
 import type { Dimension, Key } from "../../data/dimension";
 import type { Range, Ranges } from "../../data/ranges";
 import { readCells } from "../../gpu/rollup";
@@ -5,8 +6,10 @@ import type { Painter } from "../../gpu/stage";
 import type { Viewport } from "../../gpu/viewport";
 import type { Feed } from "../../selection/feed";
 import { slotOf } from "../../selection/keys";
+import { boxInWindow } from "../coordinates";
 import { Cut } from "../cut";
 import { html, position, setData, setText } from "../dom";
+import type { Domain } from "../extents";
 import { aggregateTitle, formatShort, slotLabel } from "../labels";
 import { type Layout, rectangleOf } from "../layout";
 import { Outline } from "../outline";
@@ -17,8 +20,8 @@ import type { TooltipContent } from "../tooltip";
 import { afterPaint, type Context, type Member } from "../view";
 import type { Drill } from "./drill";
 import { boxOf } from "./geometry";
-import { type Domain, type Place, paintBars, paintGrid, type Rolled, reachOf } from "./marks";
-import { isAdditive, type Pair } from "./pairs";
+import { type Place, paintBars, paintGrid, type Rolled, reachOf } from "./marks";
+import type { Pair } from "./pairs";
 import type { Scales } from "./scales";
 import { Supply } from "./supply";
 import type { Surface } from "./surface";
@@ -34,6 +37,8 @@ export class Cell implements Member, Painter, Surface {
   tracks: Track[] = [];
   layout?: Layout;
   visible = false;
+  /** Whether a drag has stretched its bars to a scale that only the GPU knows. */
+  elastic = false;
 
   private readonly caption = html("span", "scale");
   private readonly baseline = html("div", "baseline");
@@ -41,7 +46,7 @@ export class Cell implements Member, Painter, Surface {
   private at?: Place;
   private readers = 0;
   private brushed = false;
-  /** Whether it was painted during a drag, with a scale that only the GPU knew. */
+  /** Whether it was painted during a drag, and has scales to bring up to date. */
   private provisional = false;
 
   constructor(
@@ -50,7 +55,7 @@ export class Cell implements Member, Painter, Surface {
     drill: Drill,
     private readonly scales: Scales,
     private readonly context: Context,
-    signal: AbortSignal,
+    private readonly signal: AbortSignal,
   ) {
     const { cube, selection, stage, members } = context;
     const { kind, row, column, aggregate } = pair;
@@ -88,8 +93,12 @@ export class Cell implements Member, Painter, Surface {
 
   /** Whether its bars are scaled to the selection, without the grey ones behind them. */
   get alone(): boolean {
-    const { zoomed } = this.context.display;
-    return zoomed && isAdditive(this.pair.aggregate) && this.supply.selected.reading !== undefined;
+    const { scaledToSelection } = this.context.display;
+    return (
+      scaledToSelection &&
+      isAdditive(this.pair.aggregate) &&
+      this.supply.selected.reading !== undefined
+    );
   }
 
   /** The range of its bars without `(other)`, if that would flatten them. */
@@ -136,8 +145,7 @@ export class Cell implements Member, Painter, Surface {
       return;
     }
     const { theme } = this.context.display;
-    const extent = rolled.selected && this.supply.extentOf(rolled, rolled.selected);
-    this.provisional = rolled.selected !== undefined && extent === undefined;
+    this.provisional = this.context.selection.dragging;
     if (this.pair.kind === "bars") this.paintBars(view, rolled, this.at);
     else {
       const baseRange = this.supply.extentOf(rolled, rolled.base) ?? [0, 1];
@@ -156,7 +164,7 @@ export class Cell implements Member, Painter, Surface {
     this.readers++;
     this.scales.rouse(this);
     try {
-      await afterPaint(context, () => !waits(supply.base) && !waits(supply.selected));
+      await afterPaint(context, () => !waits(supply.base) && !waits(supply.selected), this.signal);
       const rolled = supply.roll();
       if (!rolled?.selected) {
         throw new Error(`${this.owner}: ${obstacle(supply.worst, context.cube)}`);
@@ -181,9 +189,7 @@ export class Cell implements Member, Painter, Surface {
       if (!range) throw new Error(`${owner} has no rows in ${slotLabel(dimension, slot)}.`);
       return range;
     });
-    const { left, top, width, height } = rectangleOf(layout, positions);
-    const origin = this.plot.getBoundingClientRect();
-    return new DOMRect(origin.left + left, origin.top + top, width, height);
+    return boxInWindow(this.plot, rectangleOf(layout, positions));
   }
 
   /** Whether a mark is known to have rows under the drill-downs. */
@@ -239,7 +245,9 @@ export class Cell implements Member, Painter, Surface {
     const reach = reachOf(at.row.size, shared);
     const { alone, nested, layout } = this;
     const bounded = nested && isAdditive(aggregate) && !alone;
-    const scale = { domain, reach, nested, alone, elastic: this.provisional && !bounded };
+    const unknown = rolled.selected && this.supply.extentOf(rolled, rolled.selected) === undefined;
+    this.elastic = Boolean(unknown) && !bounded;
+    const scale = { domain, reach, nested, alone, elastic: this.elastic };
     paintBars(view, rolled, at, scale, this.context.display.theme);
     const zero = reach[0] + ((reach[1] - reach[0]) * -domain[0]) / (domain[1] - domain[0]);
     this.baseline.style.top = `${Math.round(zero)}px`;

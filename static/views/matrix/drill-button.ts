@@ -1,6 +1,5 @@
 import { COUNT } from "../../data/aggregate";
-import { countRows } from "../../data/table";
-import { Feed } from "../../selection/feed";
+import { Feed, rowsOf } from "../../selection/feed";
 import { button } from "../dom";
 import type { Context } from "../view";
 import type { Drill } from "./drill";
@@ -13,8 +12,7 @@ export function createDrillButton(drill: Drill, context: Context, signal: AbortS
   const feed = new Feed({ axes: [], aggregate: COUNT }, undefined, source, selection, signal);
   const update = () => {
     const { state, reading } = feed;
-    const ranges = reading?.question.free.map((name) => reading.filters.get(name)) ?? [];
-    const rows = reading && state !== "updating" ? countRows(reading.table, ...ranges) : 0;
+    const rows = reading && state !== "updating" ? rowsOf(reading) : 0;
     element.disabled = drill.selected.size === 0 || rows === 0;
     element.title = element.disabled
       ? "Select some rows first, or double-click a bar or cell"

@@ -1,7 +1,9 @@
 /** Where the rows and columns lie, in CSS pixels from the top left of the charts. */
+
 import { sum } from "d3-array";
 import type { Axis } from "../axis";
 import type { Rectangle } from "../dom";
+import { clamp } from "../extents";
 import { widthOf } from "../text";
 import type { Arrangement } from "./pairs";
 import { LINE, labelWidth, roomAcross, roomBeside } from "./rulers";
@@ -41,8 +43,6 @@ interface Wish {
   least: number;
   ideal: number;
 }
-
-const clamp = (value: number, low: number, high: number) => Math.max(Math.min(value, high), low);
 
 function widthWish(track: Track): Wish {
   const title = Math.min(widthOf(track.dimension.title) * 1.2, 180);

@@ -4,9 +4,9 @@ import { brushLabel } from "../labels";
 import { type Point, rectangleOf } from "../layout";
 import type { Context } from "../view";
 import type { Bands } from "./bands";
+import type { Pointed } from "./brushing";
 import { Cell } from "./cell";
 import type { Infobox } from "./infobox";
-import type { Pointed } from "./pointer";
 
 const CLEARANCE = 30;
 const GESTURES = [{ name: "Double-click", value: "to drill down", kind: "hint" as const }];
@@ -25,8 +25,9 @@ export class Hover {
     private readonly context: Context,
   ) {}
 
-  point(mark: Pointed | undefined, at: Point): void {
-    if (!mark) {
+  /** Shows a mark at a point of the window, or nothing. */
+  point(mark?: Pointed, at?: Point): void {
+    if (!mark || !at) {
       if (this.pointed) this.context.tooltip.hide();
       this.bands.show("pointed", new Map());
       return;
@@ -59,11 +60,11 @@ export class Hover {
     const figures = mark.on && this.cell ? this.cell.describe(mark.on.slots) : [];
     const holds = mark.holds();
     const content = { places, rows: [...figures, ...(holds ? GESTURES : [])] };
-    tooltip.show(content, ...at, this.dismissed);
+    tooltip.show(content, at, this.dismissed);
     // It opens above the point that it is given, which is where bands that bend upwards are.
     const lower = at[1] + tooltip.element.offsetHeight + CLEARANCE;
     if (this.bands.bendUp && lower < innerHeight)
-      tooltip.show(content, at[0], lower, this.dismissed);
+      tooltip.show(content, [at[0], lower], this.dismissed);
     if (!holds || this.pointed.described) return;
     this.pointed.described = true;
     const { kind = "heatmap", row } = this.cell?.pair ?? {};
@@ -71,7 +72,7 @@ export class Hover {
   }
 
   clear(): void {
-    this.point(undefined, [0, 0]);
+    this.point();
     this.infobox.clear();
     this.cell = undefined;
   }

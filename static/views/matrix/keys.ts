@@ -1,13 +1,15 @@
 /** The keyboard in a matrix, which is one tab stop: arrows lead from one chart to the next. */
+
 import { least } from "d3-array";
 import type { Ranges } from "../../data/ranges";
+import { pointInWindow } from "../coordinates";
 import { Cursor } from "../keys/cursor";
 import type { Heading } from "../keys/walk";
 import type { Point } from "../layout";
 import type { Context } from "../view";
+import { focusOf, markOn, ownOn } from "./brushing";
 import type { Cell } from "./cell";
 import type { Hover } from "./hover";
-import { focusOf, markOn, ownOn } from "./pointer";
 
 function neighbour(cell: Cell, cells: readonly Cell[], [direction, sign]: Heading) {
   const inLine = ({ pair }: Cell) =>
@@ -35,11 +37,8 @@ export function attachKeys(
 ): void {
   const { selection } = context;
   const { element, plot } = cell;
-  const point = (at?: Point) => {
-    const { left, top } = element.getBoundingClientRect();
-    const [x, y] = at ?? [0, 0];
-    hover.point(at && markOn(cell, at), [left + x, top + y]);
-  };
+  const point = (at?: Point) =>
+    hover.point(at && markOn(cell, at), at && pointInWindow(element, at));
   const set = (shown: Ranges[]) =>
     selection.brush(
       focusOf(cell),

@@ -1,17 +1,18 @@
 /** Paints one chart of the matrix with the shared shaders. */
-import { isExtreme } from "../../data/aggregate";
-import { type ColourRule, drawCells } from "../../gpu/cells";
+
+import { isAdditive, isExtreme } from "../../data/aggregate";
+import { drawCells } from "../../gpu/cells";
+import type { ColourRule } from "../../gpu/colours";
 import { type Field, pool, reduce } from "../../gpu/field";
 import { gather } from "../../gpu/gather";
 import type { RollUp } from "../../gpu/rollup";
 import type { Scratch } from "../../gpu/scratch";
 import { drawBars, drawDots, drawIntervals, type Series } from "../../gpu/series";
 import type { Viewport } from "../../gpu/viewport";
+import type { Domain } from "../extents";
+import { inUnits } from "../shading";
 import type { Theme } from "../theme";
 import type { Strip } from "./geometry";
-import { isAdditive } from "./pairs";
-
-export type Domain = readonly [number, number];
 
 const BAR = { share: 0.8, most: 44 };
 const DOT = 7;
@@ -41,7 +42,7 @@ function marksOf(scratch: Scratch, field: Field, x: Strip, y?: Strip): Field {
   return pool(scratch, gathered, x.axis.pooling, y?.axis.pooling);
 }
 
-export interface BarScale {
+interface BarScale {
   domain: Domain;
   reach: Domain;
   /** Whether the GPU must stretch the domain to the selection, whose extent is not known. */
@@ -84,7 +85,7 @@ export function paintGrid(
   view: Viewport,
   { scratch, base, selected }: Rolled,
   { row, column }: Place,
-  { range, ...rule }: ColourRule,
+  rule: ColourRule,
   baseRange: Domain,
   theme: Theme,
 ): void {
@@ -93,11 +94,10 @@ export function paintGrid(
     totalRange: baseRange,
     selected: selected && {
       field: marksOf(scratch, selected, column, row),
-      extent: range ? selected : reduce(scratch, selected),
+      extent: rule.range ? selected : reduce(scratch, selected),
     },
     across: column.axis.markRuns(column.size),
     down: row.axis.markRuns(row.size),
   };
-  const scaled = range && ([range[0] / base.unit, range[1] / base.unit] as const);
-  drawCells(view, scratch, cells, { ...rule, range: scaled }, theme);
+  drawCells(view, scratch, cells, inUnits(rule, base.unit), theme);
 }

@@ -5,6 +5,7 @@ import { ChartMenu } from "../saving/chart-menu";
 import type { State } from "../state";
 import type { Context, View } from "../view";
 import { Bands } from "./bands";
+import { attachBrushing, type Target } from "./brushing";
 import { Cell } from "./cell";
 import { createControls } from "./controls";
 import { Drill } from "./drill";
@@ -15,8 +16,7 @@ import { Hover } from "./hover";
 import { INFOBOX, Infobox } from "./infobox";
 import { attachKeys, keepOneStop } from "./keys";
 import { Occupancy } from "./occupancy";
-import { type Arrangement, arrange } from "./pairs";
-import { attachPointer, type Target } from "./pointer";
+import { type Arrangement, aggregateOf, arrange } from "./pairs";
 import { Report } from "./report";
 import { Scales } from "./scales";
 import { createSearch } from "./search";
@@ -97,7 +97,7 @@ export class Matrix implements View {
     this.element.ariaLabel = spec.title || "Plot matrix";
 
     const point: Target["point"] = (mark, at) => this.hover.point(mark, at);
-    attachPointer({ id: spec.id, sheet, drill, holds, point }, context, signal);
+    attachBrushing({ id: spec.id, sheet, drill, holds, point }, context, signal);
     // Before any chart's feed, so that a chart that is shed asks for nothing more.
     drill.base.changed.listen(() => this.rearrange(), signal);
     state.changed.listen(() => this.rearrange(), signal);
@@ -108,6 +108,10 @@ export class Matrix implements View {
     sheet.bands.show("selected", drill.selected);
     this.arrangement = arrange(cube, state.get(), drill.filters);
     this.populate();
+  }
+
+  get parts(): View["parts"] {
+    return this.scales.parts;
   }
 
   /** The field that the infobox describes for a heatmap's cell or a band. */
@@ -124,7 +128,9 @@ export class Matrix implements View {
 
   private populate(): void {
     const { context, drill, scales, arrangement } = this;
-    scales.shared = this.state.get().scales === "shared";
+    const settings = this.state.get();
+    scales.shared = settings.scales === "shared";
+    scales.name("heatmap", aggregateOf(settings.aggregate, settings.measure));
     const fields = new Map(arrangement.fields.map((field) => [field.name, field]));
     this.fields.keep(fields, (field, signal) => new Occupancy(field, drill, context, signal));
     const pairs = new Map(
@@ -186,10 +192,10 @@ export class Matrix implements View {
     const feeds = cells.filter(({ visible }) => visible).map(({ supply }) => supply.worst);
     const counts = this.fields.all.map(({ feed }) => feed);
     this.report.show([...feeds, ...counts.filter(({ state }) => state === "failed")]);
-    if (this.context.selection.dragging) return;
-    const known = (cell: Cell) => scales.shared && cell.supply.base.reading !== undefined;
+    const known = (cell: Cell) =>
+      scales.shared && cell.supply.base.reading !== undefined && !scales.elastic(cell);
     this.sheet.labelBars(scales.shared, (cell) => (known(cell) ? scales.domain(cell) : undefined));
     scales.label(cells, this.hover.cell);
-    this.hover.refresh();
+    if (!this.context.selection.dragging) this.hover.refresh();
   }
 }

@@ -22,8 +22,6 @@ export interface Arrangement {
   pairs: Pair[];
 }
 
-export const isAdditive = ({ kind }: Aggregate) => kind === "count" || kind === "sum";
-
 export function aggregateOf(kind: Aggregate["kind"], measure: string | null): Aggregate {
   return kind === "count" || measure === null ? COUNT : parseAggregate(`${kind}(${measure})`);
 }

@@ -1,10 +1,12 @@
 /** The titles and ticks of rows and columns. */
+
 import { max, ticks as roundTicks } from "d3-array";
 import { html, svg } from "../dom";
+import type { Domain } from "../extents";
 import { shorten, widthOf } from "../text";
 import { numberLabels, ticksOf, widestLabel } from "../ticks";
 import type { Strip } from "./geometry";
-import { type Domain, reachOf } from "./marks";
+import { reachOf } from "./marks";
 import type { Track } from "./track";
 
 /** Ticks are set at 11px, and measured at 12px. */

@@ -1,22 +1,29 @@
 import { nice } from "d3-array";
 import { type Aggregate, COUNT } from "../../data/aggregate";
-import type { ColourRule, Ramp } from "../../gpu/cells";
-import { html } from "../dom";
+import type { ColourRule, Ramp } from "../../gpu/colours";
+import { html, setText } from "../dom";
+import { type Domain, hull } from "../extents";
 import { aggregateTitle } from "../labels";
 import { Legend } from "../legend";
-import type { Context } from "../view";
+import { bulkOf, FLOOR, rampFor } from "../shading";
+import type { Context, View } from "../view";
 import type { Cell } from "./cell";
-import type { Domain } from "./marks";
 
 /** A heatmap's cells differ far less than a scatterplot's, and a cube root would turn all dark. */
 const COLOURS = {
-  heatmap: { floor: 0.15, exponent: 1 },
-  scatter: { floor: 0.15, exponent: 1 / 3 },
+  heatmap: { floor: FLOOR, exponent: 1 },
+  scatter: { floor: FLOOR, exponent: 1 / 3 },
 };
 
-function hull(domains: (Domain | null | undefined)[]): Domain | undefined {
-  const ends = domains.flatMap((domain) => domain ?? []);
-  return ends.length > 0 ? [Math.min(...ends), Math.max(...ends)] : undefined;
+type Kind = keyof typeof COLOURS;
+
+interface Key {
+  legend: Legend;
+  caption: HTMLElement;
+  element: HTMLElement;
+  aggregate?: Aggregate;
+  /** What the legend was last drawn from. */
+  shown?: string;
 }
 
 /** What a chart's scale must hold: for bars all marks, and for colours the selected ones. */
@@ -31,16 +38,51 @@ function extentOf({ supply, pair, alone, uncut }: Cell): Domain | undefined {
   ]);
 }
 
+function bulkIn(cell: Cell): Domain | undefined {
+  const [rolled, extent] = [cell.supply.roll(), extentOf(cell)];
+  return (
+    rolled?.selected && extent && bulkOf(rolled.scratch, rolled.selected, rolled.base.unit, extent)
+  );
+}
+
 /** The charts' value axes and colours, each its own or shared, with the colours' legends. */
 export class Scales {
   readonly element = html("div", "keys");
   shared = false;
   /** The bar charts of each row, the heatmaps, and each scatterplot alone. */
   private readonly groups = new Map<string, Set<Cell>>();
-  private readonly legends = new Map<string, { name: string; legend: Legend; key: HTMLElement }>();
-  private readonly labelled = new WeakMap<Legend, string>();
+  private readonly keys: Record<Kind, Key>;
+  /** Where each heatmap's diverging ramp stops short of outliers. A drag leaves it as it was. */
+  private readonly bulks = new WeakMap<Cell, Domain | undefined>();
 
-  constructor(private readonly context: Context) {}
+  constructor(private readonly context: Context) {
+    const keyFor = (kind: Kind): Key => {
+      const legend = new Legend(COLOURS[kind], () => context.stage.rearrange());
+      const caption = html("span");
+      const element = html("div", `key ${kind}`, caption, legend.element);
+      this.element.append(element);
+      return { legend, caption, element };
+    };
+    this.keys = { heatmap: keyFor("heatmap"), scatter: keyFor("scatter") };
+    this.name("scatter", COUNT);
+  }
+
+  /** What a viewer has set in the legends. */
+  get parts(): View["parts"] {
+    const { heatmap, scatter } = this.keys;
+    return { heatmaps: heatmap.legend.state, scatterplots: scatter.legend.state };
+  }
+
+  /** Says what some charts' colours stand for. A range that was set for another aggregate goes. */
+  name(kind: Kind, aggregate: Aggregate): void {
+    const key = this.keys[kind];
+    if (key.aggregate?.name === aggregate.name) return;
+    key.aggregate = aggregate;
+    const title = aggregateTitle(this.context.cube, aggregate);
+    setText(key.caption, `${kind === "heatmap" ? "Heatmaps" : "Scatterplots"}: ${title}`);
+    key.legend.name(title, aggregate === COUNT);
+    key.legend.state.correct(undefined);
+  }
 
   add(cell: Cell, signal: AbortSignal): void {
     const name = this.nameOf(cell);
@@ -65,29 +107,35 @@ export class Scales {
     return low === high ? [0, 1] : nice(low, high, 8);
   }
 
+  /** Whether a chart that shares this one's scale has outgrown it during a drag. */
+  elastic(cell: Cell): boolean {
+    return this.peersOf(cell).some(({ elastic, visible }) => elastic && visible);
+  }
+
   colours(cell: Cell): ColourRule {
     const { kind, aggregate } = cell.pair;
-    const { range, ...rule } = this.legendFor(kind, aggregate).settings;
-    return { ...rule, ramp: this.rampOf(aggregate), range: range ?? this.extent(cell) };
+    const { legend } = this.keys[kind === "heatmap" ? kind : "scatter"];
+    return legend.rule(this.rampOf(aggregate), this.bulk(cell) ?? this.extent(cell));
   }
 
   /** Independent colours have no common ends, so a legend gives those of the `pointed` chart. */
   label(cells: readonly Cell[], pointed?: Cell): void {
     const { theme } = this.context.display;
-    for (const kind of ["heatmap", "scatter"]) {
+    for (const [kind, key] of Object.entries(this.keys)) {
+      const { legend, element } = key;
       const some = cells.find(({ pair }) => pair.kind === kind);
-      const legend = some && this.legendFor(kind, some.pair.aggregate);
-      this.legends.get(kind)?.key.toggleAttribute("hidden", !some);
-      if (!some || !legend) continue;
+      element.toggleAttribute("hidden", !some);
+      if (!some) continue;
       const common = this.shared && kind === "heatmap" ? some : undefined;
       const cell = pointed?.pair.kind === kind ? pointed : common;
-      const extent = cell && this.extent(cell);
-      const ramp = this.rampOf(some.pair.aggregate);
-      const shown = JSON.stringify([extent, legend.settings, theme.paper]);
-      if (this.labelled.get(legend) === shown) continue;
-      this.labelled.set(legend, shown);
+      const [extent, bulk] = cell ? [this.extent(cell), this.bulk(cell)] : [];
+      const { aggregate } = some.pair;
+      const ramp = this.rampOf(aggregate);
+      const shown = JSON.stringify([aggregate, extent, bulk, legend.state.get(), theme.paper]);
+      if (key.shown === shown) continue;
+      key.shown = shown;
       if (!extent) legend.show(ramp, ramp === "diverging" ? [-1, 1] : [0, 1], theme);
-      legend.show(ramp, extent, theme);
+      legend.show(ramp, extent, theme, bulk);
     }
   }
 
@@ -96,30 +144,22 @@ export class Scales {
     return extentOf(cell) && hull(this.peersOf(cell).map(extentOf));
   }
 
-  /** By the measure's bins, so that all heatmaps have the same ramp under every selection. */
-  private rampOf({ kind, measure }: Aggregate): Ramp {
-    if (kind === "count") return "counts";
-    const field = this.context.cube.dimension(measure);
-    return field.edge(0) < 0 && field.edge(field.bins) > 0 ? "diverging" : "sequential";
+  /** The same without outliers, if the ramp diverges and there are any. */
+  private bulk(cell: Cell): Domain | undefined {
+    if (this.rampOf(cell.pair.aggregate) !== "diverging") return undefined;
+    if (this.context.selection.dragging) return this.bulks.get(cell);
+    const peers = this.peersOf(cell);
+    const bulks = peers.map(bulkIn);
+    const ends = peers.map((peer, index) => bulks[index] ?? extentOf(peer));
+    this.bulks.set(cell, bulks.some(Boolean) ? hull(ends) : undefined);
+    return this.bulks.get(cell);
   }
 
-  private legendFor(kind: string, aggregate: Aggregate): Legend {
-    const { cube, stage } = this.context;
-    const old = this.legends.get(kind);
-    if (old?.name === aggregate.name) return old.legend;
-    const title = aggregateTitle(cube, aggregate);
-    const legend = new Legend(
-      title,
-      COLOURS[kind === "heatmap" ? kind : "scatter"],
-      aggregate === COUNT,
-      () => stage.rearrange(),
-    );
-    const name = `${kind === "heatmap" ? "Heatmaps" : "Scatterplots"}: ${title}`;
-    const key = html("div", `key ${kind}`, html("span", "", name), legend.element);
-    old?.key.remove();
-    this.element.append(key);
-    this.legends.set(kind, { name: aggregate.name, legend, key });
-    return legend;
+  /** By the measure's bins, so that all heatmaps have the same ramp under every selection. */
+  private rampOf(aggregate: Aggregate): Ramp {
+    if (aggregate.kind === "count") return "counts";
+    const field = this.context.cube.dimension(aggregate.measure);
+    return rampFor(aggregate, [field.edge(0), field.edge(field.bins)]);
   }
 
   private nameOf({ owner, pair: { kind, row } }: Cell): string {

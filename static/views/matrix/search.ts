@@ -1,5 +1,6 @@
 import { html } from "../dom";
 import { formatCount } from "../labels";
+import { isAdding } from "../pointers";
 import { around, type Completion, complete, type Entry } from "./completions";
 
 const LISTED = 10;
@@ -64,7 +65,7 @@ export function createSearch(finder: Finder): HTMLElement {
       const option = optionOf(completion, query);
       option.id = `${list.id}-${index}`;
       option.addEventListener("pointermove", () => index === active || activate(index));
-      option.addEventListener("click", ({ shiftKey }) => choose(completion.entry, shiftKey));
+      option.addEventListener("click", (event) => choose(completion.entry, isAdding(event)));
       return option;
     });
     listed = found.slice(0, LISTED).map(({ entry }) => entry);
@@ -88,11 +89,11 @@ export function createSearch(finder: Finder): HTMLElement {
   // A press on the list would take the focus, and close the list before the click.
   panel.addEventListener("mousedown", (event) => event.preventDefault());
   input.addEventListener("keydown", (event) => {
-    const { key, shiftKey, isComposing } = event;
+    const { key, isComposing } = event;
     const step = key === "ArrowDown" ? 1 : key === "ArrowUp" ? -1 : 0;
     if (isComposing) return;
     if (step && listed.length > 0) activate((active + step + listed.length) % listed.length);
-    else if (key === "Enter" && listed[active]) choose(listed[active], shiftKey);
+    else if (key === "Enter" && listed[active]) choose(listed[active], isAdding(event));
     else if (key === "Escape") {
       input.value = "";
       show("");

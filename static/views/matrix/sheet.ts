@@ -1,8 +1,8 @@
 import { html, position, setText } from "../dom";
+import type { Domain } from "../extents";
 import type { Bands } from "./bands";
 import type { Cell } from "./cell";
 import type { Geometry, Strip } from "./geometry";
-import type { Domain } from "./marks";
 import { columnRuler, rowRuler, rowTicks, valueTicks } from "./rulers";
 import { bandOwner, type Surface } from "./surface";
 

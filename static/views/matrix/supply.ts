@@ -5,9 +5,10 @@ import { type RollUp, rollUp, unitFor, wholeExtent } from "../../gpu/rollup";
 import { Scratch } from "../../gpu/scratch";
 import { Feed, type FeedState } from "../../selection/feed";
 import { filtersFor } from "../../selection/selection";
+import type { Domain } from "../extents";
 import type { Context } from "../view";
 import type { Drill } from "./drill";
-import type { Domain, Rolled } from "./marks";
+import type { Rolled } from "./marks";
 
 const WORST_FIRST: FeedState[] = [
   "failed",

@@ -5,6 +5,7 @@ import { Player } from "../../selection/player";
 import { button, html } from "../dom";
 import type { Figure } from "../figure";
 import type { Status } from "../frame";
+import { UPDATING } from "../frame";
 import { aggregateTitle, formatCount, formatValue } from "../labels";
 import type { Layout } from "../layout";
 import type { State } from "../state";
@@ -119,7 +120,7 @@ export class Refiner {
   status(): Status | undefined {
     const { shown, waiting } = this.player;
     const { state } = this.chart.feed;
-    if (waiting && state !== "exact") return { state: "updating", badge: "Updating…" };
+    if (waiting && state !== "exact") return UPDATING;
     if (!shown) return undefined;
     const { number, blocks, bound, complete } = shown.step;
     const error = bound === null ? "no bound yet" : `±${formatValue(bound, 2)}`;

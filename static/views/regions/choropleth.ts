@@ -2,18 +2,20 @@ import type { Key } from "../../data/dimension";
 import { asError } from "../../data/http";
 import type { ChoroplethSpec } from "../../data/manifest";
 import { contains, sameRanges, toggle } from "../../data/ranges";
-import { readField, readMagnitudes, reduce } from "../../gpu/field";
-import { drawRegions, gather, type Numbers, numbersOf } from "../../gpu/regions";
+import { type Words, wholeWords } from "../../data/words";
+import { readField, reduce } from "../../gpu/field";
+import { type Order, orderOf } from "../../gpu/gather";
+import { byRegion, drawRegions } from "../../gpu/regions";
 import type { Viewport } from "../../gpu/viewport";
 import { slotOf } from "../../selection/keys";
-import { html, setData, svg } from "../dom";
+import { boxInWindow, pointInWindow } from "../coordinates";
+import { html, svg } from "../dom";
 import { Figure } from "../figure";
 import type { Status } from "../frame";
-import { aggregateTitle, slotLabel } from "../labels";
+import { slotLabel } from "../labels";
 import type { Point } from "../layout";
-import { Legend, rampFor } from "../legend";
-import type { State } from "../state";
-import type { Context } from "../view";
+import { Shading } from "../shading";
+import { type Context, failedScan, type Scan } from "../view";
 import { attachPicking } from "./picking";
 import { type Placed, Plate } from "./plate";
 import { type Join, joinRegions, loadRegions, type Regions } from "./regions";
@@ -24,9 +26,8 @@ const outlineOf = (placed: readonly Placed[]) => placed.map(({ outline }) => out
 /** Regions, each coloured by the aggregate of the category's value that names it. */
 export class Choropleth extends Figure {
   busy = true;
-  failure?: string;
 
-  private readonly legend: Legend;
+  private readonly shading: Shading;
   private readonly unmatched: Unmatched;
   private readonly paths = {
     borders: svg("path", { class: "borders" }),
@@ -35,42 +36,40 @@ export class Choropleth extends Figure {
     pointed: svg("path", { class: "pointed" }),
   };
   private shapes?: { regions: Regions; join: Join };
-  private drawn?: { key: string; plate: Plate; picks: Numbers; numbers: Numbers };
-  private labelled?: object;
+  private drawn?: { key: string; plate: Plate; order: Order; numbers: Words };
   private reported?: object;
+  private error?: Error;
 
   constructor(spec: ChoroplethSpec, context: Context, signal: AbortSignal) {
     super(spec, context, signal);
     const { cube, stage, selection } = context;
-    const { floor = 0.15, exponent = 1 / 3, range } = spec.color ?? {};
-    const title = aggregateTitle(cube, this.aggregate);
-    this.legend = new Legend(
-      title,
-      { floor, exponent, range },
-      this.aggregate.kind === "count",
-      () => stage.invalidate(this),
-    );
+    this.shading = new Shading(this, context);
     this.unmatched = new Unmatched(
       this.dimensions[0],
       cube.noun,
       this.focus && ((slot, adding) => this.pick(slot, adding)),
     );
     this.element.classList.add("choropleth");
-    this.frame.key.append(this.unmatched.element, this.legend.element);
+    this.frame.key.append(this.unmatched.element, this.shading.legend.element);
     this.frame.drawGuides(Object.values(this.paths));
     this.plot.prepend(html("div", "hatch"));
     selection.changed.listen(() => this.showBrush(), signal);
-    selection.handled.listen(
-      () => this.labelled !== this.feed.reading && stage.invalidate(this),
-      signal,
-    );
+    selection.handled.listen(() => this.shading.stale && stage.invalidate(this), signal);
     attachPicking(this, context, signal);
     signal.addEventListener("abort", () => this.point());
     void this.load(spec.regions);
   }
 
-  get colours(): State<unknown> {
-    return this.legend.state;
+  get failure(): string | undefined {
+    return this.error?.message;
+  }
+
+  get scan(): Scan | undefined {
+    return failedScan(this.error, () => this.retry());
+  }
+
+  get parts() {
+    return { colours: this.shading.legend.state };
   }
 
   /** The regions that have a value, in the order of the values. */
@@ -116,13 +115,8 @@ export class Choropleth extends Figure {
       slot === undefined
         ? [{ name: `No value of these ${cube.noun} names it`, value: "" }]
         : this.figures(rolled, slot);
-    const { left, top } = this.plot.getBoundingClientRect();
-    tooltip.show(
-      { places: [[category.title, label]], rows },
-      left + at[0],
-      top + at[1],
-      this.unpoint,
-    );
+    const places: [string, string][] = [[category.title, label]];
+    tooltip.show({ places, rows }, pointInWindow(this.plot, at), this.unpoint);
     this.paths.pointed.setAttribute("d", placed.outline);
   }
 
@@ -139,8 +133,8 @@ export class Choropleth extends Figure {
       height,
       devicePixelRatio,
     );
-    const picks = numbersOf(plate.placed.map((placed) => (this.slotOf(placed) ?? -1) + 1));
-    this.drawn = { key, plate, picks, numbers: numbersOf(plate.pixels) };
+    const order = orderOf(plate.placed.map((placed) => this.slotOf(placed) ?? -1));
+    this.drawn = { key, plate, order, numbers: wholeWords(plate.pixels) };
     this.frame.placePlot({ left: 0, top: 0, width, height });
     this.paths.borders.setAttribute("d", outlineOf(plate.placed));
     this.showBrush();
@@ -149,59 +143,35 @@ export class Choropleth extends Figure {
   paint(view: Viewport): void {
     const rolled = this.roll();
     if (!rolled || !this.drawn) return;
-    const { display, selection } = this.context;
-    const { plate, picks, numbers } = this.drawn;
+    const { theme } = this.context.display;
+    const { plate, order, numbers } = this.drawn;
     const { scratch, selected } = rolled;
     const { unit } = rolled.totals;
     this.report();
     // Gathered first, so that a large value without a region does not take over the scale.
-    const totals = gather(scratch, rolled.totals, picks);
+    const totals = byRegion(scratch, rolled.totals, order);
     const [least = 0, greatest = 1] = readField(scratch, reduce(scratch, totals)) ?? [];
     const totalRange = [least * unit, greatest * unit] as const;
-    const field = selected && gather(scratch, selected, picks);
-    const extent = field && reduce(scratch, field);
-    const ramp = rampFor(this.aggregate, totalRange);
-    if (!selection.dragging) {
-      const found = extent && readField(scratch, extent);
-      const magnitudes = () =>
-        field ? readMagnitudes(scratch, field).map((value) => value * unit) : [];
-      this.legend.show(
-        ramp,
-        found && [found[0] * unit, found[1] * unit],
-        display.theme,
-        magnitudes,
-      );
-      this.labelled = this.feed.reading;
-    }
-    const { range, ...rule } = this.legend.settings;
-    setData(
-      this.element,
-      "floating",
-      String(this.labelled !== this.feed.reading && !this.legend.fixed),
-    );
-    const cells = { totals, totalRange, selected: field && extent && { field, extent } };
-    const scaled = range && ([range[0] / unit, range[1] / unit] as const);
+    const field = selected && byRegion(scratch, selected, order);
+    const cells = {
+      totals,
+      totalRange,
+      selected: field && { field, extent: reduce(scratch, field) },
+    };
     const pixels = [plate.columns, plate.rows] as const;
-    drawRegions(
-      view,
-      scratch,
-      cells,
-      { numbers, pixels },
-      { ...rule, ramp, range: scaled },
-      display.theme,
-    );
+    const rule = this.shading.rule(rolled, cells, theme);
+    drawRegions(view, scratch, cells, { numbers, pixels }, rule, theme);
   }
 
   locate(keys: Record<string, Key>): DOMRect {
     const { drawn, spec } = this;
     const [category] = this.dimensions;
     if (!drawn) throw new Error(`${spec.id} has not been drawn. Scroll to it and await idle().`);
-    const origin = this.plot.getBoundingClientRect();
-    if (!(category.name in keys)) return origin;
+    if (!(category.name in keys)) return this.plot.getBoundingClientRect();
     const slot = slotOf(category, keys[category.name]);
     const heart = drawn.plate.placed.find((placed) => this.slotOf(placed) === slot)?.heart;
     if (!heart) throw new Error(`${spec.id} shows no region for ${slotLabel(category, slot)}.`);
-    return new DOMRect(origin.left + heart.left, origin.top + heart.top, heart.width, heart.height);
+    return boxInWindow(this.plot, heart);
   }
 
   protected override status(): Status {
@@ -218,12 +188,12 @@ export class Choropleth extends Figure {
 
   private async load(name: string): Promise<void> {
     this.busy = true;
-    this.failure = undefined;
+    this.error = undefined;
     try {
       const regions = await loadRegions(this.context.cube.base, name);
       this.shapes = { regions, join: joinRegions(regions, this.dimensions[0]) };
     } catch (thrown) {
-      this.failure = asError(thrown).message;
+      this.error = asError(thrown);
     }
     this.busy = false;
     this.fed();

@@ -1,8 +1,10 @@
 /** Turns a pointer and keys on a choropleth into its brush and its tooltip. */
+
 import { contains } from "../../data/ranges";
+import { pointIn } from "../coordinates";
 import { giveVoice } from "../keys/voice";
 import { ARROWS } from "../keys/walk";
-import type { Point } from "../layout";
+import { attendWhileNear, isAdding, onHoverEnd } from "../pointers";
 import type { Context } from "../view";
 import type { Choropleth } from "./choropleth";
 import type { Placed } from "./plate";
@@ -12,14 +14,13 @@ export function attachPicking(
   { selection, tooltip }: Context,
   signal: AbortSignal,
 ): void {
-  const { element, surface, plot } = chart.frame;
+  const { surface, plot } = chart.frame;
   const { focus, spec } = chart;
   /** The region that the keys have come to. */
   let reached: Placed | undefined;
 
-  function hover({ clientX, clientY }: MouseEvent): Placed | undefined {
-    const { left, top } = plot.getBoundingClientRect();
-    const at: Point = [clientX - left, clientY - top];
+  function hover(event: MouseEvent): Placed | undefined {
+    const at = pointIn(plot, event);
     const placed = chart.regionAt(at);
     surface.style.cursor = focus && chart.slotOf(placed) !== undefined ? "pointer" : "";
     chart.point(placed, at);
@@ -27,10 +28,11 @@ export function attachPicking(
   }
 
   function click(event: MouseEvent): void {
-    chart.pick(chart.slotOf(hover(event)), event.shiftKey || event.ctrlKey || event.metaKey);
+    chart.pick(chart.slotOf(hover(event)), isAdding(event));
   }
 
   function press(event: KeyboardEvent): void {
+    if (event.altKey) return;
     const { valued } = chart;
     const { key, shiftKey } = event;
     const chosen = (placed?: Placed) =>
@@ -43,7 +45,7 @@ export function attachPicking(
         if (!chosen(placed)) chart.pick(chart.slotOf(placed), true);
       }
     } else if (reached && (key === "Enter" || key === " ")) {
-      chart.pick(chart.slotOf(reached), shiftKey || event.ctrlKey || event.metaKey);
+      chart.pick(chart.slotOf(reached), isAdding(event));
     } else if (key === "Escape") {
       reached = undefined;
       chart.pick(undefined, false);
@@ -59,22 +61,10 @@ export function attachPicking(
   const brushing = focus ? " Enter selects, Shift adds, and Escape clears." : "";
   const say = giveVoice(surface, `${spec.title}. Arrow keys go through the regions.${brushing}`);
   const options = { signal };
-  const leave = () => selection.focus === focus && selection.attend(undefined);
   surface.addEventListener("pointermove", hover, options);
   surface.addEventListener("click", click, options);
   surface.addEventListener("keydown", press, options);
   surface.addEventListener("blur", () => chart.point(), options);
-  // A finger leaves as it lifts, and its tooltip should stay to be read.
-  surface.addEventListener(
-    "pointerleave",
-    ({ pointerType }) => pointerType === "touch" || chart.point(),
-    options,
-  );
-  element.addEventListener(
-    "pointerenter",
-    () => selection.dragging || selection.attend(focus),
-    options,
-  );
-  element.addEventListener("pointerleave", leave, options);
-  signal.addEventListener("abort", leave);
+  onHoverEnd(surface, () => chart.point(), signal);
+  attendWhileNear(chart.frame, focus, selection, signal);
 }

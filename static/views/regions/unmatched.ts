@@ -4,6 +4,7 @@ import type { Table } from "../../data/table";
 import { countAt } from "../../data/words";
 import { button, html, setText } from "../dom";
 import { formatCount, slotLabel } from "../labels";
+import { isAdding } from "../pointers";
 
 const LISTED = 200;
 
@@ -52,7 +53,7 @@ export class Unmatched {
     const label = slotLabel(this.category, slot);
     const { pick } = this;
     if (!pick) return html("span", "", label);
-    const element = button(label, (event) => pick(slot, event.shiftKey), "link");
+    const element = button(label, (event) => pick(slot, isAdding(event)), "link");
     this.buttons.set(slot, element);
     return element;
   }

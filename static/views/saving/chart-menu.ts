@@ -9,7 +9,7 @@ import { pictureOf, savePicture } from "./picture";
 
 const DOTS = "M3 8h.01M8 8h.01M13 8h.01";
 
-export interface Savable {
+interface Savable {
   readonly element: HTMLElement;
   /** Those of each chart in it, by id. Absent if it has none. */
   numbers?(): Promise<ReadonlyMap<string, Numbers>>;

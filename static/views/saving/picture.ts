@@ -44,6 +44,14 @@ function wrap(pen: CanvasRenderingContext2D, font: string, text: string, width: 
   return lines;
 }
 
+/** Above any play bar, and without the room that a small matrix leaves empty. */
+function bottomOf(element: HTMLElement): number {
+  const bottom = (part: Element) => part.getBoundingClientRect().bottom;
+  const parts = [...element.querySelectorAll(".sheet, .infobox")];
+  if (parts.length > 0) return Math.max(...parts.map(bottom));
+  return bottom(element) - (element.querySelector(".play-bar")?.clientHeight ?? 0);
+}
+
 function compose(
   element: HTMLElement,
   notes: string[],
@@ -53,7 +61,7 @@ function compose(
   const picture = html("canvas");
   const pen = picture.getContext("2d") as CanvasRenderingContext2D;
   const box = element.getBoundingClientRect();
-  const height = box.height - (element.querySelector(".play-bar")?.clientHeight ?? 0);
+  const height = Math.min(bottomOf(element), box.bottom) - box.top;
   const style = getComputedStyle(element);
   const [bold, small] = ["650 15px", "12px"].map((size) => `${size} ${style.fontFamily}`);
   // The page cuts a long title short. Here it grows upwards, clear of the badge.

@@ -8,8 +8,9 @@ type Pen = CanvasRenderingContext2D;
 /** Controls, and what only follows the pointer or the keys. */
 const LEFT_OUT = [
   ".tools, .menu, .play-bar, .spot, .cursor, .how, .wheel-hint, .spoken, .pointed, .note button",
-  "figcaption :is(button, progress, h2), .controls > :not(h2, .badge), .infobox :is(.hints, label)",
+  "figcaption :is(button, progress, h2), .controls > :not(h2, .badge), .infobox label",
 ].join();
+const HATCH = { width: 1.5, pitch: 5 };
 const STOP = /(rgba?\([^)]*\)) ([\d.e-]+)%/g;
 
 function setFont(pen: Pen, { fontStyle, fontWeight, fontSize, fontFamily }: CSSStyleDeclaration) {
@@ -29,6 +30,17 @@ function traceText(pen: Pen, node: Text, style: CSSStyleDeclaration): void {
   }
 }
 
+/** Words that a style sheet puts in an empty element. */
+function traceContent(pen: Pen, element: Element, style: CSSStyleDeclaration): void {
+  const [, words] = getComputedStyle(element, "::before").content.match(/^"(.+)"$/) ?? [];
+  if (!words) return;
+  const { left, right, top, height } = element.getBoundingClientRect();
+  const ending = style.justifyContent === "end";
+  setFont(pen, style);
+  Object.assign(pen, { fillStyle: style.color, textBaseline: "middle" });
+  pen.fillText(words, ending ? right - pen.measureText(words).width : left, top + height / 2);
+}
+
 function traceShape(pen: Pen, shape: SVGGraphicsElement, style: CSSStyleDeclaration): void {
   const { a, b, c, d, e, f } = shape.getScreenCTM() ?? new DOMMatrix();
   const at = (name: string) => shape.getAttribute(name) ?? 0;
@@ -42,9 +54,12 @@ function traceShape(pen: Pen, shape: SVGGraphicsElement, style: CSSStyleDeclarat
     pen.fillText(shape.textContent, x, y, shape.getBBox().width);
     return;
   }
-  const path = new Path2D(
-    shape.getAttribute("d") ?? `M${at("x1")},${at("y1")}L${at("x2")},${at("y2")}`,
-  );
+  const outlines: Record<string, string> = {
+    line: `M${at("x1")},${at("y1")}L${at("x2")},${at("y2")}`,
+    rect: `M${at("x")},${at("y")}h${at("width")}v${at("height")}h-${at("width")}z`,
+    polyline: `M${at("points")}`,
+  };
+  const path = new Path2D(shape.getAttribute("d") ?? outlines[shape.tagName]);
   pen.globalAlpha = alpha * Number(style.fillOpacity);
   if (style.fill !== "none") pen.fill(path, style.fillRule as CanvasFillRule);
   pen.globalAlpha = alpha * Number(style.strokeOpacity);
@@ -53,6 +68,24 @@ function traceShape(pen: Pen, shape: SVGGraphicsElement, style: CSSStyleDeclarat
   pen.lineCap = style.strokeLinecap as CanvasLineCap;
   pen.lineJoin = "round";
   if (style.stroke !== "none") pen.stroke(path);
+}
+
+/** The stripes of an estimate, as status.css has them. */
+function traceHatching(pen: Pen, element: Element, style: CSSStyleDeclaration): void {
+  const { left, top, bottom, width, height } = element.getBoundingClientRect();
+  pen.save();
+  pen.beginPath();
+  pen.rect(left, top, width, height);
+  pen.clip();
+  pen.beginPath();
+  for (let x = left; x < left + width + height; x += HATCH.pitch * Math.SQRT2) {
+    pen.moveTo(x, top);
+    pen.lineTo(x - height, bottom);
+  }
+  pen.strokeStyle = style.getPropertyValue("--paper");
+  pen.lineWidth = HATCH.width;
+  pen.stroke();
+  pen.restore();
 }
 
 function traceBox(pen: Pen, element: Element, style: CSSStyleDeclaration): void {
@@ -66,6 +99,8 @@ function traceBox(pen: Pen, element: Element, style: CSSStyleDeclaration): void 
     pen.fillStyle = ramp;
   }
   pen.fillRect(left, top, width, height);
+  if (style.backgroundImage.startsWith("repeating-linear-gradient"))
+    traceHatching(pen, element, style);
   const rule = (colour: string, thickness: string, x: number, y: number, length: number) => {
     pen.fillStyle = colour;
     pen.fillRect(x, y, length, Number.parseFloat(thickness));
@@ -106,6 +141,7 @@ export function trace(pen: Pen, element: Element, images: Map<Element, CanvasIma
     const { left, top, width, height } = element.getBoundingClientRect();
     const image = element instanceof HTMLCanvasElement ? element : images.get(element);
     if (image && width * height > 0) pen.drawImage(image, left, top, width, height);
+    if (!element.hasChildNodes()) traceContent(pen, element, style);
     for (const node of [...element.childNodes].sort((a, b) => depthOf(a) - depthOf(b))) {
       if (node instanceof Text) traceText(pen, node, style);
       else if (node instanceof Element) trace(pen, node, images);

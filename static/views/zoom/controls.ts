@@ -1,5 +1,6 @@
 import { html, iconButton } from "../dom";
 import type { Frame } from "../frame";
+import type { Movable } from "./movable";
 
 const HINT_MS = 1500;
 
@@ -16,6 +17,8 @@ type Mode = "pan" | "brush";
 /** The buttons of a chart that zooms, and the choice of what a drag does. */
 export class Controls {
   panning = true;
+  /** Whether a drag can select instead. */
+  readonly brushes: boolean;
   private readonly modes = new Map<Mode, HTMLElement>();
   private readonly steps: HTMLElement[];
   private readonly hint = html("div", "wheel-hint");
@@ -27,10 +30,11 @@ export class Controls {
     title: string,
     plane: boolean,
     mode: Mode | undefined,
-    actions: { magnify(factor: number): void; reset(): void },
+    private readonly view: Movable,
   ) {
     const tool = (icon: keyof typeof ICONS, name: string, action: () => void) =>
       iconButton(ICONS[icon], name, action);
+    this.brushes = mode !== undefined;
     if (mode) {
       this.modes.set(
         "brush",
@@ -42,21 +46,18 @@ export class Controls {
       );
     }
     this.steps = [
-      tool("in", "Zoom in", () => actions.magnify(2)),
-      tool("out", "Zoom out", () => actions.magnify(0.5)),
-      tool("reset", "Reset the view", actions.reset),
+      tool("in", "Zoom in", () => view.move(2)),
+      tool("out", "Zoom out", () => view.move(0.5)),
+      tool("reset", "Reset the view", () => view.reset()),
     ];
     const groups = [[...this.modes.values()], this.steps].filter(({ length }) => length > 0);
     const tools = html("div", "tools", ...groups.map((group) => html("div", "", ...group)));
     tools.role = "group";
     tools.ariaLabel = `Pan and zoom: ${title}`;
-    const { element, surface, body } = frame;
+    const { element, body } = frame;
     element.classList.add("zooms");
     // A series has room under its title; a grid has its legend there.
-    (plane ? element.querySelector("figcaption") : frame.key)?.append(tools);
-    surface.tabIndex = 0;
-    surface.role = "application";
-    surface.ariaLabel = `${title}. Arrow keys pan, plus and minus zoom, and 0 resets the view.`;
+    (plane ? frame.caption : frame.key).append(tools);
     const key = /Mac|iPhone|iPad/.test(navigator.userAgent) ? "⌘" : "Ctrl";
     this.hint.append(`Hold ${key}, or click first, to zoom with the wheel`);
     this.hint.hidden = true;
@@ -64,8 +65,9 @@ export class Controls {
     this.choose(mode ?? "pan");
   }
 
-  /** Which of the buttons would do something. They stay focusable, so the keyboard keeps its place. */
-  show(...useful: [zoomIn: boolean, zoomOut: boolean, reset: boolean]): void {
+  /** Dims the buttons that would do nothing. They stay focusable, so the keyboard keeps its place. */
+  show(atHome: boolean): void {
+    const useful = [this.view.allows(2), this.view.allows(0.5), !atHome];
     for (const [index, step] of this.steps.entries()) step.ariaDisabled = String(!useful[index]);
   }
 

@@ -1,8 +1,10 @@
 /** What part of its dimensions a chart shows, and at which levels. */
+
 import type { Dimension } from "../../data/dimension";
 import { degreesAt, shareOf, WORLD_BINS } from "../../data/mercator";
 import type { Range } from "../../data/ranges";
 import { parseValue } from "../../selection/keys";
+import { clamp } from "../extents";
 
 /** From and to on some dimensions, in data units: numbers, degrees or ISO times. */
 export type Extent = Record<string, [number, number] | [string, string]>;
@@ -16,7 +18,6 @@ const MAP_PADDING = 0.04;
 const CHART_BIN = [2.5, 4];
 const FEWEST_BINS = 6;
 
-const clamp = (value: number, low: number, high: number) => Math.max(Math.min(value, high), low);
 const isLatitude = ({ spec }: Dimension) => spec.type === "latitude";
 
 /** A value on the line that the chart is linear in. */

@@ -1,22 +1,17 @@
-/** Turns the wheel, drags, pinches and keys into moves of a chart's view. */
-import type { Range } from "../../data/ranges";
-import type { Focus, Selection } from "../../selection/selection";
+import type { Selection } from "../../selection/selection";
+import { pointIn } from "../coordinates";
 import type { Frame } from "../frame";
+import { ARROWS } from "../keys/walk";
 import type { Point } from "../layout";
+import { isDrag } from "../pointers";
 import type { Controls } from "./controls";
+import type { Movable } from "./movable";
 
 /** Pixels of the wheel that double the scale. A trackpad's pinch comes as a much finer wheel. */
 const DOUBLING = { wheel: 240, pinch: 70 };
 const LINE_PIXELS = 33;
-const SLOP = 3;
 const MIDDLE_BUTTON = 1;
 const KEY_STEP = 0.25;
-const ARROWS: Record<string, Point> = {
-  ArrowLeft: [-1, 0],
-  ArrowRight: [1, 0],
-  ArrowDown: [0, -1],
-  ArrowUp: [0, 1],
-};
 const FACTORS: Record<string, number> = { "+": 2, "=": 2, "-": 0.5, _: 0.5 };
 
 export interface Navigation {
@@ -24,38 +19,17 @@ export interface Navigation {
   takes(event: PointerEvent): boolean;
 }
 
-interface Movable {
-  readonly moving: boolean;
-  readonly lens: { allows(factor: number): boolean };
-  move(factor: number, anchor?: number[], shift?: number[]): void;
-  hold(moving: boolean): void;
-  reset(): void;
-}
-
-interface Ruler {
-  readonly view: Range;
-  readonly dimension: { deepest: number };
-  placeAt(pixel: number): number;
-}
-
-interface Navigable {
-  readonly frame: Frame;
-  readonly layout?: { axes: readonly Ruler[] };
-  readonly focus?: Focus;
-  point?(at?: Point): void;
-}
-
 const middleOf = ([a, b = a]: Point[]): Point => [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2];
 const distance = ([a, b = a]: Point[]) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 
 export function attachNavigation(
-  zoom: Movable,
-  chart: Navigable,
+  view: Movable,
+  frame: Frame,
   selection: Selection,
   controls: Controls,
   signal: AbortSignal,
 ): Navigation {
-  const { element, surface, plot } = chart.frame;
+  const { element, surface, plot } = frame;
   /** Every pointer that is down, in the plot. */
   const pointers = new Map<number, Point>();
   /** Whether they pan; otherwise they are the brush's. */
@@ -63,22 +37,12 @@ export function attachNavigation(
   /** Whether the chart was pressed since the pointer came, which gives it the wheel. */
   let engaged = false;
 
-  function within({ clientX, clientY }: MouseEvent): Point {
-    const { left, top } = plot.getBoundingClientRect();
-    return [clientX - left, clientY - top];
-  }
-
-  /** As shares of the view. Names and cycles never zoom, so what they give does not matter. */
-  const sharesOf = (point: Point) =>
-    chart.layout?.axes.map((axis, index) => {
-      const [from, to] = axis.view;
-      return (axis.placeAt(point[index]) - from) / (to - from) || 0;
-    }) ?? [0.5, 0.5];
+  const within = (event: MouseEvent) => pointIn(plot, event);
 
   function takes(event: PointerEvent): boolean {
     if (held || event.altKey || event.button === MIDDLE_BUTTON) return true;
     if (event.pointerType === "touch" && !event.isPrimary) return true;
-    return controls.panning && !(event.shiftKey && chart.focus);
+    return controls.panning && !(event.shiftKey && controls.brushes);
   }
 
   function down(event: PointerEvent): void {
@@ -96,16 +60,16 @@ export function attachNavigation(
     const last = pointers.get(event.pointerId);
     if (!last) return;
     const point = within(event);
-    if (held && !zoom.moving && distance([last, point]) <= SLOP) return;
+    if (held && !view.moving && !isDrag(event, last, point)) return;
     const before = [...pointers.values()];
     pointers.set(event.pointerId, point);
     if (!held) return;
     const after = [...pointers.values()];
-    const [from, to] = [before, after].map((points) => sharesOf(middleOf(points)));
+    const [from, to] = [before, after].map((points) => view.sharesAt(middleOf(points)));
     element.classList.add("moving");
-    zoom.hold(true);
+    view.hold(true);
     const spread = distance(before) > 0 && distance(after) > 0;
-    zoom.move(
+    view.move(
       spread ? distance(after) / distance(before) : 1,
       from,
       from.map((share, index) => share - to[index]),
@@ -114,11 +78,11 @@ export function attachNavigation(
 
   function up(event: PointerEvent): void {
     if (!pointers.delete(event.pointerId) || pointers.size > 0) return;
-    const tapped = held && !zoom.moving && event.type === "pointerup";
+    const tapped = held && !view.moving && event.type === "pointerup";
     held = false;
     element.classList.remove("moving");
-    zoom.hold(false);
-    if (tapped) chart.point?.(within(event));
+    view.hold(false);
+    if (tapped) view.tap(within(event));
   }
 
   function wheel(event: WheelEvent): void {
@@ -131,31 +95,25 @@ export function attachNavigation(
     const scrolls = document.documentElement.scrollHeight > innerHeight + 1;
     if (!forced && scrolls && !engaged) controls.explainWheel();
     // Somebody who scrolls past the chart, or on after zooming all the way out, means the page.
-    if (!forced && scrolls && (!engaged || (factor < 1 && !zoom.lens.allows(factor)))) return;
+    if (!forced && scrolls && (!engaged || (factor < 1 && !view.allows(factor)))) return;
     event.preventDefault();
-    zoom.move(factor, sharesOf(within(event)));
+    view.move(factor, view.sharesAt(within(event)));
   }
 
   function press(event: KeyboardEvent): void {
     if (event.ctrlKey || event.metaKey || event.altKey || selection.dragging) return;
-    const arrow = ARROWS[event.key];
-    const along = arrow?.some(
-      (step, index) => step && chart.layout?.axes[index]?.dimension.deepest,
-    );
-    if (along)
-      zoom.move(
-        1,
-        undefined,
-        arrow.map((step) => step * KEY_STEP),
-      );
-    else if (event.key in FACTORS) zoom.move(FACTORS[event.key]);
-    else if (event.key === "0" || event.key === "Home") zoom.reset();
+    const [axis, sign] = ARROWS[event.key] ?? [];
+    // Down the screen is towards the low end.
+    if (sign && view.pans(axis))
+      view.move(1, undefined, axis ? [0, -sign * KEY_STEP] : [sign * KEY_STEP, 0]);
+    else if (event.key in FACTORS) view.move(FACTORS[event.key]);
+    else if (event.key === "0" || event.key === "Home") view.reset();
     else return;
     event.preventDefault();
   }
 
   function doubleClick(event: MouseEvent): void {
-    if (controls.panning && !event.shiftKey) zoom.move(2, sharesOf(within(event)));
+    if (controls.panning && !event.shiftKey) view.move(2, view.sharesAt(within(event)));
   }
 
   const options = { signal };

@@ -10,6 +10,7 @@ import { keysOf, State } from "../state";
 import type { Context } from "../view";
 import { Controls } from "./controls";
 import { type Extent, Lens } from "./lens";
+import type { Movable } from "./movable";
 import { attachNavigation, type Navigation } from "./navigation";
 import { ladderOf, roomyWindow, stepOf } from "./windows";
 
@@ -17,16 +18,15 @@ import { ladderOf, roomyWindow, stepOf } from "./windows";
 const REST_MS = 250;
 const NONE: Filters = new Map();
 
-type Zoomable = Figure & { readonly layout?: Layout };
+type Zoomable = Figure & { readonly layout?: Layout; point(at?: Point): void };
 
 /** Pans and zooms a chart: keeps its view, and points its feed and its brush at the bins there. */
-export class Zoom {
+export class Zoom implements Movable {
   readonly lens: Lens;
   /** The view changed, or a gesture that changes it ended. */
   readonly changed = new Emitter();
   /** The viewport, for keeping. One that no longer fits the cube gives the first view. */
   readonly state: State<Extent>;
-  /** Whether a drag or a pinch is changing the view. */
   moving = false;
 
   private readonly controls: Controls;
@@ -51,10 +51,7 @@ export class Zoom {
       spec.title,
       dimensions.length > 1,
       focus && (map ? "pan" : "brush"),
-      {
-        magnify: (factor) => this.move(factor),
-        reset: () => this.reset(),
-      },
+      this,
     );
     // Before the brush's own listeners, which need the grid.
     for (const type of ["pointerenter", "pointerdown", "keydown"]) {
@@ -62,7 +59,7 @@ export class Zoom {
         (type !== "pointerdown" || !this.takes(event as PointerEvent)) && this.regrid();
       frame.element.addEventListener(type, ready, { signal, capture: type !== "pointerenter" });
     }
-    this.navigation = attachNavigation(this, chart, context.selection, this.controls, signal);
+    this.navigation = attachNavigation(this, frame, context.selection, this.controls, signal);
     signal.addEventListener("abort", () => clearTimeout(this.resting));
     this.aim();
   }
@@ -95,13 +92,6 @@ export class Zoom {
           [[first + start, first + start + bins]],
         ]),
     );
-  }
-
-  /** Where values of the chart's dimensions lie in its plot, as last drawn. Times are milliseconds. */
-  pixelOf(values: readonly number[]): Point | undefined {
-    const [x, y = 0] =
-      this.chart.layout?.axes.map((axis, i) => axis.edgeAt(axis.dimension.locate(values[i]))) ?? [];
-    return x === undefined ? undefined : [x, y];
   }
 
   /** Whether a plain drag pans. */
@@ -144,7 +134,27 @@ export class Zoom {
     this.aim();
   }
 
-  /** Magnifies about an anchor, then shifts. Both are shares of the view, from its low ends. */
+  allows(factor: number): boolean {
+    return this.lens.allows(factor);
+  }
+
+  pans(axis: number): boolean {
+    return Boolean(this.chart.dimensions[axis]?.deepest);
+  }
+
+  /** Names and cycles never zoom, so what they give does not matter. */
+  sharesAt(point: Point): number[] {
+    const shares = this.chart.layout?.axes.map((axis, index) => {
+      const [from, to] = axis.view;
+      return (axis.placeAt(point[index]) - from) / (to - from) || 0;
+    });
+    return shares ?? [0.5, 0.5];
+  }
+
+  tap(point: Point): void {
+    this.chart.point(point);
+  }
+
   move(factor: number, anchor = [0.5, 0.5], shift = [0, 0]): void {
     this.lens.move(factor, anchor, shift);
     this.aim();
@@ -189,7 +199,7 @@ export class Zoom {
 
   private aim(): void {
     const { lens, aimed, chart } = this;
-    this.controls.show(lens.allows(2), lens.allows(0.5), !lens.atHome);
+    this.controls.show(lens.atHome);
     this.told = this.viewport;
     this.state.set(this.told);
     if (JSON.stringify(aimed) === JSON.stringify(lens.spans)) return;

@@ -1,5 +1,5 @@
 /** Sizes a canvas to the screen's pixels and clears it. The context then draws in CSS pixels. */
-export function freshSheet(canvas: HTMLCanvasElement, width: number, height: number) {
+export function freshPen(canvas: HTMLCanvasElement, width: number, height: number) {
   const [across, down] = [width, height].map((side) => Math.round(side * devicePixelRatio));
   if (canvas.width !== across || canvas.height !== down) {
     Object.assign(canvas, { width: across, height: down });

@@ -1,4 +1,5 @@
 /** Hovering, clicking, double-clicking and dragging, for all of a matrix's charts at once. */
+
 import {
   contains,
   type Filters,
@@ -9,16 +10,15 @@ import {
   union,
 } from "../../data/ranges";
 import type { Brushes, Focus, Selection } from "../../selection/selection";
+import { pointIn, pointOf, within } from "../coordinates";
 import { cursorFor, dragTo, drawFrom, type Hold, type Own, takeHold } from "../grip";
 import { type Layout, type Point, positionsAt } from "../layout";
+import { isAdding, toleranceOf } from "../pointers";
+import { attachPresses, type Press } from "../presses";
 import type { Context } from "../view";
 import { type Drill, isDrill } from "./drill";
 import type { Sheet } from "./sheet";
 import { bandOwner, type Mark, type Surface } from "./surface";
-
-/** In pixels: how far a press may wander and still be a click, and how near an edge pulls it. */
-const SLOP = { mouse: 3, touch: 8 };
-const REACH = 5;
 
 export interface Pointed extends Mark {
   /** Absent on a band. */
@@ -30,7 +30,7 @@ export interface Target {
   sheet: Sheet;
   drill: Drill;
   holds(field: string, slot: number): boolean;
-  point(mark: Pointed | undefined, at: Point): void;
+  point(mark?: Pointed, at?: Point): void;
 }
 
 interface Drag {
@@ -41,22 +41,18 @@ interface Drag {
   own: Own;
 }
 
-interface Press {
-  pointer: number;
+interface Tap {
   start: Point;
   mark: Pointed;
   before: Brushes;
   adding: boolean;
   drag?: Drag;
-  moved: boolean;
 }
 
 export const focusOf = ({ owner, tracks }: Surface): Focus => ({
   owner,
   dimensions: tracks.map(({ dimension }) => dimension.name),
 });
-
-const within = (origin: DOMRect, [x, y]: Point): Point => [x - origin.left, y - origin.top];
 
 /** A surface's own brush, in the slots that it shows. */
 export const ownOn = (surface: Surface, selection: Selection): Own =>
@@ -74,14 +70,13 @@ export function markOn(surface: Surface, at: Point): Pointed | undefined {
   return { owner, filters, holds: () => surface.holds(slots), on: { surface, slots, positions } };
 }
 
-export function attachPointer(target: Target, context: Context, signal: AbortSignal): void {
+export function attachBrushing(target: Target, context: Context, signal: AbortSignal): void {
   const { sheet, drill } = target;
   const { selection, source } = context;
   const element = sheet.content;
-  let press: Press | undefined;
   /** The last press that ended without moving, and the one that began the current clicks. */
-  let tapped: Press | undefined;
-  let first: Press | undefined;
+  let tapped: Tap | undefined;
+  let first: Tap | undefined;
   let pending: (() => void) | undefined;
 
   function markAt(event: PointerEvent): Pointed | undefined {
@@ -92,56 +87,52 @@ export function attachPointer(target: Target, context: Context, signal: AbortSig
       return { owner: bandOwner(target.id, name), filters: band, holds };
     }
     const surface = sheet.surfaceAt(event.target);
-    if (!surface) return undefined;
-    const origin = surface.element.getBoundingClientRect();
-    return markOn(surface, within(origin, [event.clientX, event.clientY]));
+    return surface && markOn(surface, pointIn(surface.element, event));
   }
 
-  function dragFrom({ on }: Pointed, at: Point, adding: boolean): Drag | undefined {
+  function dragFrom({ on }: Pointed, event: PointerEvent, adding: boolean): Drag | undefined {
     const layout = on?.surface.layout;
     if (!on || !layout) return undefined;
     const { surface } = on;
     const origin = surface.element.getBoundingClientRect();
     const own = ownOn(surface, selection);
+    const at = within(origin, pointOf(event));
     const holds =
       adding || surface.tracks[0].categorical
-        ? drawFrom(layout, within(origin, at))
-        : takeHold(layout, own, within(origin, at), REACH);
+        ? drawFrom(layout, at)
+        : takeHold(layout, own, at, toleranceOf(event).reach);
     return { surface, layout, origin, holds, own };
   }
 
-  function down(event: PointerEvent): void {
-    const mark = event.button === 0 && !press && markAt(event);
+  function press(event: PointerEvent): Press | undefined {
+    const mark = markAt(event);
     tapped = undefined;
-    if (!mark) return;
-    const start: Point = [event.clientX, event.clientY];
-    const adding = event.shiftKey || event.ctrlKey || event.metaKey;
-    const drag = dragFrom(mark, start, adding);
-    const before = selection.brushes;
-    press = { pointer: event.pointerId, start, mark, before, adding, drag, moved: false };
-    element.setPointerCapture(event.pointerId);
+    if (!mark) return undefined;
+    const adding = isAdding(event);
+    const drag = dragFrom(mark, event, adding);
+    const own = { start: pointOf(event), mark, before: selection.brushes, adding, drag };
+    return {
+      // It waits for the click, which alone can tell the second of two from a first.
+      tap() {
+        tapped = own;
+      },
+      drag: drag && ((at) => move(drag, adding, at)),
+      drop(undone) {
+        if (!undone) return commit();
+        pending = undefined;
+        drag?.surface.preview?.(drag.own);
+      },
+    };
   }
 
-  function hover(event: PointerEvent, at: Point): void {
+  function hover(event: PointerEvent): void {
     const mark = markAt(event);
-    target.point(mark, at);
-    const drag = mark && dragFrom(mark, at, false);
+    target.point(mark, pointOf(event));
+    const drag = mark && dragFrom(mark, event, false);
     if (drag) drag.surface.element.style.cursor = cursorFor(drag.layout, drag.holds);
   }
 
-  function move(event: PointerEvent): void {
-    const at: Point = [event.clientX, event.clientY];
-    if (!press && !selection.dragging) hover(event, at);
-    if (press?.pointer !== event.pointerId || !press.drag) return;
-    const { start, adding } = press;
-    const { surface, layout, origin, holds, own } = press.drag;
-    if (!press.moved) {
-      const slop = event.pointerType === "touch" ? SLOP.touch : SLOP.mouse;
-      if (Math.hypot(at[0] - start[0], at[1] - start[1]) <= slop) return;
-      press.moved = true;
-      target.point(undefined, at);
-      selection.drag(true);
-    }
+  function move({ surface, layout, origin, holds, own }: Drag, adding: boolean, at: Point): void {
     const shown = dragTo(layout, holds, own, adding ? own : [], within(origin, at));
     const ranges = shown.map((each, i) => surface.tracks[i].fromShown(each));
     surface.preview?.(shown);
@@ -160,24 +151,7 @@ export function attachPointer(target: Target, context: Context, signal: AbortSig
     brush?.();
   }
 
-  function release(): void {
-    commit();
-    if (press?.moved) selection.drag(false);
-    else tapped = press ?? tapped;
-    press = undefined;
-  }
-
-  function cancel(): void {
-    pending = undefined;
-    if (press?.moved) {
-      selection.replace(press.before);
-      press.drag?.surface.preview?.(press.drag.own);
-    }
-    release();
-    tapped = undefined;
-  }
-
-  function select({ mark, adding, drag }: Press): void {
+  function select({ mark, adding, drag }: Tap): void {
     const dimensions = [...mark.filters.keys()];
     const current = dimensions.map((name) => {
       const brush = selection.brushes.get(name);
@@ -200,7 +174,7 @@ export function attachPointer(target: Target, context: Context, signal: AbortSig
   }
 
   /** Inside a range that was brushed here, the drill-down is to that range. */
-  function drillInto({ mark, before }: Press): void {
+  function drillInto({ mark, before }: Tap): void {
     const own = [...mark.filters].flatMap(([name, [[slot]]]) => {
       const brush = before.get(name);
       const inside = brush?.owner === mark.owner && contains(brush.ranges, slot);
@@ -216,7 +190,7 @@ export function attachPointer(target: Target, context: Context, signal: AbortSig
     const now = tapped;
     tapped = undefined;
     if (event.detail === 2 && first && !first.adding) {
-      target.point(undefined, first.start);
+      target.point();
       drillInto(first);
       first = undefined;
     } else if (event.detail < 2 || now?.adding) {
@@ -227,17 +201,7 @@ export function attachPointer(target: Target, context: Context, signal: AbortSig
     }
   }
 
-  const options = { signal };
-  element.addEventListener("pointerdown", down, options);
-  element.addEventListener("pointermove", move, options);
-  element.addEventListener("pointerup", release, options);
-  element.addEventListener("pointercancel", cancel, options);
-  element.addEventListener("click", click, options);
-  // A finger leaves as it lifts, and its tooltip should stay to be read.
-  const leave = ({ pointerType }: PointerEvent) =>
-    pointerType !== "touch" && target.point(undefined, [0, 0]);
-  element.addEventListener("pointerleave", leave, options);
-  addEventListener("keydown", ({ key }) => key === "Escape" && cancel(), options);
+  attachPresses(element, { press, hover, unhover: () => target.point() }, selection, signal);
+  element.addEventListener("click", click, { signal });
   source.changed.listen(() => pending && queueMicrotask(catchUp), signal);
-  signal.addEventListener("abort", cancel);
 }

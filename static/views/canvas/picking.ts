@@ -1,8 +1,11 @@
-import { freshSheet } from "../details/sheet";
+import { pointIn, pointInWindow } from "../coordinates";
 import { placesOf } from "../details/wording";
 import { html } from "../dom";
 import type { Frame } from "../frame";
+import { giveVoice } from "../keys/voice";
 import type { Point } from "../layout";
+import { freshPen } from "../pen";
+import { onHoverEnd } from "../pointers";
 import type { State } from "../state";
 import type { Context } from "../view";
 import type { Size } from "./camera";
@@ -19,29 +22,34 @@ interface Pointable {
   readonly still: Scene | undefined;
 }
 
+const KEYS =
+  "Arrow keys pan, plus and minus zoom, and 0 resets the view. Enter opens the object nearest to the middle.";
+
 const jumping = (hit: Hit) => jumpsOf(hit).length > 0;
 
 /** Tooltips and jumps, by mouse, finger and keyboard. */
-export class Pointer {
+export class Picking {
   private readonly sheet = html("canvas", "picture");
   private readonly menu: JumpMenu;
+  private readonly say: (text: string) => void;
   private showing = false;
 
   constructor(
     private readonly view: Pointable,
+    title: string,
     private readonly context: Context,
     signal: AbortSignal,
   ) {
     const { surface, plot, body } = view.frame;
+    this.say = giveVoice(surface, `${title}. ${KEYS}`);
     this.menu = new JumpMenu(surface);
     this.sheet.hidden = true;
     plot.append(this.sheet);
     body.append(this.menu.element);
-    const hover = ({ offsetX, offsetY, buttons }: PointerEvent) =>
-      buttons === 0 && !this.menu.open && this.point([offsetX, offsetY]);
-    const leave = ({ pointerType }: PointerEvent) => pointerType !== "touch" && this.clear();
+    const hover = (event: PointerEvent) =>
+      event.buttons === 0 && !this.menu.open && this.point(pointIn(plot, event));
     surface.addEventListener("pointermove", hover, { signal });
-    surface.addEventListener("pointerleave", leave, { signal });
+    onHoverEnd(surface, () => this.clear(), signal);
     surface.addEventListener("keydown", (event) => this.press(event), { signal });
   }
 
@@ -80,13 +88,12 @@ export class Pointer {
     const columns = hit.layer.spec.tooltip.flatMap((name) => piece.column(name) ?? []);
     const steps = this.stepsOf(hit);
     const rows = steps.map(({ label }, at) => ({ name: at ? "or" : "Click for", value: label }));
-    const { left, top } = frame.plot.getBoundingClientRect();
     const places = placesOf(cube, columns, row);
-    tooltip.show({ places, rows }, left + at[0], top + at[1], this.unpoint);
+    tooltip.show({ places, rows }, pointInWindow(frame.plot, at), this.unpoint);
     this.showing = true;
     this.sheet.hidden = false;
     frame.surface.style.cursor = steps.length > 0 ? "pointer" : "";
-    still.drawPointed(freshSheet(this.sheet, size.width, size.height), hit);
+    still.drawPointed(freshPen(this.sheet, size.width, size.height), hit);
     return hit;
   }
 
@@ -102,7 +109,7 @@ export class Pointer {
     const [left, top, right, bottom] = still.boxOf(hit);
     const at: Point = [(left + right) / 2, (top + bottom) / 2];
     if (jumping(hit)) this.offer(this.stepsOf(hit), at);
-    else this.point(at, hit);
+    else if (this.point(at, hit)) this.say(this.context.tooltip.text ?? "");
   }
 
   private stepsOf(hit: Hit): Step[] {

@@ -30,7 +30,8 @@ _RENDERER = """() => {
 @contextmanager
 def chromium() -> Iterator[Browser]:
     """TILECUBE_CHROMIUM, a browser on PATH, or else Playwright's own."""
-    found = map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])
+    names = ["chromium", "chromium-browser", "google-chrome", "chromium-headless-shell"]
+    found = map(shutil.which, names)
     path = os.environ.get("TILECUBE_CHROMIUM") or next(filter(None, found), None)
     # Only a browser with a window uses the machine's GPU.
     headless = not os.environ.get("TILECUBE_WINDOW")

@@ -1,7 +1,12 @@
+import os
+
 import pytest
 import trips as generated
 from hypothesis import settings
 from tilecube.precompute import build
+
+# These Java processes live too briefly for the optimising compiler to pay.
+os.environ["SPARK_SUBMIT_OPTS"] = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")

@@ -14,7 +14,6 @@ import psutil
 import pytest
 from nightly import COMMAND, SPEC, VALUES, assert_cells, by_km_and_city, frames, sql, write_nights
 from spark import (
-    QUICK_JAVA,
     cluster,
     first_time,
     kill_own_executor,
@@ -199,7 +198,6 @@ def test_serve_runs_a_users_job_on_spark_and_cancels_it_when_the_page_leaves(bui
     (hung := tmp_path / "hung").mkdir()
     words = ["serve", built[0], "--port", "0", "--no-open", "--jobs", tmp_path / "mine.py"]
     words += ["--engine", "spark", "--master", "local[2]"]
-    words += ["--conf", f"spark.driver.extraJavaOptions={QUICK_JAVA}"]
 
     def ask(**options):
         body = {"manifest": Cube.open(built[0]).build, "job": "rows", "options": options}

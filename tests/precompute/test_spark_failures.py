@@ -14,7 +14,7 @@ import pyspark
 import pytest
 from click.testing import CliRunner
 from nightly import SPEC, assert_holds, tilecube, write_nights, write_spec
-from spark import QUICK_JAVA, cluster, kill_own_executor, wait_for_executors, was_killed
+from spark import cluster, kill_own_executor, wait_for_executors, was_killed
 from tilecube.aggregate.job import Fold
 from tilecube.aggregate.spark import SparkEngine
 from tilecube.cli import main
@@ -158,7 +158,7 @@ def test_spark_submit(tmp_path):
     script = subprocess.check_output([sys.executable, "-m", "tilecube.cli.submit"], text=True)
     home = Path(pyspark.__file__).parent
     submit = [home / "bin/spark-submit", "--master", "local[1]", "--conf", "spark.a=1"]
-    submit += ["--driver-java-options", QUICK_JAVA, script.strip()]
+    submit += [script.strip()]
     ours = ["build", spec, "-o", "cube", "--engine", "spark", "--conf", "spark.b=2", "--json"]
     settings = {"PYSPARK_PYTHON": sys.executable, "SPARK_LOCAL_IP": "127.0.0.1"}
     done = subprocess.run(

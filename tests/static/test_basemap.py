@@ -23,6 +23,18 @@ def test_the_outlines_put_land_and_sea_where_they_are(map_page):
     assert all(request.url.startswith(home) for request in map_page.requests)
 
 
+def test_outlines_are_asked_for_again_after_an_outage(open_page, checkins_url):
+    def cut_off(page):
+        page.expect_errors("ERR_FAILED")
+        page.page.route("**/countries-*", lambda route: route.abort())
+
+    page = open_page(checkins_url, before=cut_off)
+    credit = page.chart("map").locator(".credit")
+    expect(credit).to_have_text("Some outlines could not be loaded")
+    page.page.unroute("**/countries-*")
+    expect(credit).to_have_text("Natural Earth", timeout=20_000)
+
+
 def test_a_raster_source_is_drawn_under_the_bins(make_cube, open_cube, serve, checkins):
     source, asked, broken = Flask(__name__), set(), threading.Event()
 

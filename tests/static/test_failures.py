@@ -114,3 +114,23 @@ def test_an_open_page_keeps_its_build_and_offers_the_next(trips, make_cube, open
     page.page.get_by_role("button", name="Load it").click()
     expect(page.page.locator(".readout")).to_contain_text("of 5,000 trips")
     assert page.selection() == {"carrier": ["UA"], "hour": [6, 12]}
+
+
+def test_charts_that_cannot_be_painted_say_so(open_page, trips_url, trips):
+    page = open_page(trips_url)
+    notice = page.page.locator(".notice")
+    page.expect_errors("no drawing today", "CONTEXT_LOST_WEBGL")
+    page.page.evaluate("window.gl = document.querySelector('canvas').getContext('webgl2')")
+    page.page.evaluate("() => { gl.drawArrays = () => { throw new Error('no drawing today') } }")
+    with pytest.raises(Error, match="no drawing today"):
+        page.select({"carrier": ["UA"]})
+    expect(notice).to_contain_text("A chart could not be drawn")
+    page.page.evaluate("delete gl.drawArrays")
+    page.call("select", {"carrier": ["B6"]})
+    expect(notice).to_have_count(0)
+    trips.check(page, carriers="carrier = 'B6'")
+
+    page.page.evaluate("gl.getExtension('WEBGL_lose_context').loseContext()")
+    expect(notice).to_contain_text("Load the page again", timeout=20_000)
+    with pytest.raises(Error, match="stopped drawing"):
+        page.values("delays")

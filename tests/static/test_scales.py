@@ -99,3 +99,23 @@ def test_a_matrix_clamps_its_ramp_too_and_keeps_a_chosen_range_in_the_link(
     assert other.fragment() == "m:aggregate=sum"
     other.page.go_back()
     expect(other.page.locator(".key.heatmap .end")).to_have_text(["−40", "40"])
+
+
+def test_colours_follow_the_selection_that_a_pan_leaves_in_view(make_cube, open_cube):
+    rows = np.arange(640)
+    x = rows // 10
+    table = pa.table({"x": x, "y": rows * 0, "picked": (x == 0) | (rows % 10 == 0)})
+    dimensions = {
+        "x": {"type": "number", "domain": [0, 64], "bins": 16, "zoom": 2},
+        "y": {"type": "number", "domain": [0, 1], "bins": 1},
+        "picked": {"type": "category"},
+    }
+    views = [{"id": "heat", "x": "x", "y": "y"}, {"x": "picked"}]
+    page = open_cube(make_cube({"dimensions": dimensions, "views": views}, table))
+    page.select({"picked": ["true"]})
+    darkest = page.colours("--ramp-counts")[-1]
+    for start, is_greatest in [(0, False), (2, True)]:
+        page.zoom("heat", x=[start, start + 16])
+        left, top = page.at("heat", x=10, y=0)
+        [[pixel]] = page.pixels({"x": left, "y": top, "width": 1, "height": 1})
+        assert (np.abs(pixel - darkest).max() <= 2) == is_greatest

@@ -118,6 +118,21 @@ def test_the_newest_brush_wins_over_a_late_reply(server, open_page, trips):
     assert asked - {"None"} == {"[[1, 2]]", "[[7, 13]]"}
 
 
+def test_a_moved_brush_does_not_wait_for_the_scan_of_its_own_chart(server, open_page, trips):
+    page = open_page(server.url)
+    server.script = server.quarter_then_exact
+    four = THREE | {"delay": [0, 40]}
+    page.call("select", four)
+    expect(page.chart("hours")).to_have_attribute("data-state", "estimate")
+    page.call("select", four | {"hour": [0, 6]})
+    for view in ("carriers", "hours"):
+        expect(page.chart(view)).to_have_attribute("data-state", "estimate")
+    server.gate.set()
+    page.idle()
+    brushes = {"hours": "hour(left_at) < 6", "delays": "delay >= 0 AND delay < 40"}
+    trips.check(page, **THREE_SQL | brushes)
+
+
 @pytest.mark.parametrize(
     ("script", "reason"),
     [

@@ -37,8 +37,9 @@ _LIMITED = """([name, given]) => Promise.race([
 
 
 def find_chromium():
-    """The setting, a browser on PATH, or None for Playwright's own."""
-    found = map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])
+    """The setting, a browser on PATH, or None for Playwright's own. The shell is the quickest."""
+    names = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
+    found = map(shutil.which, names)
     return os.environ.get("TILECUBE_CHROMIUM") or next(filter(None, found), None)
 
 

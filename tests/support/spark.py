@@ -15,8 +15,6 @@ import pyspark
 from tilecube.aggregate.engines import open_engine
 
 MASTER = "local-cluster[2,1,1024]"
-# These Java processes live too briefly for the optimising compiler to pay.
-QUICK_JAVA = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
 
 
 @cache
@@ -29,8 +27,7 @@ def cluster():
     for name in ("bin", "jars", "python"):
         (home / name).symlink_to(Path(pyspark.__file__).with_name(name))
     conf = {
-        "spark.driver.extraJavaOptions": QUICK_JAVA,
-        "spark.executor.extraJavaOptions": QUICK_JAVA,
+        "spark.executor.extraJavaOptions": os.environ["SPARK_SUBMIT_OPTS"],
         "spark.sql.shuffle.partitions": "2",
         "spark.sql.warehouse.dir": str(home / "warehouse"),
         "spark.master.rest.enabled": "false",

@@ -6,19 +6,27 @@ CLIENT := $(shell find static -name node_modules -prune -o -type f -print)
 # The many packages for development are compiled as they are first used, and so only once.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test check format docs bench
+.PHONY: demo test prerequisites check check-python check-client format docs bench
 
 demo: .venv/demo viewer/assets/index.html
 	$(BIN)/tilecube demo flights $(ARGS)
 
-test: check viewer/assets/index.html
-	PYTHON=$(BIN)/python sh .ci/prerequisites
+test: .venv/dev
+	$(MAKE) --jobs 2 check-python prerequisites check-client
+	$(MAKE) viewer/assets/index.html
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
 
-check: .venv/dev static/node_modules/.dev
+prerequisites: .venv/dev
+	PYTHON=$(BIN)/python sh .ci/prerequisites
+
+check: check-python check-client
+
+check-python: .venv/dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/pyright
+
+check-client: static/node_modules/.dev
 	$(NPM) run check
 	$(NPM) exec -- biome check ../benchmarks ../viewer/templates
 

@@ -47,8 +47,9 @@ def extent_at(level: int, step: int, pixels: float) -> dict[str, list[float]]:
 def build_cube(rows: int, cube: Path) -> None:
     folder = checkin_files(rows)
     code = "from tilecube.precompute import build; build({!r}, {!r}, {!r})"
+    spec = checkin_spec() | ({"budget": {"pyramids_mb": 32}} if measure.is_trial(rows) else {})
     seconds, peak = measure.timed(
-        lambda: measure.peak_memory(code.format(checkin_spec(), str(cube), str(folder)))
+        lambda: measure.peak_memory(code.format(spec, str(cube), str(folder)))
     )
     depths = [len(pyramid.levels) for pyramid in Cube.open(cube).manifest.pyramids]
     measure.report(f"{rows:,} rows: build, in a new process", measure.duration(seconds))
@@ -79,7 +80,7 @@ def pan(visits: dict[int, Visit], level: int) -> None:
     times: dict[int, list[float]] = {rows: [] for rows in visits}
     streams = sum(seen.streams for seen in visits.values())
     # The sizes take turns, so that a noisy spell hits them alike.
-    for step in range(STEPS + 1):
+    for step in range(STEPS - 2 if measure.is_trial(max(visits)) else 0, STEPS + 1):
         for rows, seen in visits.items():
             pixels = seen.page.evaluate("tilecube.locate('map', {}).width")
             times[rows].append(seen.page.evaluate(_STEP, extent_at(level, step, pixels)))

@@ -5,8 +5,11 @@ import trips as generated
 from hypothesis import settings
 from tilecube.precompute import build
 
-# These Java processes live too briefly for the optimising compiler to pay.
-os.environ["SPARK_SUBMIT_OPTS"] = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+# These Java processes spend most of their short lives starting, so that is what is made quick.
+os.environ["SPARK_SUBMIT_OPTS"] = (
+    "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+    " -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
+)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")

@@ -21,6 +21,9 @@ from tilecube.tiles.store import Store
 from tilecube.tiles.tablet import Tablet
 from tilecube.viewer import create_app
 
+# Numba imports its part only when it first loads a kernel, which would be once in each child.
+PRELOADED = ["tilecube.precompute", "duckdb", "pandas", "pytest", "scipy.linalg"]
+PRELOADED += [f"numba.{part}" for part in ("np.arraymath", "typed.listobject", "cpython.unicode")]
 ONLY_NEWEST = SPEC | {"publish": {"keep": 1}}
 
 
@@ -38,7 +41,7 @@ def due(tmp_path):
 def killed_at(step, cube, data):
     """The steps that the build passed."""
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["tilecube.precompute", "duckdb", "pandas", "pytest"])
+    context.set_forkserver_preload(PRELOADED)
     log = cube.with_suffix(".log")
     log.write_text("")
     process = context.Process(target=build_until, args=(step, log, ONLY_NEWEST, cube, data))

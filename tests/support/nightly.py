@@ -32,6 +32,7 @@ SPEC = {
     ],
 }
 COMMAND = [sys.executable, "-m", "tilecube.cli"]
+_DATABASE = duckdb.connect(config={"threads": 1})
 
 
 def night(number, rows=2000):
@@ -60,7 +61,7 @@ def write_spec(folder, **changes):
 
 
 def sql(text, **tables):
-    with duckdb.connect() as connection:
+    with _DATABASE.cursor() as connection:
         connection.execute("SET TimeZone = 'UTC'")
         for name, table in tables.items():
             connection.register(name, table)

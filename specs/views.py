@@ -141,6 +141,9 @@ class ChartSpec(ViewSpec):
     """`count`, `sum(m)`, `mean(m)`, `min(m)` or `max(m)`."""
     brush: bool = True
     """False for a view that follows brushes and starts none, which needs fewer tiles."""
+    ranked: bool = False
+    """Orders the bars by the value shown, the greatest first, and again for each selection. A
+    viewer can switch it in the chart's menu."""
     color: ColorSpec | None = None
     """The colour scale of a scatterplot or heatmap."""
     percentiles: Annotated[list[Annotated[float, Field(gt=0, lt=100)]], Field(max_length=5)] = []
@@ -163,6 +166,9 @@ class ChartSpec(ViewSpec):
         kinds = _kinds(x, y)
         if self.type not in (None, *kinds):
             raise Fault(f"these dimensions cannot make a {self.type}. {suggest('', kinds)}", "type")
+        if self.ranked and (y is not None or x.type != "category"):
+            problem = "only a bar chart of a category is ranked: one with a category as x and no y."
+            raise Fault(f"{problem} Remove it.", "ranked")
         if self.percentiles and (y is None or y.type != "number"):
             raise Fault("percentiles need a number dimension as y.", "percentiles")
         if (x.type, y and y.type) == ("latitude", "longitude"):

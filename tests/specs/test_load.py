@@ -79,6 +79,8 @@ def changed(path, value):
             'views[1].value: no measure "fair" for mean. Did you mean "fare"?',
         ),
         (["views", 1, "value"], "avg(fare)", 'views[1].value: unknown aggregate "avg(fare)"'),
+        (["views", 1], {"x": "hour", "ranked": True}, "views[1].ranked: only a bar chart of a"),
+        (["views", 1], {"x": "line", "y": "km", "ranked": True}, "views[1].ranked: only a bar"),
         (["views"], [{"id": "a", "x": "km"}] * 2, 'views[1].id: "a" names two views'),
     ],
 )

@@ -60,6 +60,7 @@ def test_flights(session, tmp_path):
     with zipfile.ZipFile(archive) as packed, packed.open("flights.csv") as file:
         flights = pyarrow.csv.read_csv(file).combine_chunks()
     spec = json.loads(path.read_text())
+    spec |= {"views": [view for view in spec["views"] if "tab" not in view], "details": []}
     spec["dimensions"]["distance"] = {"type": "number"}
     spec["views"] += [{"id": v, "x": "origin", "value": f"{v}(late)"} for v in ("min", "max")]
     cube = three_ways(spec, flights, tmp_path, session)

@@ -65,7 +65,8 @@ class CategorySpec(ColumnSpec):
 
     type: Literal["category"]
     limit: Annotated[int, Field(ge=1, le=limits.BINS)] = 100
-    """How many values get a bin of their own."""
+    """How many values get a bin of their own. Where they name the regions of a choropleth or of a
+    canvas's shapes, the default rises to 1,000, or for your own file of regions to 65,000."""
     values: Annotated[list[str], Field(min_length=1, max_length=limits.BINS)] | None = None
     """Exactly these values get bins, in this order, instead of the most frequent."""
     order: Literal["count", "label"] | list[str] | None = None

@@ -10,8 +10,8 @@ from . import limits
 from .base import Fault, Model, Name, Text
 from .canvases.canvas import CanvasSpec, CanvasViewSpec
 from .canvases.checks import check_canvases
-from .choropleth import ChoroplethSpec
-from .dimensions import DimensionSpec, MeasureSpec
+from .choropleth import BUNDLED, ChoroplethSpec
+from .dimensions import CategorySpec, DimensionSpec, MeasureSpec
 from .errors import quote, suggest
 from .matrix import MatrixSpec
 from .source import Source
@@ -68,7 +68,7 @@ class Spec(Model):
     title: Text = "tilecube"
     """The page's heading."""
     description: Text | None = None
-    """A sentence or two below the heading."""
+    """A sentence or two beside the heading, or below it where there is no room."""
     credit: Text | None = None
     """Whose data this is, for the foot of the page."""
     noun: Name = "rows"
@@ -113,6 +113,18 @@ class Spec(Model):
         """The columns that tablets hold as the source has them."""
         return list(dict.fromkeys([*self.extra_columns, *self.details]))
 
+    @property
+    def regional(self) -> dict[str, set[str]]:
+        """The categories that colour regions, in a choropleth or on a canvas, with the regions."""
+        pairs = [(view.x, view.regions) for view in self.views if isinstance(view, ChoroplethSpec)]
+        for canvas in self.canvases.values():
+            pairs += [(each.region_column, each.regions) for each in canvas.layers if each.by]
+        return {
+            name: found
+            for name, about in self.dimensions.items()
+            if about.type == "category" and (found := {r for x, r in pairs if x == name and r})
+        }
+
     def charts(self) -> list[Chart]:
         return [chart for view in self.views for chart in view.charts(self.declared)]
 
@@ -138,10 +150,25 @@ class Spec(Model):
                 raise Fault('they are read from tablets. Remove "tablets": false.', key)
         self._check_details()
         check_canvases(self.canvases, self.views, self.declared, self.details)
-        views = self.views or [ChartSpec(x=name) for name in self.dimensions]
+        self._make_room_for_regions()
+        views = list(map(self._titled, self.views)) or [ChartSpec(x=x) for x in self.dimensions]
         # The model is frozen to its users, and this is the last step of making it.
         object.__setattr__(self, "views", _completed(views, self.declared))
         return self
+
+    def _make_room_for_regions(self) -> None:
+        """A region whose rows are in (other) would look as if it had none."""
+        for name, regions in self.regional.items():
+            about = self.dimensions[name]
+            if isinstance(about, CategorySpec) and "limit" not in about.model_fields_set:
+                limit = limits.BUNDLED_REGIONS if regions <= set(BUNDLED) else limits.BINS
+                if not about.values:
+                    self.dimensions[name] = about.model_copy(update={"limit": limit})
+
+    def _titled(self, view: ViewSpec) -> ViewSpec:
+        if isinstance(view, CanvasViewSpec) and view.title is None:
+            return view.model_copy(update={"title": self.canvases[view.canvas].title})
+        return view
 
     def _check_details(self) -> None:
         for index, column in enumerate(self.details):

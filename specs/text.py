@@ -24,7 +24,9 @@ def parse_json(raw: bytes, name: str) -> Any:
         json.dumps(value, ensure_ascii=False).encode()
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{name}: {place}: not valid JSON: {error.msg}.") from None
+        comment = text.startswith(("//", "/*", "#"), error.pos)
+        problem = "JSON has no comments. Remove this one" if comment else error.msg
+        raise InputError(f"{name}: {place}: not valid JSON: {problem}.") from None
     except ValueError as error:
         raise InputError(f"{name}: not valid JSON: {error}.") from None
     return value

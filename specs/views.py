@@ -22,6 +22,10 @@ class Declared:
 
     def dimension(self, name: str, *path: str | int) -> DimensionSpec:
         if name not in self.dimensions:
+            if name in self.measures and path in (("x",), ("y",)):
+                shown = quote(f"sum({name})")
+                problem = f"{quote(name)} is a measure, and {path[0]} takes a dimension."
+                raise Fault(f'{problem} To draw its total, write "value": {shown}.', *path)
             raise Fault(f"no dimension {quote(name)}. {suggest(name, self.dimensions)}", *path)
         return self.dimensions[name]
 
@@ -36,6 +40,11 @@ class Declared:
                     raise Fault(
                         f"{quote(column)} is a column. Did you mean {meant}?", *path
                     ) from None
+            about = self.dimensions.get(column)
+            if about and about.type == "number" and kind in DRAWN:
+                entry = f'{quote(column)}: {{"column": {quote(about.column or column)}}}'
+                problem = f"{quote(column)} is a dimension, and {kind} takes a measure."
+                raise Fault(f'{problem} Add it to "measures": {entry}.', *path) from None
             raise Fault(str(error), *path) from None
 
     def title(self, name: str) -> str:
@@ -145,7 +154,7 @@ class ChartSpec(ViewSpec):
     """Orders the bars by the value shown, the greatest first, and again for each selection. A
     viewer can switch it in the chart's menu."""
     color: ColorSpec | None = None
-    """The colour scale of a scatterplot or heatmap."""
+    """The colour scale of a scatterplot, heatmap or map."""
     percentiles: Annotated[list[Annotated[float, Field(gt=0, lt=100)]], Field(max_length=5)] = []
     """Percentiles of `y` to draw as lines along `x`, such as [50, 90, 99]."""
     progressive: Literal["estimate", "refine"] = "estimate"
@@ -165,7 +174,8 @@ class ChartSpec(ViewSpec):
         aggregate = declared.aggregate(self.value, "value")
         kinds = _kinds(x, y)
         if self.type not in (None, *kinds):
-            raise Fault(f"these dimensions cannot make a {self.type}. {suggest('', kinds)}", "type")
+            hint = _instead(self.type, kinds, x, y)
+            raise Fault(f"these dimensions cannot make a {self.type}. {hint}", "type")
         if self.ranked and (y is not None or x.type != "category"):
             problem = "only a bar chart of a category is ranked: one with a category as x and no y."
             raise Fault(f"{problem} Remove it.", "ranked")
@@ -180,6 +190,9 @@ class ChartSpec(ViewSpec):
         ):
             problem = "only a count, sum or mean along a number or time, or in a heatmap, refines."
             raise Fault(problem, "progressive")
+        if self.color and y is None:
+            problem = "only a scatterplot, heatmap or map has a colour ramp."
+            raise Fault(f'{problem} Remove it, or add a "y".', "color")
         if self.color and self.color.range and self.color.range[0] >= self.color.range[1]:
             raise Fault("write [low, high].", "color", "range")
         title = declared.chart_title(self.names, aggregate)
@@ -202,6 +215,19 @@ def _kinds(x: DimensionSpec, y: DimensionSpec | None) -> list[str]:
     if x.unit in (None, "day_of_year") or "_of_" not in x.unit:
         return ["area", "line", "histogram"] if x.unit != "day_of_year" else ["area", "line", "bar"]
     return ["bar", "line", "area"]
+
+
+def _instead(
+    wanted: str | None, kinds: list[str], x: DimensionSpec, y: DimensionSpec | None
+) -> str:
+    """What to write in place of a type that the dimensions do not suit."""
+    if wanted == "bar" and "histogram" in kinds:
+        return f'Write "histogram", which draws the bars of a {x.type}.'
+    if wanted == "map" and x.type == "category" and y is None:
+        return 'To colour regions, write "type": "choropleth" with "regions", such as "us-states".'
+    if wanted == "map":
+        return f"A map has a longitude as x and a latitude as y. {suggest('', kinds)}"
+    return suggest("", kinds)
 
 
 class JobViewSpec(ViewSpec):

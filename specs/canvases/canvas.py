@@ -17,7 +17,7 @@ class CanvasSpec(Model):
     """A surface of any size, to pan and zoom."""
 
     title: Text | None = None
-    """Its name in breadcrumbs and menus. Defaults to the key."""
+    """Its name in breadcrumbs and menus, and a view's default title. Defaults to the key."""
     width: Length = 1000
     """In units, which are pixels at a scale of 1."""
     height: Length | None = None

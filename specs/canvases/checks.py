@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from ..aggregates import split_call
+from ..aggregates import DRAWN, split_call
 from ..base import Fault
 from ..errors import quote, suggest
 from ..views import Declared, ViewSpec
@@ -58,6 +58,13 @@ def _check_columns(
 ) -> None:
     for column, below in layer.uses():
         at = (*path, *below)
+        if below == ("color",) and _is_like_no_column(column, layer, details):
+            home = '"details"' if layer.by is None else '"by"'
+            raise Fault(
+                f"{quote(column)} is not in {home}, and is no colour. Add the column there, or "
+                'write a colour in hex, such as "#d62728", or a theme\'s, such as "@accent".',
+                *at,
+            )
         if layer.data == "rows" and column not in details:
             hint = suggest(column, details) if details else 'The spec has no "details".'
             problem = f'{quote(column)} is not in "details", the only columns that rows may show.'
@@ -71,6 +78,14 @@ def _check_columns(
         elif column not in layer.by:
             hint = suggest(column, [*layer.by, "count"])
             raise Fault(f'{quote(column)} is not in "by", and is no aggregate. {hint}', *at)
+
+
+def _is_like_no_column(word: str, layer: LayerSpec, details: Sequence[str]) -> bool:
+    """Such a word may have been meant as a colour, as "red" is."""
+    if layer.source or (layer.by is not None and split_call(word)[0] in DRAWN):
+        return False
+    columns = details if layer.by is None else [*layer.by, "count"]
+    return not suggest(word, columns).startswith("Did")
 
 
 def _check_filter(

@@ -35,6 +35,8 @@ GROUPS = {"by": ["kind"], "x": 1, "y": 1}
         (jumping(to="nowhere"), 'layers[0].jumps[0].to: no canvas "nowhere"'),
         (spec(canvases={"island": LOOP}), "canvases.island: no view starts on it"),
         (spec(DOTS | {"tooltip": ["x", "pay"]}), 'layers[0].tooltip[1]: "pay" is not in "details"'),
+        (spec(DOTS | {"color": "red"}), 'a colour in hex, such as "#d62728"'),
+        (spec(GROUPS | {"color": "red"}), 'a colour in hex, such as "#d62728"'),
         (spec(DOTS | {"color": "kind"}), 'layers[0].color: "kind" is not in "details"'),
         (spec(DOTS | {"size": {"column": "pay"}}), 'size.column: "pay" is not in "details"'),
         (spec(DOTS | {"text": "{{x}} {pay}"}), 'layers[0].text: "pay" is not in "details"'),
@@ -60,3 +62,11 @@ GROUPS = {"by": ["kind"], "x": 1, "y": 1}
 def test_the_message_names_the_place(given, message):
     with pytest.raises(InputError, match=re.escape(message)):
         load_spec(given)
+
+
+def test_a_view_without_a_title_takes_its_canvas_s():
+    titled = {"main": {"title": "States", "layers": [DOTS]}}
+    views = [{"type": "canvas", "canvas": "main"} | own for own in ({}, {"title": "Mine"})]
+    loaded = load_spec(spec(canvases=titled, views=views))
+    assert [view.title for view in loaded.views] == ["States", "Mine"]
+    assert load_spec(spec()).views[0].title == "main"

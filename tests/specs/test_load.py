@@ -81,6 +81,11 @@ def changed(path, value):
         (["views", 1, "value"], "avg(fare)", 'views[1].value: unknown aggregate "avg(fare)"'),
         (["views", 1], {"x": "hour", "ranked": True}, "views[1].ranked: only a bar chart of a"),
         (["views", 1], {"x": "line", "y": "km", "ranked": True}, "views[1].ranked: only a bar"),
+        (["views", 1, "color"], {"floor": 0}, "views[1].color: only a scatterplot, heatmap or map"),
+        (["views", 1, "value"], "mean(km)", 'Add it to "measures": "km": {"column": "km"}.'),
+        (["views", 1, "y"], "fare", 'write "value": "sum(fare)"'),
+        (["views", 1], {"type": "map", "x": "line"}, 'write "type": "choropleth"'),
+        (["views", 1], {"type": "bar", "x": "day"}, '"histogram", which draws the bars of a time'),
         (["views"], [{"id": "a", "x": "km"}] * 2, 'views[1].id: "a" names two views'),
     ],
 )
@@ -124,11 +129,12 @@ def test_specs_load_as_editors_save_them(tmp_path, mark, encoding):
             'line 2, column 10: not valid JSON: duplicate key "a"',
         ),
         ('{"title": ', "line 1, column 11: not valid JSON"),
+        ('{\n // hi\n "title": "a"}', "line 2, column 2: not valid JSON: JSON has no comments"),
         ("[" * 100_000, "nested more than 32 deep"),
         (" " * 5_000_000, "at most 4 MB"),
         ('{"title": "\\ud800"}', "not valid JSON"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_broken_json_gets_its_line_and_column(tmp_path, text, message):
     (tmp_path / "s.json").write_text(text)

@@ -114,7 +114,7 @@ def _dimensions(roles: Mapping[str, Role]) -> tuple[dict[str, Any], dict[str, Ro
         dimensions[name] = {"type": role.kind}
         if role.kind in ("category", "number"):
             fields[name] = role
-        if role.kind == "category" and role.distinct > 200:
+        if role.kind == "category" and role.distinct > 200 and name not in _regional(roles):
             dimensions[name]["limit"] = 30
         if role.kind == "number" and role.has_clock:
             dimensions[name] |= {"domain": [0, 2400], "bins": 24}
@@ -130,21 +130,36 @@ def _dimensions(roles: Mapping[str, Role]) -> tuple[dict[str, Any], dict[str, Ro
     return dimensions, fields
 
 
+def _regional(roles: Mapping[str, Role]) -> list[str]:
+    """The category to draw as a choropleth, if any."""
+    return _best({name: role for name, role in roles.items() if role.regions}, 1)
+
+
 def _views(
     roles: Mapping[str, Role], places: list[tuple[str, str]], fields: Mapping[str, Role]
 ) -> list[dict[str, Any]]:
     def of_kind(kind: str, among: Mapping[str, Role]) -> dict[str, Role]:
         return {name: role for name, role in among.items() if role.kind == kind}
 
-    good = {name: role for name, role in fields.items() if role.appeal > 0.1}
+    # Beside a map, a projected coordinate says the same again, and worse.
+    good = {n: r for n, r in fields.items() if r.appeal > 0.1 and not (places and r.is_position)}
     telling = good if good and (places or len(fields) > 4) else fields
     times = _best(of_kind("time", roles), 1)
-    chosen = _best(telling, _CHARTS - 2 * len(times) - 4 * len(places[:1]))
+    regional = _regional(roles)
+    # The histogram of a number that is mostly zero, such as a cost, is one bar. Its sums say more.
+    costs = _best({n: r for n, r in fields.items() if r.is_mostly_zero and r.distinct > 1}, 1)
+    room = _CHARTS - 2 * len(times) - 4 * len(places[:1]) - 2 * len(regional) - len(costs)
+    chosen = _best({name: role for name, role in telling.items() if name not in regional}, room)
     views: list[dict[str, Any]] = [{"x": lon, "y": lat} for lon, lat in places[:1]]
-    views += [{"x": name} for name in times + [name for name in fields if name in chosen]]
+    views += [{"x": name} for name in times]
+    views += [{"type": "choropleth", "x": n, "regions": roles[n].regions} for n in regional]
+    views += [{"x": name} for name in fields if name in chosen]
     if len(fields) < 2:
         return views
     shown = _first_screen(fields, roles)
+    # A category that has no chart yet gets one this way. The matrix makes the cost a measure.
+    groups = sorted(of_kind("category", {n: fields[n] for n in shown}), key=chosen.__contains__)
+    views += [{"x": x, "value": f"sum({cost})"} for cost in costs for x in (groups or times)[:1]]
     matrix = {"type": "gplom", "tab": "Matrix", "fields": list(fields)}
     if len(shown) < len(fields):
         matrix["shown"] = [name for name in fields if name in shown]
@@ -164,13 +179,14 @@ def _first_screen(fields: Mapping[str, Role], columns: Mapping[str, Role]) -> li
     numbers = {
         name: role if role.is_amount else replace(role, appeal=min(role.appeal, 0.1))
         for name, role in fields.items()
-        if role.kind == "number" and role.distinct > 1
+        if role.kind == "number" and role.distinct > 1 and not role.is_position
     }
+    spare = max(0, 2 - len(numbers))
     # Even a number that is mostly zero, such as a cost, has sums and means worth comparing.
     shown = [
         name
-        for among in (categories, numbers)
-        for rank, name in enumerate(_best(among, _MATRIX_EACH))
+        for among, most in ((categories, _MATRIX_EACH + spare), (numbers, _MATRIX_EACH))
+        for rank, name in enumerate(_best(among, most))
         if among[name].appeal > 0.1 or rank < 2
     ]
     return shown if len(shown) >= 2 else _best(fields, 4)

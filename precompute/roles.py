@@ -1,13 +1,15 @@
 """Tell from a sample of a column what it is good for."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 import pyarrow as pa
 
+from ..specs import limits
 from .binning import floats, pc
+from .region_names import regions_named
 
 Kind = Literal["category", "number", "time", "longitude", "latitude"]
 
@@ -43,6 +45,11 @@ class Role:
     """For a time, whether it has hours; for a number, whether it is one, such as 1745."""
     is_amount: bool = True
     """For a number, whether its sums and means say anything, as those of an hour do not."""
+    is_position: bool = False
+    """For a number, whether it is a projected coordinate."""
+    is_mostly_zero: bool = False
+    regions: str | None = None
+    """For a category, the bundled regions that its values name."""
 
 
 @dataclass(frozen=True)
@@ -86,7 +93,8 @@ def _category(counts: np.ndarray, filled: float) -> Role:
 
 
 def _labels(name: str, values: pa.Array, filled: float) -> Role | Unused:
-    counts = pc.value_counts(values).field("counts").to_numpy()
+    tally = pc.value_counts(values)
+    counts = tally.field("counts").to_numpy()
     unique, many = len(counts) / len(values), len(values) >= _ENOUGH
     spaces = pc.mean(pc.count_substring(values, " ")).as_py()
     if spaces >= 4 and (len(counts) > 200 or (unique > 0.5 and many)):
@@ -95,7 +103,11 @@ def _labels(name: str, values: pa.Array, filled: float) -> Role | Unused:
         return Unused(f"is an identifier or a name: {unique:.0%} of its values differ")
     if unique > 0.5 and len(counts) > 1000 and np.sort(counts)[-20:].sum() < len(values) / 50:
         return Unused(f"is an identifier or a name: its {len(counts):,} values barely repeat")
-    return _category(counts, filled)
+    role = _category(counts, filled)
+    if len(counts) > limits.BUNDLED_REGIONS:
+        return role
+    rows = dict(zip(tally.field("values").to_pylist(), counts.tolist(), strict=True))
+    return replace(role, regions=regions_named(words(name), rows))
 
 
 def _times(values: pa.Array, filled: float) -> Role:
@@ -142,4 +154,6 @@ def _numbers(name: str, values: np.ndarray, rows: int, integers: bool) -> Role |
         if len(found) > 100 and found[0] >= 0 and found[-1] <= 2400 and (found % 100 < 60).all():
             return Role("number", len(found), filled / 2, has_clock=True, is_amount=False)
     appeal = filled * min(1, 2 * (1 - counts.max() / len(values)))
-    return Role("number", len(found), appeal, is_amount=not _POSITIONS & set(named))
+    if _POSITIONS & set(named):
+        return Role("number", len(found), appeal, is_amount=False, is_position=True)
+    return Role("number", len(found), appeal, is_mostly_zero=bool(np.mean(values == 0) > 0.5))

@@ -78,6 +78,28 @@ def test_whole_numbers_that_are_no_amounts_are_not_drafted_as_such():
     assert spec["views"][-1]["shown"] == ["month", "floor_area", "price"]
 
 
+def test_projected_coordinates_leave_the_matrix_s_first_screen_to_categories():
+    random = np.random.default_rng(0)
+    columns = {f"{axis} Coordinate": random.integers(10**6, 2 * 10**6, ROWS) for axis in "XY"}
+    columns |= {name: random.choice(list("abc"), ROWS) for name in "pqrs"}
+    columns["offence"] = random.choice([f"kind {index}" for index in range(31)], ROWS)
+    assert draft(pa.table(columns)).spec["views"][-1]["shown"] == [*"pqrs", "offence"]
+
+
+def test_states_get_a_choropleth_and_a_rare_cost_its_sums():
+    random = np.random.default_rng(0)
+    columns = {
+        "Origin State": random.choice(["Texas", "Ohio", "New York", "Utah", "DC"], ROWS),
+        "order_state": random.choice(["new", "paid", "sent", "lost", "OK"], ROWS),
+        "cost": random.exponential(900, ROWS) * (random.random(ROWS) < 0.03),
+    }
+    spec = draft(pa.table(columns)).spec
+    drawn = [view for view in spec["views"] if "regions" in view]
+    assert drawn == [{"type": "choropleth", "x": "Origin State", "regions": "us-states"}]
+    assert "sum(cost)" in [view.get("value") for view in spec["views"]]
+    assert load_spec(spec).details == []
+
+
 def test_init_writes_a_spec_that_builds_from_its_own_folder(sales, tmp_path):
     line = ["init", str(sales), "-o", str(spec := tmp_path / "specs" / "sales.json")]
     result = CliRunner().invoke(main, line)

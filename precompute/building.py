@@ -82,7 +82,9 @@ def build(
 def plan(
     spec: SpecLike, data: Any = None, *, progress: Progress | None = None, **choice: Any
 ) -> Plan:
-    """Check a spec against its source, and choose its tiles. Rows are read only to infer bins.
+    """Check a spec against its source, and choose its tiles.
+
+    Rows are read once, to infer bins and to see that numbers and times can be read.
 
     `choice` is the `engine`, `master` and `conf` of a build.
     """
@@ -93,8 +95,11 @@ def plan(
     ):
         layers.check()
         read_shapes(spec)
-        table.splits(table.parts, all_fields(spec))
-        return plan_for(spec, settle_dimensions(spec, table, table.parts, engine, progress))
+        table.splits(table.parts, fields := all_fields(spec))
+        layers.check_places(table)
+        parsed = [field for field in fields if field.role in ("number", "time")]
+        dimensions = settle_dimensions(spec, table, table.parts, engine, progress, checked=parsed)
+        return plan_for(spec, dimensions)
 
 
 def _current(store: Store, full: bool) -> Cube | None:
@@ -151,7 +156,11 @@ def _report(
             name: spare_counts(dimension, cube.counts(name))
             for name, dimension in manifest.dimensions.items()
         },
-        streamed=[(link.brushed, link.follower) for link in done.plan.streamed] if done else [],
+        streamed=[
+            (link.brushed, link.follower)
+            for link in (done.plan.streamed if done else ())
+            if not manifest.stores(link.layout.dimensions, link.layout.planes)
+        ],
         notes=[note for note in notes or [] if done and note not in done.warnings],
         warnings=done.warnings if done else [],
         seconds=round(time.monotonic() - began, 3),

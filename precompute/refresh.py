@@ -19,6 +19,7 @@ from ..tiles.record import Record
 from ..tiles.store import DamagedCube, Store
 from .assembly import assemble, counts_in
 from .carry import Carry
+from .categories import category_warnings
 from .changes import Changes, spec_hash
 from .columns import all_fields, binning_hashes, hash_of, reading_hash
 from .findings import Findings, place_warnings
@@ -28,7 +29,7 @@ from .plan_job import PlanJob
 from .progress import Progress, counting
 from .shapes import read_shapes
 from .sources import Table
-from .survey import settle_dimensions
+from .survey import all_values, settle_dimensions
 
 
 class _Surveyed(Record):
@@ -50,7 +51,8 @@ def plan_for(spec: Spec, dimensions: Mapping[str, Dimension]) -> Plan:
         plan = plan_tiles(spec.charts(), sizes, spec.budget)
     except InputError as error:
         raise InputError(f"{spec.name}: {error}") from None
-    return replace(plan, pyramids=plan_pyramids(spec.charts(), dimensions, spec.budget))
+    pyramids = plan_pyramids(spec.charts(), dimensions, spec.budget)
+    return replace(plan, pyramids=pyramids, dimensions=dict(dimensions))
 
 
 @dataclass(frozen=True)
@@ -121,9 +123,15 @@ class Refresh:
         )
         warnings += [joined.warning for joined in shapes.values() if joined.warning]
         warnings += place_warnings(spec, partial(counts_in, folded.tiles))
+        # A refresh must not read the files that it keeps.
+        census = None if changes.kept else self._census
+        warnings += category_warnings(spec, dimensions, partial(counts_in, folded.tiles), census)
         resumed = [found for found in receipts.values() if found and all(r.resumed for r in found)]
         rows_read = sum(receipt.rows for receipt in new.receipts.values() if not receipt.resumed)
         return Refreshed(manifest, plan, rows_read, len(added) - len(resumed), warnings)
+
+    def _census(self, name: str) -> list[str]:
+        return all_values(self.spec, name, self.table, self.engine, self.progress)
 
     def _read_all(self, changes: Changes) -> Refreshed:
         return self.run(Changes(self.table.parts, dimensions=changes.dimensions))

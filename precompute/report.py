@@ -28,7 +28,7 @@ class Report:
     dimensions: dict[str, dict[str, int]]
     """For each dimension, the rows that are `missing`, `below`, `above` or in `other`."""
     streamed: list[tuple[str, str]] = field(default_factory=list)
-    """Pairs of a brushed and a following chart that the budget left out."""
+    """Pairs of a brushed and a following chart that neither a tile nor a zoom level holds."""
     notes: list[str] = field(default_factory=list)
     """What was detected about the source."""
     warnings: list[str] = field(default_factory=list)

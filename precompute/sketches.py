@@ -96,7 +96,7 @@ class Tally:
             self.tables = [self._top(_LABELS)]
         return self
 
-    def most_frequent(self, limit: int) -> list[str]:
+    def most_frequent(self, limit: int = _LABELS) -> list[str]:
         return self._top(limit)["label"].to_pylist() if self.tables else []
 
     def _top(self, limit: int) -> pa.Table:

@@ -3,7 +3,7 @@
 import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from .columns import dimension_field
 from .inference import Sketch, infer, sketch_for
 from .progress import Progress, counting
 from .sketches import Tally
-from .sources import Part, Problems, Split, Table
+from .sources import Field, Part, Problems, Split, Table
 
 _YEARS = range(-62_135_596_800, 253_402_300_800)
 """The seconds of the years 1 to 9999. Other times are below or above any axis."""
@@ -46,7 +46,8 @@ class Survey(Fold[Surveyed, Split]):
         problems = Problems()
         for arrays in split.read(problems):
             state.rows += len(arrays[0])
-            for (name, sketch), array in zip(state.sketches.items(), arrays, strict=True):
+            # Any further arrays are read only for their problems.
+            for (name, sketch), array in zip(state.sketches.items(), arrays, strict=False):
                 if isinstance(sketch, Tally):
                     sketch.add(array)
                 elif isinstance(about := self.declared[name], TimeSpec):
@@ -75,15 +76,22 @@ def settle_dimensions(
     progress: Progress | None = None,
     before: Mapping[str, Dimension] | None = None,
     kept: Sequence[StoredPart] = (),
+    checked: Sequence[Field] = (),
 ) -> dict[str, Dimension]:
-    """The spec's dimensions, for these parts together with the `kept` ones of an earlier build."""
+    """The spec's dimensions, for these parts together with the `kept` ones of an earlier build.
+
+    The same pass makes sure that the `checked` fields can be read.
+    """
     before = before or {}
     wanted = {name: sketch_for(about, before.get(name)) for name, about in spec.dimensions.items()}
     sketches = {name: sketch for name, sketch in wanted.items() if sketch is not None}
-    if sketches and parts:
+    if (sketches or checked) and parts:
         fields = [dimension_field(spec, name) for name in sketches]
+        fields += [field for field in checked if field not in fields]
         splits = table.splits(parts, fields, table.settled)
-        counter = counting(engine, progress, "Inferring bins", splits)
+        counter = counting(
+            engine, progress, "Inferring bins" if sketches else "Checking values", splits
+        )
         found = engine.run(Survey(sketches, spec.dimensions, counter), splits)
         # Fail before the longer pass, and in `plan` too. That pass reports what is only a warning.
         found.problems.check(found.rows, spec.source)
@@ -99,3 +107,13 @@ def settle_dimensions(
         except InputError as error:
             raise InputError(f"{spec.name}: {json_path(['dimensions', name])}: {error}") from None
     return dimensions
+
+
+def all_values(
+    spec: Spec, name: str, table: Table, engine: Engine, progress: Progress | None
+) -> list[str]:
+    """A category's values in the whole source, the most frequent first."""
+    splits = table.splits(table.parts, [dimension_field(spec, name)], table.settled)
+    counter = counting(engine, progress, "Checking labels", splits)
+    found = engine.run(Survey({name: Tally()}, spec.dimensions, counter), splits)
+    return cast("Tally", found.sketches[name]).most_frequent()

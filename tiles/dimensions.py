@@ -138,6 +138,11 @@ class NumberDimension(Halving):
     def __len__(self) -> int:
         return len(self.edges) - 1 << self.level
 
+    @property
+    def width(self) -> float:
+        """Of one bin."""
+        return float((Fraction(repr(self.edges[-1])) - Fraction(repr(self.edges[0]))) / len(self))
+
     def edge(self, index: int) -> float:
         coarse, rest = divmod(index, 1 << self.level)
         if not rest:

@@ -1,6 +1,6 @@
 """The JSON files of a cube. docs/format.md describes them."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any, Literal
 
 from .axes import Axes
@@ -88,6 +88,12 @@ class Manifest(Record):
     @property
     def axes(self) -> Axes:
         return Axes(self.dimensions)
+
+    def stores(self, dimensions: Collection[str], planes: Collection[str]) -> bool:
+        """Whether a page needs no rows for these. It also rolls up a pyramid's first level."""
+        held = [(tile.dimensions, tile.planes) for tile in self.tiles]
+        held += [(p.dimensions, p.levels[0][0].planes) for p in self.pyramids if any(p.levels[:1])]
+        return any(set(dimensions) <= set(d) and set(planes) <= set(p) for d, p in held)
 
     def files(self) -> set[str]:
         """The files that may be served with it."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from ..specs import limits
 from ..specs.errors import InputError, quote
 from ..specs.spec import Budget
 from ..specs.views import Chart
+from .dimensions import Dimension
 from .pyramid import PyramidLayout
 from .tile import cell_bytes, with_companions
 
@@ -50,7 +51,14 @@ class Plan:
     totals: list[Layout]
     """Each chart with no brush: rolled up from the tiles, so that the first paint is small."""
     streamed: list[Link]
+    """The links that have no tile."""
     pyramids: Sequence[PyramidLayout] = ()
+    dimensions: Mapping[str, Dimension] = field(default_factory=dict)
+
+    def in_pyramid(self, link: Link) -> bool:
+        """Whether zoom levels stand in for the link's tile, if the data lets them fit."""
+        names, _, planes = link.layout
+        return any(Layout(p.dimensions, (), p.planes).covers(names, planes) for p in self.pyramids)
 
 
 def plan_tiles(charts: Sequence[Chart], sizes: Mapping[str, int], budget: Budget) -> Plan:

@@ -17,12 +17,13 @@ from ..columns import hash_of
 from ..progress import Progress, counting
 from ..shapes import Shapes
 from ..sources import Split, Table
+from ..sources.natural_types import shown_type, type_named
 from ..work import open_work
 from .description import Described, describe_canvas, describe_layer
 from .own_source import Reading, resolved
 from .plans import IndexPlan, Located, all_layers, index_key, jump_filters, plan_indexes
 from .regions import joined_regions, read_regions, regions_file
-from .segments import Sorter, regroup
+from .segments import Sorter, check_place, regroup
 
 
 class Built(NamedTuple):
@@ -102,6 +103,15 @@ class Layers:
                 if (name, field.column) not in filtered:
                     problem = f"no layer of the target has a column {quote(field.column)}."
                     raise InputError(f"{field.place}: {problem}")
+
+    def check_places(self, table: Table) -> None:
+        """Refuse what `build` would, from the types that `check` and the cube's `table` found."""
+        for key, plan in self._plans.items():
+            kinds = self._tables.get(key, table).settled.get("raw", {})
+            for part, column in plan.placed_by.items():
+                if column in kinds:
+                    kind = shown_type(type_named(kinds[column]))
+                    check_place(f"{plan.place}.{part}", column, kind)
 
     def build(
         self,

@@ -59,6 +59,14 @@ def regroup(
     return kept, groups
 
 
+def check_place(place: str, column: str, kind: pa.DataType) -> None:
+    if not is_measurable(kind):
+        raise InputError(
+            f"{place}: column {quote(column)} holds {kind}, not numbers or times. "
+            "Compute a place in the layer's source.sql."
+        )
+
+
 @dataclass(frozen=True)
 class Sorter:
     """Makes one segment of a group, wherever the engine runs it."""
@@ -73,11 +81,7 @@ class Sorter:
         tablets = [Tablet.open(self.store, stored, check=True) for stored in group]
         columns = {n: pa.chunked_array([t.columns[n] for t in tablets]) for n in self.columns}
         for key, name in self.placed_by.items():
-            if not is_measurable(columns[name].type):
-                raise InputError(
-                    f"{self.place}.{key}: column {quote(name)} holds {columns[name].type}, not "
-                    "numbers or times. Compute a place in the layer's source.sql."
-                )
+            check_place(f"{self.place}.{key}", name, columns[name].type)
         made_of, rows = [stored.path for stored in group], sum(stored.rows for stored in group)
         extents, unplaced = {}, np.zeros(rows, bool)
         for name, column in columns.items():

@@ -37,7 +37,7 @@ def query(
     *,
     source: str = "auto",
 ) -> pa.Table:
-    """The exact aggregates of each non-empty cell.
+    """The aggregates of each non-empty cell: exact, but for percentiles, which are within a bin.
 
     `by` names dimensions, and `value` aggregates such as "mean(late)". `where` is a list of
     filters such as "hour=6..12", or a selection such as {"hour": [6, 12], "carrier": ["UA"]}.

@@ -2,59 +2,16 @@
 
 import dataclasses
 import json
-from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from . import options
-from .terminal import amount, print_table, printable, progress, say, size
+from .planning import plan
+from .terminal import amount, printable, progress, say, size
 
 if TYPE_CHECKING:
     from ..precompute import Report
-
-
-@click.command()
-@click.argument("spec")
-@options.data
-@options.engine
-@options.as_json
-def plan(as_json: bool, **arguments: Any) -> None:
-    """Check a spec, and list its tiles and what will be streamed."""
-    from ..precompute.building import plan
-
-    with progress() as stages:
-        chosen = plan(**arguments, progress=stages)
-    if as_json:
-        tiles = [t._asdict() | {"cells": t.cells, "bytes": t.bytes} for t in chosen.tiles]
-        streamed = [[link.brushed, link.follower] for link in chosen.streamed]
-        pyramids = [pyramid._asdict() for pyramid in chosen.pyramids]
-        click.echo(json.dumps({"tiles": tiles, "pyramids": pyramids, "streamed": streamed}))
-        return
-    print_table(
-        ["Tile", "Planes", "Cells", "Size"],
-        [
-            [" × ".join(t.dimensions), ", ".join(t.planes), f"{t.cells:,}", size(t.bytes)]
-            for t in chosen.tiles
-        ],
-        left=2,
-    )
-    total = size(sum(tile.bytes for tile in chosen.tiles))
-    click.echo(f"\n{amount(len(chosen.tiles), 'tile')}, {total} before compression.")
-    for pyramid in chosen.pyramids:
-        names = printable(" × ".join(pyramid.dimensions))
-        click.echo(f"Zoom levels of {names}: up to {size(pyramid.budget)}, as the data needs.")
-    if not chosen.streamed:
-        click.echo("Tiles cover every single brush. Only compound brushes will be streamed.")
-        return
-    click.echo("Over the budget, so left out and streamed when needed:\n")
-    rows = []
-    for brushed, group in groupby(chosen.streamed, lambda link: link.brushed):
-        links = list(group)
-        followers = ", ".join(link.follower for link in links[:4])
-        followers += f" and {len(links) - 4} more" if len(links) > 4 else ""
-        rows.append([brushed, followers, size(sum(link.layout.bytes for link in links))])
-    print_table(["Brush on", "Filters", "Size"], rows, left=2)
 
 
 @click.command()

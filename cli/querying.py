@@ -2,12 +2,16 @@
 
 import json
 import math
-from typing import Any
+from bisect import bisect_left
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from . import options
-from .terminal import print_table
+from .terminal import number, print_table, say
+
+if TYPE_CHECKING:
+    from ..tiles.dimensions import NumberDimension
 
 
 @click.command()
@@ -53,6 +57,12 @@ def query(stream: bool, refine: bool, seed: int, as_json: bool, **arguments: Any
             click.echo(json.dumps(step))
         return
     asked = Query(**arguments)
+    binned = {str(a): asked.numbers[a.of] for a in asked.aggregates if a.share is not None}
+    for name, dimension in binned.items():
+        say(
+            f"note: {name} is an estimate from binned counts, right only to within a bin, "
+            f"which is {number(dimension.width)} wide."
+        )
     if stream:
         for cells in asked.snapshots(seed):
             records = cells.records(intervals=True)
@@ -65,6 +75,8 @@ def query(stream: bool, refine: bool, seed: int, as_json: bool, **arguments: Any
         click.echo(json.dumps(records))
     elif records:
         keys = len(asked.by)
+        for record in records:
+            record |= {name: _roughly(record[name], bins) for name, bins in binned.items()}
         decimals = [_decimals([record[name] for record in records]) for name in records[0]]
         rows = [
             [_shown(v, i < keys, decimals[i]) for i, v in enumerate(r.values())] for r in records
@@ -80,6 +92,17 @@ def _shown(value: Any, is_key: bool, decimals: int) -> str:
     if is_key or isinstance(value, str):
         return str(value)
     return f"{value:,.{decimals}f}" if isinstance(value, float) else f"{value:,}"
+
+
+def _roughly(value: Any, dimension: "NumberDimension") -> Any:
+    """A percentile and its bin, with no digit finer than the first of the bin's width."""
+    if not isinstance(value, float):
+        return value
+    decimals = -math.floor(math.log10(dimension.width))
+    # A percentile on an edge was reached with the last row of the bin below.
+    upper = bisect_left(dimension.edges, value, 1, len(dimension))
+    low, high = map(number, dimension.edges[upper - 1 : upper + 1])
+    return f"≈{round(value, decimals) + 0.0:,.{max(decimals, 0)}f} ({low} to {high})"
 
 
 def _decimals(values: list[Any]) -> int:

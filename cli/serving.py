@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import os
+import shlex
 import signal
 import threading
 import webbrowser
@@ -91,6 +92,8 @@ def serve(
     """Serve cubes. With one, / shows it; with several, / lists them."""
     from ..aggregate.engines import open_engine
     from ..aggregate.registry import load_jobs
+    from ..specs.errors import InputError
+    from ..tiles.cube import POINTER
     from ..viewer.app import open_shelves
     from ..viewer.shelf import Shelf
 
@@ -100,6 +103,14 @@ def serve(
         raise click.UsageError("--data needs --watch.")
     if watch and (len(cubes) > 1 or not Path(cubes[0]).is_file()):
         raise click.UsageError("--watch takes one spec file.")
+    for name in () if watch else cubes:
+        if name.lower().endswith(".json") and Path(name).is_file():
+            if Path(name).name == POINTER:
+                raise InputError(f"{name} is a file. Give the cube's folder: {Path(name).parent}")
+            raise InputError(
+                f"{name} is not a cube. To serve a spec, and rebuild it as it is edited: "
+                f"tilecube serve {shlex.quote(name)} --watch"
+            )
     with open_engine(engine, master, conf) as runner:
         if not watch:
             return run_server(open_shelves(cubes), engine=runner, **server)
@@ -122,9 +133,16 @@ def serve(
 )
 def export(cube: str, out: str, tablets: bool) -> None:
     """Write a static site, for any web server."""
+    from ..tiles.cube import Cube
     from ..viewer import export
+    from ..viewer.shortfalls import shortfalls
 
-    click.echo(f"Wrote {size(export(cube, out, tablets=tablets))}.")
+    opened = Cube.open(cube)
+    click.echo(f"Wrote {size(export(opened, out, tablets=tablets))}.")
+    for shortfall in shortfalls(opened.manifest, tablets):
+        say(f"note: {shortfall}")
+    if "://" not in out:
+        say(f"Try it with: python -m http.server -d {shlex.quote(out)}")
 
 
 def cache_folder() -> Path:

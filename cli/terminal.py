@@ -25,6 +25,11 @@ def amount(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def number(value: float) -> str:
+    """Without the noise in a float's last digits."""
+    return f"{value:,.12g}"
+
+
 def size(count: float) -> str:
     from rich.filesize import decimal
 

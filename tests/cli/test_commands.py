@@ -51,6 +51,40 @@ def test_plan_says_what_the_budget_leaves_out(project):
     assert ["km", "day,", "hour-line"] in [line.split()[:3] for line in streamed.splitlines()]
 
 
+def test_plan_shows_bins_and_tells_zoom_levels_from_streams(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    pq.write_table(generated.table(200), "trips.parquet")
+    km = {"type": "number", "domain": [0, 300], "bins": 300, "zoom": 1}
+    spec = {
+        "source": {"path": "trips.parquet"},
+        "dimensions": {"km": km, "line": {"type": "category"}},
+        "budget": {"total_mb": 0},
+    }
+    (tmp_path / "spec.json").write_text(json.dumps(spec))
+    said = " ".join(run("plan spec.json").stdout.split())
+    assert "km 300 of 1 0 to 300" in said
+    assert (said.count("Zoom levels of"), "left out" in said) == (1, False)
+    planned = json.loads(run("plan spec.json --json").stdout)
+    assert (planned["streamed"], len(planned["in_pyramids"])) == ([], 2)
+    assert json.loads(run("build spec.json -o cube --json").stdout)["streamed"] == []
+
+
+def test_a_percentile_never_looks_exact(trips_cube):
+    question = ["query", str(trips_cube), "--value", "median(delay)"]
+    table, records = run(question), run([*question, "--json"])
+    [[median]] = [record.values() for record in json.loads(records.stdout)]
+    low = int(median // 4 * 4)
+    assert table.stdout.splitlines()[1].strip() == f"≈{round(median)} ({low} to {low + 4})"
+    assert "within a bin, which is 4 wide" in table.stderr
+    assert records.stderr == table.stderr
+
+
+def test_export_says_what_the_site_cannot_do(trips_cube, tmp_path):
+    said = run(["export", str(trips_cube), "-o", str(tmp_path / "site")]).stderr
+    assert "some combined brushes need --tablets" in said
+    assert f"python -m http.server -d {tmp_path / 'site'}" in said
+
+
 def test_plan_refuses_a_column_of_the_wrong_type(project):
     edit(project / "in/spec.json", '{"type": "category"}', '{"type": "number"}')
     result = run("plan in/spec.json")
@@ -98,6 +132,7 @@ def test_bad_input_gets_one_line_and_leaves_the_cube(project, spoil, message):
     [
         ("query in", "in is not a cube"),
         ("serve nowhere", "nowhere is not a cube"),
+        ("serve in/spec.json", "tilecube serve in/spec.json --watch"),
         ("serve cube --host 192.0.2.1", "Give --token"),
         ("serve cube --jobs nothing.py", 'no file "nothing.py"'),
         ("build in/spec.json -o in/spec.json", "cannot write a cube"),

@@ -8,6 +8,7 @@ from tilecube.precompute import build
 from tilecube.specs import InputError
 from tilecube.tiles.cube import Cube
 from tilecube.viewer import export
+from tilecube.viewer.shortfalls import shortfalls
 
 
 def folders(site):
@@ -40,3 +41,11 @@ def test_rows_are_shipped_only_where_there_are_few_enough(trips_cube, tmp_path, 
     with pytest.raises(InputError, match='"tablets": false'):
         export(tmp_path / "cube", tmp_path / "site", tablets=True)
     assert not (tmp_path / "site").exists()
+
+
+def test_only_what_a_site_lacks_is_told(trips_cube):
+    manifest = Cube.open(trips_cube).manifest
+    assert list(shortfalls(manifest, tablets=True)) == []
+    views = [*manifest.views[:2], {"id": "rows", "type": "table"}]
+    [told] = shortfalls(manifest.model_copy(update={"views": views}), tablets=False)
+    assert told.startswith("these views need a server") and '"rows" (table)' in told

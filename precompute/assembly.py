@@ -87,6 +87,11 @@ def assemble(
         shapes=[views[index]["regions"] for index in shapes] + shapes_in(canvases),
         details=spec.details,
         headings={column: spec.declared.column_title(column) for column in spec.details},
+        amounts=[
+            column
+            for column in spec.details
+            if any((about.column or name) == column for name, about in spec.measures.items())
+        ],
         positions={
             name: column
             for name, about in spec.dimensions.items()

@@ -79,6 +79,8 @@ class Manifest(Record):
     details: list[str] = []
     headings: dict[str, str] = {}
     """The title of each column in `details`."""
+    amounts: list[str] = []
+    """The columns in `details` that measures read."""
     positions: dict[str, str] = {}
     """The column of each dimension whose column is in `details`."""
     canvases: dict[str, dict[str, Any]] = {}

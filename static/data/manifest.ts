@@ -73,6 +73,7 @@ export interface ChartSpec extends ViewSpec {
   brush?: boolean;
   color?: ColorSpec;
   percentiles?: number[];
+  ranked?: boolean;
   progressive?: "estimate" | "refine";
   basemap?: BasemapSpec;
 }
@@ -132,6 +133,7 @@ export interface Manifest {
   /** The columns that the server gives as rows. */
   details?: string[];
   /** The title of each of those. */
+  amounts?: string[];
   headings?: Record<string, string>;
   /** The column of each dimension whose column is in `details`. */
   positions?: Record<string, string>;

@@ -39,9 +39,10 @@ SPEC = {
 
 
 def test_names_read_alike_everywhere_and_rows_agree_with_a_brushed_hour(make_cube, open_cube):
-    numbers = ("pH", "size", "seat_row", "pickup_lon", "pickup_lat")
+    numbers = ("pH", "pickup_lon", "pickup_lat")
     columns = {"left_at": TIMES, "logged": [int(t.timestamp()) * 1000 for t in TIMES]}
-    table = pa.table(columns | {"code": ["UA"] * 72} | dict.fromkeys(numbers, range(72)))
+    columns |= dict.fromkeys(numbers, range(72)) | {"size": [1234.5] * 72, "seat_row": [2013] * 72}
+    table = pa.table(columns | {"code": ["UA"] * 72})
     page = open_cube(make_cube(SPEC, table), timezone_id="Asia/Kolkata")
     titles = ["Left at", "Mean Boston fare by hour", "Total net cost by air line"]
     expect(page.page.locator("h2")).to_have_text(
@@ -59,6 +60,8 @@ def test_names_read_alike_everywhere_and_rows_agree_with_a_brushed_hour(make_cub
     local = [t for t in (t.astimezone(ZoneInfo(ZONE)) for t in TIMES) if 6 <= t.hour < 9]
     expect(rows.locator("td:nth-child(1)")).to_have_text([f"{t:%F %T.%f}" for t in local])
     expect(rows.locator("td:nth-child(2)")).to_have_text([f"{t:%F %T}" for t in local])
+    expect(rows.locator("td:nth-child(5)").first).to_have_text("1,234.5")
+    expect(rows.locator("td:nth-child(6)").first).to_have_text("2013")
     with page.page.expect_download() as started:
         rows.get_by_role("link", name="as CSV").click()
     lines = started.value.path().read_text().splitlines()[1:]

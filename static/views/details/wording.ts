@@ -36,9 +36,9 @@ export function valueText(
   if (time) return time;
   if (typeof value === "number") {
     if (aggregateNamed(cube, column.name)) return formatValue(value);
-    const amount = Object.hasOwn(cube.manifest.measures ?? {}, column.name);
-    const whole = Number.isSafeInteger(value);
-    return amount && whole ? value.toLocaleString("en-US") : String(value);
+    const amount = cube.manifest.amounts?.includes(column.name);
+    const grouped = (digits: string) => BigInt(digits).toLocaleString("en-US");
+    return amount ? String(value).replace(/\d+/, grouped) : String(value);
   }
   if (column.type === "time") return String(value).replace("T", " ");
   const { spec } = dimensionOf(cube, column.name) ?? {};

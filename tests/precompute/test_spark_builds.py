@@ -62,14 +62,14 @@ def test_flights(session, tmp_path):
     spec = json.loads(path.read_text())
     spec |= {"views": [view for view in spec["views"] if "tab" not in view], "details": []}
     spec["dimensions"]["distance"] = {"type": "number"}
-    spec["views"] += [{"id": v, "x": "origin", "value": f"{v}(late)"} for v in ("min", "max")]
+    spec["views"] += [{"id": v, "x": "origin", "value": f"{v}(arrival)"} for v in ("min", "max")]
     cube = three_ways(spec, flights, tmp_path, session)
     expected = sql(
         "SELECT carrier, hour(timezone('America/New_York', time_hour)), count(*), sum(arr_delay), "
         "min(arr_delay), max(arr_delay) FROM flights GROUP BY ALL",
         flights=flights,
     )
-    assert_cells(cells(cube, "carrier,hour", "late"), expected)
+    assert_cells(cells(cube, "carrier,hour", "arrival"), expected)
 
 
 def test_awkward_types(session, tmp_path):

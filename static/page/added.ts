@@ -48,7 +48,7 @@ export function specOf(cube: Cube, added: Added): ChartSpec {
     aggregate.kind === "count"
       ? x.title + second
       : `${aggregateTitle(cube, aggregate)} by ${inSentence(x)}${second}`;
-  return { ...added, type: typeOf(x, y), title };
+  return { ...added, type: typeOf(x, y), title, ranked: aggregate.kind !== "count" };
 }
 
 /** Why a chart cannot be drawn from this cube; nothing if it can. */

@@ -43,6 +43,11 @@ async function openCube(): Promise<Cube> {
 }
 
 async function start(): Promise<Dashboard> {
+  if (base.protocol === "file:") {
+    throw new Error(
+      "A browser cannot run them from a file. Put this folder on any web server, or try it with: python -m http.server -d FOLDER",
+    );
+  }
   const tabulator = new Tabulator(new URL("assets/worker.js", base));
   const [cube] = await Promise.all([openCube(), parsed]);
   // Labels are measured to keep them apart. Without the font, its stand-in is measured.

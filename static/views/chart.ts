@@ -235,6 +235,12 @@ export abstract class Chart extends Figure implements Brushable {
     return this.spares.of(dimension, axis, this.feed.totals?.table);
   }
 
+  /** Has the next paint arrange the chart again. */
+  protected forgetLayout(): void {
+    this.laidOutFor = "";
+    this.laidOutOn = undefined;
+  }
+
   private readonly unpoint = (): void => {
     this.pointed = undefined;
     this.outline.showSpot();

@@ -19,7 +19,20 @@ export function dropdown(name: string, options: Options, picked: (value: string)
   return { select, element: html("label", "choice", html("span", "", name), select) };
 }
 
-/** A button that opens a panel, which Escape or a press elsewhere closes. An icon needs a `name`. */
+/** Has Escape, or a press elsewhere, close a panel. */
+export function closeWhenLeft(element: HTMLDetailsElement, signal: AbortSignal): void {
+  const pressed = ({ target }: Event) => {
+    if (!element.contains(target as Node)) element.open = false;
+  };
+  addEventListener("pointerdown", pressed, { signal });
+  element.addEventListener("keydown", ({ key }) => {
+    if (key !== "Escape") return;
+    element.open = false;
+    element.querySelector("summary")?.focus();
+  });
+}
+
+/** A button that opens a panel. An icon needs a `name`. */
 export function menu(
   label: Child,
   content: HTMLElement,
@@ -29,14 +42,6 @@ export function menu(
   const summary = html("summary", "", label);
   const element = html("details", name ? "menu iconic" : "menu", summary, content);
   if (name) summary.ariaLabel = summary.title = name;
-  const pressed = ({ target }: Event) => {
-    if (!element.contains(target as Node)) element.open = false;
-  };
-  addEventListener("pointerdown", pressed, { signal });
-  element.addEventListener("keydown", ({ key }) => {
-    if (key !== "Escape") return;
-    element.open = false;
-    summary.focus();
-  });
+  closeWhenLeft(element, signal);
   return element;
 }

@@ -61,7 +61,12 @@ export abstract class Figure implements View, Member, Painter {
       retry: () => this.retry(),
     });
     const numbers = async () => new Map([[spec.id, await this.numbers()]]);
-    this.menu = new ChartMenu(spec, { element: this.element, numbers }, context, signal);
+    this.menu = new ChartMenu(
+      spec,
+      { element: this.element, numbers, unfold: () => this.unfold() },
+      context,
+      signal,
+    );
     this.frame.caption.after(this.menu.element);
     this.element.classList.toggle("brushable", this.focus !== undefined);
 
@@ -148,6 +153,11 @@ export abstract class Figure implements View, Member, Painter {
       rough: Boolean(totals.reading.table.sample),
       selected: known && feed.filtered ? { cell: read(known), estimated } : undefined,
     });
+  }
+
+  /** Shows what is scrolled out of sight, for a picture, and returns the way back. */
+  protected unfold(): (() => void) | undefined {
+    return undefined;
   }
 
   /** What to draw as the selection, if not the feed's reading. */

@@ -34,7 +34,7 @@ export class GridChart extends Chart {
   constructor(spec: ChartSpec, context: Context, signal: AbortSignal) {
     super(spec, context, signal);
     const [, y] = this.dimensions;
-    this.shading = new Shading(this, context);
+    this.shading = new Shading(this, context, signal);
     this.percents = y.spec.type === "number" ? (spec.percentiles ?? []) : [];
     this.swatches = this.percents.map((percent) => html("span", "line", percentileName(percent)));
     this.nameY();

@@ -157,18 +157,26 @@ export function aggregateTitle({ noun, manifest }: Cube, { kind, measure }: Aggr
 }
 
 /** "America/New_York" is "New York time". */
-function zoneName(zone: string): string {
+export function zoneName(zone: string): string {
   if (/^[-+]/.test(zone)) return `UTC${zone}`;
   const [, city] = /^(?!Etc\/).*\/(.*)$/.exec(zone) ?? [];
   return city ? `${city.replaceAll("_", " ")} time` : zone;
 }
 
+/** A title that names the place of its zone needs no more. */
 export const withZone = (title: string, zone?: string) =>
-  zone ? `${title} (${zoneName(zone)})` : title;
+  zone && !title.includes(zoneName(zone).replace(/ time$/, ""))
+    ? `${title} (${zoneName(zone)})`
+    : title;
+
+export const zonedTitle = ({ title, spec }: Dimension) => withZone(title, spec.timezone);
 
 /** Such as " per week", for a time that is cut into periods. */
 export const perPeriod = ({ spec }: Dimension) => (spec.type === "time" ? ` per ${spec.unit}` : "");
 
 /** For an axis of a chart that has no value axis to give the period. */
-export const periodTitle = (dimension: Dimension) =>
-  [dimension.title, perPeriod(dimension)].filter(Boolean).join(",");
+export function periodTitle(dimension: Dimension): string {
+  const { title, spec } = dimension;
+  const plain = spec.type !== "time" || title.toLowerCase().split(" ").includes(spec.unit);
+  return plain ? title : `${title},${perPeriod(dimension)}`;
+}

@@ -1,5 +1,6 @@
 import { range } from "d3-array";
 import type { ColourRule } from "../gpu/colours";
+import { closeWhenLeft } from "./choices";
 import { button, html, setText } from "./dom";
 import type { Domain } from "./extents";
 import { formatShort } from "./labels";
@@ -41,6 +42,8 @@ function numberOr<T>(given: unknown, otherwise: T): number | T {
   return Number.isFinite(value) ? (value as number) : otherwise;
 }
 
+const backwards = ([from, to]: (number | null)[]) => from !== null && to !== null && from >= to;
+
 function field(name: string, input: HTMLInputElement, ...more: Node[]): HTMLElement {
   return html("label", "", html("span", "", name), input, ...more);
 }
@@ -61,6 +64,7 @@ export class Legend {
   private readonly slider = Object.assign(html("input"), { type: "range" });
   private readonly shownExponent = html("output");
   private readonly exponent = field("Exponent", this.slider, this.shownExponent);
+  private readonly problem = Object.assign(html("p", "problem"), { role: "status" });
   private readonly title = html("span", "name");
   private readonly summary = html("summary", "", this.title, this.low, this.bar, this.high);
   /** The selection's extent when it was last read. */
@@ -69,30 +73,41 @@ export class Legend {
   constructor(
     private readonly initial: Omit<ColourRule, "ramp">,
     changed: () => void,
+    signal: AbortSignal,
   ) {
     const { inputs, slider } = this;
     const [least, most] = [LEAST_EXPONENT, Math.max(2, initial.exponent)];
     this.state = new State((given) => {
       const { from = initial.range?.[0], to = initial.range?.[1], exponent } = keysOf(given);
       const wanted = numberOr(exponent, 0);
+      const ends = [numberOr(from, null), numberOr(to, null)];
+      const [low, high] = backwards(ends) ? [null, null] : ends;
       return {
-        from: numberOr(from, null),
-        to: numberOr(to, null),
+        from: low,
+        to: high,
         exponent: wanted >= least && wanted <= most ? wanted : initial.exponent,
       };
     });
     Object.assign(slider, { min: String(least), max: String(most), step: "0.01" });
+    const reset = () => {
+      this.state.set(undefined);
+      this.fill();
+    };
     const panel = html(
       "div",
       "panel",
       field("From", inputs[0]),
       field("To", inputs[1]),
       this.exponent,
-      button("Reset", () => this.state.set(undefined), "link"),
+      this.problem,
+      button("Reset", reset, "link"),
     );
     panel.addEventListener("input", ({ target }) => {
-      const name = target === slider ? "exponent" : target === inputs[0] ? "from" : "to";
-      this.state.set({ ...this.state.get(), [name]: (target as HTMLInputElement).value });
+      const [from, to] = inputs.map(({ value }) => numberOr(value, null));
+      const { exponent } = target === slider ? { exponent: slider.value } : this.state.get();
+      const refused = backwards([from, to]);
+      setText(this.problem, refused ? "From must be less than To." : "");
+      if (!refused) this.state.set({ from, to, exponent });
     });
     this.state.changed.listen(() => {
       this.fill();
@@ -100,6 +115,7 @@ export class Legend {
     });
     this.element.append(this.summary, panel);
     this.element.name = "legend";
+    closeWhenLeft(this.element, signal);
     this.zero.hidden = true;
     this.fill();
   }
@@ -153,6 +169,7 @@ export class Legend {
   private fill(): void {
     const { from, to, exponent } = this.state.get();
     this.slider.valueAsNumber = exponent;
+    setText(this.problem, "");
     for (const [end, value] of [from, to].entries()) {
       const input = this.inputs[end];
       // A half-typed number, such as "-" or "1.0", stays as it is.

@@ -2,6 +2,7 @@ import { nice } from "d3-array";
 import { isAdditive, isExtreme } from "../data/aggregate";
 import type { ChartSpec } from "../data/manifest";
 import { type Field, pool, readField } from "../gpu/field";
+import { gather } from "../gpu/gather";
 import { drawArea, drawBars, drawIntervals, drawLine, type Series } from "../gpu/series";
 import type { Colour, Viewport } from "../gpu/viewport";
 import { Chart, type Rolled, type Room } from "./chart";
@@ -9,13 +10,16 @@ import { Cut } from "./cut";
 import { html, setData, setText } from "./dom";
 import { type Domain, hull } from "./extents";
 import * as guides from "./guides";
-import { aggregateTitle, perPeriod, withZone } from "./labels";
+import { aggregateTitle, perPeriod, zonedTitle } from "./labels";
 import type { Layout } from "./layout";
+import { Ranking } from "./ranking";
 import { faded, tinted } from "./theme";
-import type { Context } from "./view";
+import type { Context, View } from "./view";
 
 /** A list of categories scrolls rather than squeeze its rows below this height. */
 const ROW = { least: 13.5, scrolling: 17, most: 64 };
+/** With the rest of the window, still within the canvases of all graphics cards. */
+const TALLEST_PICTURE = 3000;
 const MARGIN = { top: 6, right: 8, scrollbar: 18 };
 
 /** A histogram, bar chart, line or area: a value for each slot of one dimension. */
@@ -24,6 +28,7 @@ export class SeriesChart extends Chart {
   private readonly additive: boolean;
   private readonly joined: boolean;
   private readonly cut?: Cut;
+  private readonly ranking?: Ranking;
   private readonly valueTitle = html("span");
   private axisGuides: SVGElement[] = [];
   /** The domain that the labels show. */
@@ -40,6 +45,32 @@ export class SeriesChart extends Chart {
     if (this.horizontal) this.frame.key.hidden = true;
     else this.frame.key.append(this.valueTitle);
     this.nameValues();
+    if (!this.horizontal) return;
+    this.ranking = new Ranking(this, signal);
+    this.ranking.state.changed.listen(() => context.stage.invalidate(this), signal);
+  }
+
+  override get parts(): View["parts"] {
+    return { ...super.parts, bars: this.ranking?.state };
+  }
+
+  override paint(view: Viewport): void {
+    const rolled = this.ranking && !this.context.selection.dragging && this.roll();
+    if (rolled && this.ranking?.follow(rolled)) this.forgetLayout();
+    super.paint(view);
+  }
+
+  protected override unfold(): (() => void) | undefined {
+    const { body, surface } = this.frame;
+    const { scrollTop, scrollHeight, clientHeight } = surface;
+    if (!this.horizontal || scrollHeight <= clientHeight) return undefined;
+    body.style.minHeight = `${Math.min(scrollHeight, TALLEST_PICTURE)}px`;
+    this.element.style.maxHeight = "none";
+    return () => {
+      body.style.minHeight = this.element.style.maxHeight = "";
+      this.place(true);
+      surface.scrollTop = scrollTop;
+    };
   }
 
   /** A zoom may change the period. */
@@ -51,7 +82,7 @@ export class SeriesChart extends Chart {
   protected arrange(room: Room): Layout {
     this.nameValues();
     this.domain = undefined;
-    return this.horizontal ? this.arrangeRows(room) : this.arrangeColumns(room);
+    return this.ranking ? this.arrangeRows(room, this.ranking) : this.arrangeColumns(room);
   }
 
   private arrangeColumns(room: Room): Layout {
@@ -67,16 +98,12 @@ export class SeriesChart extends Chart {
     this.frame.placePlot(plot);
     this.axisGuides = [
       ...guides.bottomAxis(axis, plot),
-      guides.bottomTitle(
-        `${withZone(dimension.title, dimension.spec.timezone)} →`,
-        plot,
-        guides.FOOT,
-      ),
+      guides.bottomTitle(`${zonedTitle(dimension)} →`, plot, guides.FOOT),
     ];
     return { plot, axes: [axis], directions: [0] };
   }
 
-  private arrangeRows(room: Room): Layout {
+  private arrangeRows(room: Room, ranking: Ranking): Layout {
     const { width, height: whole, scroll, extras } = room;
     const [dimension] = this.dimensions;
     const rows = dimension.bins + extras[0].length;
@@ -92,7 +119,7 @@ export class SeriesChart extends Chart {
       height: Math.min(height, content),
     };
     const offset = Math.min(scroll, Math.max(content - height, 0));
-    const axis = this.axis(0, room, -offset, content - offset);
+    const axis = ranking.axis(dimension, extras[0], -offset, content - offset, room.ratio);
     this.frame.placePlot(plot, content);
     const title = `${aggregateTitle(this.context.cube, this.aggregate)} →`;
     this.axisGuides = [
@@ -120,7 +147,9 @@ export class SeriesChart extends Chart {
 
     // A count never outgrows its total, so its axis needs no reduction and holds still.
     const bounded = !filtered || (this.aggregate.kind === "count" && !alone);
-    const field = selected && pool(scratch, selected, axes[0].pooling);
+    const marks = (of: Field) =>
+      pool(scratch, gather(scratch, of, this.ranking?.order), axes[0].pooling);
+    const field = selected && marks(selected);
     const extent =
       field && (!bounded || alone)
         ? (cut?.extentOf(scratch, selected) ?? this.extentOf(scratch, selected, field))
@@ -148,7 +177,7 @@ export class SeriesChart extends Chart {
       horizontal: this.horizontal,
     });
     if (filtered && !alone) {
-      const all = series(pool(scratch, totals, axes[0].pooling));
+      const all = series(marks(totals));
       this.drawMarks(
         view,
         all,
@@ -170,7 +199,7 @@ export class SeriesChart extends Chart {
       if (this.joined) drawIntervals(view, series(field), faded(theme.accent, 0.22), [1, 96]);
       else drawIntervals(view, series(field), theme.ink, [0.3, 1.5]);
     }
-    return floating || (dragging && cut !== undefined);
+    return floating || (dragging && Boolean(cut || this.ranking?.wanted));
   }
 
   private drawMarks(

@@ -55,10 +55,15 @@ export class Shading {
   constructor(
     private readonly figure: Figure,
     private readonly context: Context,
+    signal: AbortSignal,
   ) {
     const { spec, aggregate } = figure;
     const { floor = FLOOR, exponent = 1 / 3, range } = spec.color ?? {};
-    this.legend = new Legend({ floor, exponent, range }, () => context.stage.invalidate(figure));
+    this.legend = new Legend(
+      { floor, exponent, range },
+      () => context.stage.invalidate(figure),
+      signal,
+    );
     this.legend.name(aggregateTitle(context.cube, aggregate), aggregate.kind === "count");
   }
 

@@ -1,6 +1,6 @@
 import { rgb } from "d3-color";
 import { interpolateRgbBasis } from "d3-interpolate";
-import { interpolateViridis } from "d3-scale-chromatic";
+import { interpolateViridis, interpolateYlGnBu } from "d3-scale-chromatic";
 import { type Palette, RAMPS, type Ramp } from "../gpu/colours";
 import type { Colour } from "../gpu/viewport";
 
@@ -45,7 +45,8 @@ export function readTheme(): Theme {
   const interpolators = {
     counts: interpolateRgbBasis(list("ramp-counts")),
     // More is always further from the paper.
-    sequential: (along: number) => interpolateViridis(dark.matches ? 0.1 + 0.9 * along : 1 - along),
+    sequential: (along: number) =>
+      dark.matches ? interpolateViridis(0.1 + 0.9 * along) : interpolateYlGnBu(0.14 + 0.86 * along),
     diverging: interpolateRgbBasis(list("ramp-diverging")),
   };
   const [paper, grey, accent, ink, rule] = ["paper", "totals", "accent", "ink", "totals-line"].map(

@@ -107,7 +107,7 @@ function bandTicks(axis: Axis, length: number, stride: number): Tick[] {
   const start = Math.ceil(Math.max(from, 0) / stride) * stride;
   return range(start, Math.min(to + 1, dimension.bins), stride).map((bin) => ({
     pixel: axis.edgeAt(bin + 0.5),
-    text: tickLabel(dimension, dimension.first + bin),
+    text: tickLabel(dimension, axis.slotAt(axis.bins.position + bin)),
   }));
 }
 

@@ -71,6 +71,7 @@ def test_states_follow_other_brushes(make_cube, open_cube):
     (texas, _), (california, _) = (page.at("regions", place=place) for place in ("TX", "06"))
     assert california < texas < page.at("regions", place="new york")[0]
     page.click("kinds", kind="b")
+    assert unmatched(page) == {"PR": "1"}
     means = {r["place"]: r["mean(sold)"] for r in page.values("regions")}
     assert means == {"TX": 2, "06": 6, "new york": 10, "2": 14, "DC": 18, "PR": 21}
     expect(page.chart("regions").locator(".legend .end")).to_have_text(["2", "18"])

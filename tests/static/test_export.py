@@ -88,6 +88,12 @@ def test_shipped_rows_answer_what_the_server_streams(host, visits_url, open_page
     assert_needs_a_server(site)
 
 
+def test_a_site_opened_as_a_file_says_how_to_serve_it(sites, open_page):
+    page = open_page((sites / "some/tiles/index.html").as_uri(), wait=False)
+    page.expect_errors("CORS", "ERR_FAILED", "A preload")
+    expect(page.page.get_by_role("alert")).to_contain_text("python -m http.server")
+
+
 def test_damaged_rows_fail_until_they_are_retried(host, sites, open_page):
     site = sites / "some/rows"
     path = site / json.loads((site / "cube.json").read_text())["rows"]["measures"]["spent"]["file"]

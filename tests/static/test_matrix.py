@@ -107,7 +107,10 @@ def test_ranges_are_brushed_on_scatterplots_and_axes(matrix, flights):
     start, end = ((matrix.at("m/miles/delay", delay=edge)[0], y) for edge in (-40, -10))
     matrix.drag(start, end)
     assert matrix.selection() == {"delay": [-40, 0]}
-    flights.check(matrix, "delay >= -40 AND delay < 0")
+    x = matrix.page.locator('.margins .ruler[data-field="miles"]').bounding_box()["x"] + 12
+    matrix.drag(*((x, matrix.at("m/miles/delay", miles=edge)[1]) for edge in (300, 800)))
+    assert matrix.selection() == {"delay": [-40, 0], "miles": [300, 900]}
+    flights.check(matrix, "delay >= -40 AND delay < 0 AND miles >= 300 AND miles < 900")
 
 
 def test_an_empty_screen_cannot_be_reached(matrix, flights):
@@ -136,7 +139,11 @@ def test_an_empty_screen_cannot_be_reached(matrix, flights):
 
 def test_the_infobox_describes_the_mark_under_the_pointer(matrix, flights):
     def check(measure, where):
-        expect(matrix.page.locator('.infobox dd[data-state="exact"]')).to_have_count(5)
+        figures = matrix.page.locator('.infobox dd[data-state="exact"]')
+        expect(figures).to_have_count(6)
+        absent = flights.one(f"count(*) - count({measure})", where)
+        assert figures.last.all_inner_texts() == [str(absent or "")]
+        assert figures.last.is_visible() == bool(absent)
         expect(matrix.page.locator('.infobox .histogram[data-state="exact"]')).to_be_visible()
         for kind in ("count", "sum", "mean", "min", "max"):
             text = matrix.page.locator(f'[data-figure="{kind}"]').text_content()

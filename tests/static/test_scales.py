@@ -93,6 +93,10 @@ def test_a_matrix_clamps_its_ramp_too_and_keeps_a_chosen_range_in_the_link(
     legend.get_by_label("To", exact=True).fill("40")
     legend.get_by_label("From", exact=True).fill("-40")
     assert page.fragment() == "m/heatmaps:from=-40&m/heatmaps:to=40"
+    legend.get_by_label("From", exact=True).fill("50")
+    expect(legend).to_contain_text("From must be less than To")
+    page.page.keyboard.press("Escape")
+    expect(legend.locator(".panel")).to_be_hidden()
     other = open_page(page.page.url)
     expect(other.page.locator(".key.heatmap .end")).to_have_text(["−40", "40"])
     other.page.get_by_role("combobox", name="Aggregate").select_option(label="Sum")

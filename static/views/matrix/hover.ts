@@ -1,6 +1,6 @@
 import type { Dimension } from "../../data/dimension";
 import type { Range } from "../../data/ranges";
-import { brushLabel } from "../labels";
+import { brushLabel, zonedTitle } from "../labels";
 import { type Point, rectangleOf } from "../layout";
 import type { Context } from "../view";
 import type { Bands } from "./bands";
@@ -55,7 +55,7 @@ export class Hover {
     const { mark, at } = this.pointed;
     const places = [...mark.filters].map(([name, ranges]): [string, string] => {
       const dimension = cube.dimension(name);
-      return [dimension.title, brushLabel(dimension, ranges)];
+      return [zonedTitle(dimension), brushLabel(dimension, ranges)];
     });
     const figures = mark.on && this.cell ? this.cell.describe(mark.on.slots) : [];
     const holds = mark.holds();

@@ -1,5 +1,5 @@
 import type { Aggregate } from "../../data/aggregate";
-import type { Dimension } from "../../data/dimension";
+import { type Dimension, MISSING } from "../../data/dimension";
 import { AGGREGATES } from "../choices";
 import { html, setData, setText } from "../dom";
 import { brushLabel, formatCount, formatShort, formatValue } from "../labels";
@@ -39,6 +39,7 @@ export class Infobox {
   private readonly heading = html("h3");
   private readonly about = html("span");
   private readonly figures = new Map(AGGREGATES.map(([kind]) => [kind, html("dd")]));
+  private readonly missing = html("dd");
   private readonly histogram = html("div", "histogram");
   private readonly details: HTMLElement;
   private readonly smoothing: HTMLElement;
@@ -62,8 +63,16 @@ export class Infobox {
       figure.dataset.figure = kind;
       return html("div", "", html("dt", "", name), figure);
     });
+    const absent = html("div", "", html("dt", "", "Without a value"), this.missing);
     const line = html("div", "about", this.about, this.smoothing);
-    this.details = html("div", "", this.heading, line, html("dl", "", ...list), this.histogram);
+    this.details = html(
+      "div",
+      "",
+      this.heading,
+      line,
+      html("dl", "", ...list, absent),
+      this.histogram,
+    );
     this.element = html("aside", "infobox", this.hints, this.details, legends);
     this.element.ariaLabel = "The mark under the pointer";
 
@@ -130,7 +139,7 @@ export class Infobox {
     this.heading.replaceChildren(...places);
     const filtered = [...selection.brushes.keys()].some((name) => !mark.filters.has(name));
     const among = `${filtered ? "selected" : "all"} ${cube.noun}`;
-    setText(this.about, measure ? `${measure.title}, among ${among}` : `Among ${among}`);
+    setText(this.about, measure ? `${measure.title}, ${among}` : `Among ${among}`);
     this.smoothing.hidden = !measure;
     for (const [kind, figure] of this.figures) {
       const finding = probe.figure(kind);
@@ -138,8 +147,14 @@ export class Infobox {
       setText(figure, finding ? figureText(kind, finding) : "");
       setData(figure, "state", finding?.state ?? "");
     }
-    const { state = "", cells } = probe.distribution() ?? {};
+    const distribution = probe.distribution();
+    const { state = "", cells } = distribution ?? {};
     const rows = cells?.map((cell) => cell?.rows ?? 0);
+    // They are in the count, but not in the sum or the mean.
+    const absent = distribution && cells?.[MISSING] && { ...distribution, cells: [cells[MISSING]] };
+    this.missing.parentElement?.toggleAttribute("hidden", !absent);
+    setText(this.missing, absent ? figureText("count", absent) : "");
+    setData(this.missing, "state", state);
     const { density } = this.settings.get();
     const missing = {
       failed: "The histogram failed to load.",

@@ -57,7 +57,7 @@ export class Matrix implements View {
     this.state = state;
     this.drill = drill;
     this.sheet = sheet;
-    this.scales = new Scales(context);
+    this.scales = new Scales(context, signal);
     this.report = new Report(context);
     this.cells = new Roster(signal);
     this.fields = new Roster(signal);

@@ -3,6 +3,7 @@
 import { max, ticks as roundTicks } from "d3-array";
 import { html, svg } from "../dom";
 import type { Domain } from "../extents";
+import { zonedTitle, zoneName } from "../labels";
 import { shorten, widthOf } from "../text";
 import { numberLabels, ticksOf, widestLabel } from "../ticks";
 import type { Strip } from "./geometry";
@@ -16,7 +17,7 @@ const TITLE = { height: 20, width: 104 };
 const LONGEST = { upright: 68, beside: 104 };
 /** A band this wide holds enough of a name to stay level. */
 const LEVEL_BAND = 56;
-const NUMBERS = 34;
+export const NUMBERS = 34;
 
 const small = (text: string) => widthOf(text) * SMALL;
 const text = (x: number, y: number, kind: string, words: string) =>
@@ -52,7 +53,7 @@ function guides(...parts: SVGElement[]): SVGElement {
 
 function title({ dimension }: Track): HTMLElement {
   const element = html("b", "", dimension.title);
-  element.title = dimension.title;
+  element.title = zonedTitle(dimension);
   return element;
 }
 
@@ -100,7 +101,13 @@ export function rowTicks({ size, axis }: Strip, x: number, room: number): SVGEle
 
 export function rowRuler(strip: Strip, width: number, all: Track[], page: number): Node[] {
   const room = roomForTicks(all, page) - 8;
-  const heading = html("div", "heading", title(strip.track), html("span"));
+  const zone = strip.track.dimension.spec.timezone;
+  const heading = html(
+    "div",
+    "heading",
+    title(strip.track),
+    html("span", "", zone ? zoneName(zone) : ""),
+  );
   heading.style.width = `${width - 10 - (strip.track.categorical ? room : NUMBERS)}px`;
   return [heading, rowTicks(strip, width, room)];
 }

@@ -55,9 +55,12 @@ export class Scales {
   /** Where each heatmap's diverging ramp stops short of outliers. A drag leaves it as it was. */
   private readonly bulks = new WeakMap<Cell, Domain | undefined>();
 
-  constructor(private readonly context: Context) {
+  constructor(
+    private readonly context: Context,
+    signal: AbortSignal,
+  ) {
     const keyFor = (kind: Kind): Key => {
-      const legend = new Legend(COLOURS[kind], () => context.stage.rearrange());
+      const legend = new Legend(COLOURS[kind], () => context.stage.rearrange(), signal);
       const caption = html("span");
       const element = html("div", `key ${kind}`, caption, legend.element);
       this.element.append(element);

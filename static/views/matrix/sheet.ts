@@ -3,7 +3,7 @@ import type { Domain } from "../extents";
 import type { Bands } from "./bands";
 import type { Cell } from "./cell";
 import type { Geometry, Strip } from "./geometry";
-import { columnRuler, rowRuler, rowTicks, valueTicks } from "./rulers";
+import { columnRuler, NUMBERS, rowRuler, rowTicks, valueTicks } from "./rulers";
 import { bandOwner, type Surface } from "./surface";
 
 interface BarRow {
@@ -115,7 +115,11 @@ export class Sheet {
     );
   }
 
-  private settleRows({ rows, columns, beside }: Geometry, cells: readonly Cell[], page: number) {
+  private settleRows(
+    { rows, columns, beside, width }: Geometry,
+    cells: readonly Cell[],
+    page: number,
+  ) {
     const tracks = [...rows.values()].map(({ track }) => track);
     this.barRows = [];
     this.beside.replaceChildren();
@@ -137,8 +141,9 @@ export class Sheet {
       const last = own.filter(({ pair }) => pair.kind === "scatter").map(({ pair }) => pair.column);
       const ends = last.flatMap((field) => columns.get(field.name) ?? []);
       if (ends.length === 0) continue;
-      const margin = html("div", "", rowTicks(strip, 0, 0));
-      position(margin, { ...box, left: Math.max(...ends.map((c) => c.start + c.size)), width: 1 });
+      const margin = this.ruler(strip, 1, [rowTicks(strip, 0, 0)]);
+      const left = Math.max(...ends.map((c) => c.start + c.size));
+      position(margin, { ...box, left, width: Math.min(NUMBERS, width - left) });
       this.margins.append(margin);
     }
   }

@@ -6,11 +6,12 @@ import { type Words, wholeWords } from "../../data/words";
 import { readField, reduce } from "../../gpu/field";
 import { type Order, orderOf } from "../../gpu/gather";
 import { byRegion, drawRegions } from "../../gpu/regions";
+import { readCells } from "../../gpu/rollup";
 import type { Viewport } from "../../gpu/viewport";
 import { slotOf } from "../../selection/keys";
 import { boxInWindow, pointInWindow } from "../coordinates";
 import { html, svg } from "../dom";
-import { Figure } from "../figure";
+import { Figure, type Rolled } from "../figure";
 import type { Status } from "../frame";
 import { slotLabel } from "../labels";
 import type { Point } from "../layout";
@@ -43,11 +44,12 @@ export class Choropleth extends Figure {
   constructor(spec: ChoroplethSpec, context: Context, signal: AbortSignal) {
     super(spec, context, signal);
     const { cube, stage, selection } = context;
-    this.shading = new Shading(this, context);
+    this.shading = new Shading(this, context, signal);
     this.unmatched = new Unmatched(
       this.dimensions[0],
       cube.noun,
       this.focus && ((slot, adding) => this.pick(slot, adding)),
+      signal,
     );
     this.element.classList.add("choropleth");
     this.frame.key.append(this.unmatched.element, this.shading.legend.element);
@@ -147,7 +149,7 @@ export class Choropleth extends Figure {
     const { plate, order, numbers } = this.drawn;
     const { scratch, selected } = rolled;
     const { unit } = rolled.totals;
-    this.report();
+    if (!this.context.selection.dragging) this.report(rolled);
     // Gathered first, so that a large value without a region does not take over the scale.
     const totals = byRegion(scratch, rolled.totals, order);
     const [least = 0, greatest = 1] = readField(scratch, reduce(scratch, totals)) ?? [];
@@ -200,15 +202,19 @@ export class Choropleth extends Figure {
     this.context.stage.rearrange();
   }
 
-  private report(): void {
-    const table = this.feed.totals?.table;
-    if (!table || !this.shapes || table === this.reported) return;
-    this.reported = table;
+  private report({ scratch, totals, selected = totals }: Rolled): void {
+    if (!this.shapes || selected.reading === this.reported) return;
+    this.reported = selected.reading;
     const { slots, unmatched } = this.shapes.join;
     // The projection of the states has no place for the territories.
     const shown = new Set(this.drawn?.plate.placed.map(({ region }) => region));
     const hidden = [...slots].flatMap(([region, slot]) => (shown.has(region) ? [] : [slot]));
-    this.unmatched.show([...unmatched, ...hidden], table);
+    const cellAt = readCells(scratch, selected);
+    const found = [...unmatched, ...hidden].map((slot) => ({
+      slot,
+      rows: cellAt(slot)?.rows ?? 0,
+    }));
+    this.unmatched.show(found, Boolean(selected.reading.table.sample));
     this.showBrush();
   }
 

@@ -1,14 +1,13 @@
 import type { Dimension } from "../../data/dimension";
 import { contains, type Ranges } from "../../data/ranges";
-import type { Table } from "../../data/table";
-import { countAt } from "../../data/words";
+import { closeWhenLeft } from "../choices";
 import { button, html, setText } from "../dom";
 import { formatCount, slotLabel } from "../labels";
 import { isAdding } from "../pointers";
 
 const LISTED = 200;
 
-/** The values that name no region, with all their rows. Each can be selected like a region. */
+/** The values that name no region, with their selected rows. Each can be selected like a region. */
 export class Unmatched {
   readonly element = html("details", "unmatched");
   private readonly summary = html("summary");
@@ -18,29 +17,29 @@ export class Unmatched {
   constructor(
     private readonly category: Dimension,
     private readonly noun: string,
-    private readonly pick?: (slot: number, adding: boolean) => void,
+    private readonly pick: ((slot: number, adding: boolean) => void) | undefined,
+    signal: AbortSignal,
   ) {
     this.element.append(this.summary, this.list);
     this.element.name = "legend";
     this.element.hidden = true;
+    closeWhenLeft(this.element, signal);
   }
 
-  show(slots: readonly number[], totals: Table): void {
-    const found = slots
-      .map((slot) => ({ slot, rows: countAt(totals.count, slot) }))
-      .filter(({ rows }) => rows > 0)
-      .sort((a, b) => b.rows - a.rows);
+  show(values: readonly { slot: number; rows: number }[], estimated: boolean): void {
+    const count = (rows: number) => (estimated ? "≈ " : "") + formatCount(rows);
+    const found = values.filter(({ rows }) => rows > 0).sort((a, b) => b.rows - a.rows);
     const rows = found.reduce((sum, value) => sum + value.rows, 0);
     this.element.hidden = found.length === 0;
     setText(
       this.summary,
-      `${formatCount(found.length)} not on the map (${formatCount(rows)} ${this.noun})`,
+      `${formatCount(found.length)} not on the map (${count(rows)} ${this.noun})`,
     );
     this.buttons.clear();
     this.list.replaceChildren(
       ...found
         .slice(0, LISTED)
-        .flatMap(({ slot, rows }) => [this.entry(slot), html("span", "", formatCount(rows))]),
+        .flatMap(({ slot, rows }) => [this.entry(slot), html("span", "", count(rows))]),
     );
     if (found.length > LISTED) this.list.append(`and ${formatCount(found.length - LISTED)} more`);
   }

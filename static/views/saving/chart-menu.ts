@@ -14,7 +14,7 @@ interface Savable {
   /** Those of each chart in it, by id. Absent if it has none. */
   numbers?(): Promise<ReadonlyMap<string, Numbers>>;
   /** Shows what is scrolled out of sight, and returns the way back. */
-  unfold?(): () => void;
+  unfold?(): (() => void) | undefined;
 }
 
 /** The one menu of a chart: it saves the chart, and holds whatever else the chart offers. */

@@ -21,14 +21,18 @@ async function readable(image: HTMLImageElement): Promise<[Element, CanvasImageS
 }
 
 /** Away from the page, a chart has to say itself which rows it shows and where they are from. */
-function footnotes(owner: string, { cube, selection }: Context): string[] {
+function footnotes(owner: string, { cube, selection, display }: Context): string[] {
   const brushes = [...selection.brushes].flatMap(([name, brush]) => {
     const dimension = brush.level ?? cube.dimension(name);
     return brush.owner === owner
       ? []
       : `${dimension.title}: ${brushLabel(dimension, brush.ranges)}`;
   });
-  const notes = [brushes.length > 0 && `Selected by ${brushes.join("; ")}`, cube.manifest.credit];
+  const grey = display.scaledToSelection ? "" : ` Grey shows all ${cube.noun}.`;
+  const notes = [
+    brushes.length > 0 && `Selected by ${brushes.join("; ")}.${grey}`,
+    cube.manifest.credit,
+  ];
   return notes.filter((note) => typeof note === "string");
 }
 
@@ -56,7 +60,7 @@ function compose(
   element: HTMLElement,
   notes: string[],
   images: Map<Element, CanvasImageSource>,
-  { stage, display }: Context,
+  { stage, display, cube }: Context,
 ): HTMLCanvasElement {
   const picture = html("canvas");
   const pen = picture.getContext("2d") as CanvasRenderingContext2D;
@@ -65,7 +69,7 @@ function compose(
   const style = getComputedStyle(element);
   const [bold, small] = ["650 15px", "12px"].map((size) => `${size} ${style.fontFamily}`);
   // The page cuts a long title short. Here it grows upwards, clear of the badge.
-  const title = element.querySelector("figcaption h2")?.textContent ?? "";
+  const title = element.querySelector("h2")?.textContent ?? cube.manifest.title ?? "";
   const crowded = element.querySelector("figcaption .badge")?.textContent;
   const heading = [...wrap(pen, bold, title, box.width), ...(crowded ? [""] : [])];
   const foot = notes.flatMap((note) => wrap(pen, small, note, box.width));

@@ -7,8 +7,8 @@ type Pen = CanvasRenderingContext2D;
 
 /** Controls, and what only follows the pointer or the keys. */
 const LEFT_OUT = [
-  ".tools, .menu, .play-bar, .spot, .cursor, .how, .wheel-hint, .spoken, .pointed, .note button",
-  "figcaption :is(button, progress, h2), .controls > :not(h2, .badge), .infobox label",
+  ".tools, .menu, .play-bar, .spot, .cursor, .how, .wheel-hint, .spoken, .pointed, .panel, .note button",
+  "figcaption :is(button, progress, h2), .controls > :not(.badge), .infobox label",
 ].join();
 const HATCH = { width: 1.5, pitch: 5 };
 const STOP = /(rgba?\([^)]*\)) ([\d.e-]+)%/g;

@@ -94,19 +94,17 @@ def run(rows: int) -> None:
             )
             measure.report("WebGL renderer", small.seen.renderer)
             _report("An empty frame", [small.move((200 + step, 5)) for step in range(most)])
-            turns = [[_slide(driver, view, most, 3) for driver in (small, large)] for view in views]
-            at_few, at_most = (
+            # They take turns, so that a noisy spell hits them alike.
+            cases = [(small, 3), (large, 3), (large, most * 7 // 8)]
+            turns = [[_slide(page, view, most, width) for page, width in cases] for view in views]
+            at_few, at_most, wide = (
                 [t for turn in side for t in turn] for side in zip(*turns, strict=True)
-            )
-            narrow, wide = (
-                [t for view in views for t in _slide(large, view, most, w)]
-                for w in (3, most * 7 // 8)
             )
         _report(f"5 fields, {most} bins, {few:,} rows", at_few)
         _report(f"5 fields, {most} bins, {rows:,} rows", at_most)
         median = statistics.median
         measure.report_within("The most rows, the fewest", median(at_most), median(at_few), 1.1)
-        measure.report_within("The widest brush, the narrowest", median(wide), median(narrow), 1.2)
+        measure.report_within("The widest brush, the narrowest", median(wide), median(at_most), 1.2)
 
         variants = [("abcd", 10), ("abcd", 30), ("abcd", 50), ("abcde", 10), ("abcde", 30)]
         for fields, bins in [] if trial else variants:

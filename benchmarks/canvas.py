@@ -1,7 +1,7 @@
 """Pan over dots on a canvas of 1,000,000 × 100,000, by dynamic boxes, by tiles and by DuckDB.
 
 A step's time runs from the viewport's move until all its dots have arrived over HTTP and are
-parsed. Drawing is left out. Boxes and tiles are chosen as in static/views/canvas/boxes.ts.
+parsed. Drawing is left out. Boxes and tiles are chosen as in the client's boxes.ts.
 """
 
 import json

@@ -10,7 +10,7 @@ await build({
     index: "page/index.html",
     tilecube: "page/main.ts",
     style: "page/style.css",
-    worker: "data/worker.ts",
+    worker: "data/worker/worker.ts",
   },
   outdir,
   bundle: true,

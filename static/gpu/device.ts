@@ -1,7 +1,7 @@
 import { LRUCache } from "lru-cache";
 import { createProgramInfo, createTexture, type ProgramInfo, setUniforms } from "twgl.js";
-import { MAX_RANGES } from "../data/question";
-import { ROW, type Words } from "../data/words";
+import { MAX_RANGES } from "../data/model/question";
+import { ROW, type Words } from "../data/model/word-encoding";
 import common from "./shaders/field.glsl";
 
 const TEXTURE_BYTES = 256 << 20;

@@ -1,5 +1,5 @@
 import { Emitter } from "../data/emitter";
-import { asError } from "../data/http";
+import { asError } from "../data/transport/http";
 import { Device } from "./device";
 import { type Box, type Colour, Viewport } from "./viewport";
 
@@ -139,17 +139,17 @@ export class Stage {
   }
 
   /** Draws the marks in a box of the window, with a pen whose units are the window's. */
-  copy(pen: CanvasRenderingContext2D, box: DOMRect): void {
+  copy(ctx: CanvasRenderingContext2D, box: DOMRect): void {
     const { left, top } = this.canvas.getBoundingClientRect();
     const ratio = devicePixelRatio;
     const snap = (pixels: number) => Math.round(pixels * ratio) / ratio;
-    pen.save();
-    pen.beginPath();
-    pen.rect(box.left, box.top, box.width, box.height);
-    pen.clip();
+    ctx.save();
+    ctx.beginPath();
+    ctx.rect(box.left, box.top, box.width, box.height);
+    ctx.clip();
     const { width, height } = this.canvas;
-    pen.drawImage(this.canvas, snap(left), snap(top), width / ratio, height / ratio);
-    pen.restore();
+    ctx.drawImage(this.canvas, snap(left), snap(top), width / ratio, height / ratio);
+    ctx.restore();
   }
 
   schedule(): void {

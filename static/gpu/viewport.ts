@@ -39,15 +39,22 @@ export class Viewport {
 }
 
 /** Neighbouring marks of equal width, between two places in CSS pixels. */
-export interface MarkRun {
+export interface MarkSegment {
   first: number;
   marks: number;
   start: number;
   end: number;
 }
 
-export function packRuns(runs: readonly MarkRun[], ratio: number): Float32Array {
+export function packSegments(segments: readonly MarkSegment[], ratio: number): Float32Array {
   const packed = new Float32Array(16);
-  packed.set(runs.flatMap((run) => [run.first, run.marks, run.start * ratio, run.end * ratio]));
+  packed.set(
+    segments.flatMap((segment) => [
+      segment.first,
+      segment.marks,
+      segment.start * ratio,
+      segment.end * ratio,
+    ]),
+  );
   return packed;
 }

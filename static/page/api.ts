@@ -1,9 +1,9 @@
-import type { Key } from "../data/dimension";
+import type { Key } from "../data/model/dimension";
 import { formatSelection, parseBrush, type Selected } from "../selection/keys";
 import { type Brush, brushOn } from "../selection/selection";
-import { obstacle } from "../views/status";
-import { afterPaint, type Context, type Member } from "../views/view";
-import type { Extent } from "../views/zoom/lens";
+import { obstacle } from "../views/core/status";
+import { afterPaint, type Context, type Member } from "../views/core/view";
+import type { Extent } from "../views/interaction/zoom/zoom-domain";
 import type { Dashboard } from "./dashboard";
 import { depthsOf, ownerOf } from "./owners";
 
@@ -59,7 +59,7 @@ function zoom(context: Context, id: string, extent?: Extent): Extent {
 async function idle(context: Dashboard): Promise<void> {
   const { members, source, cube } = context;
   await afterPaint(context, () => {
-    if (source.queries.some(({ state }) => state === "running")) return false;
+    if (source.requests.some(({ state }) => state === "running")) return false;
     if ([...members.values()].some(({ busy }) => busy)) return false;
     for (const [id, { feed, visible, failure }] of members) {
       const problem = visible && (failure ?? (feed && obstacle(feed, cube)));

@@ -1,27 +1,27 @@
 import { utcFormat } from "d3-time-format";
-import type { Cube } from "../data/cube";
-import { Source } from "../data/source";
-import type { Tabulator } from "../data/tabulator";
+import type { Cube } from "../data/model/cube";
+import { Source } from "../data/transport/source";
+import type { Tabulator } from "../data/worker/tabulator";
 import { Stage } from "../gpu/stage";
 import { type Brushes, filtersFor, Selection } from "../selection/selection";
 import { whereClause } from "../selection/sql/clause";
-import { Display } from "../views/display";
-import { html } from "../views/dom";
-import { Tooltip } from "../views/tooltip";
-import type { Context, Member } from "../views/view";
-import { createAddChart } from "./add-chart";
-import { createAdded } from "./added";
-import { Board } from "./board";
-import { Journal } from "./journal";
+import { Display } from "../views/core/display";
+import type { Context, Member } from "../views/core/view";
+import { html } from "../views/dom/elements";
+import { Tooltip } from "../views/guides/tooltip";
+import { createAddChart } from "./layout/add-chart";
+import { createAdded } from "./layout/added";
+import { Tabs } from "./layout/tabs";
+import { ViewGrid } from "./layout/view-grid";
+import { PageHistory } from "./link/history";
 import { Notebook } from "./notebook";
-import { Notices } from "./notices";
-import { Pins } from "./pins";
-import { Problem } from "./problem";
-import { Readout } from "./readout";
-import { createShare } from "./share";
-import { Tabs } from "./tabs";
-import { createToolbar } from "./toolbar";
-import { watchServer } from "./updates";
+import { Pins } from "./pins/pins";
+import { Notices } from "./status/notices";
+import { Problem } from "./status/problem";
+import { watchServer } from "./status/updates";
+import { Readout } from "./toolbar/readout";
+import { createShare } from "./toolbar/share";
+import { createToolbar } from "./toolbar/toolbar";
 
 function masthead({ manifest }: Cube, navigation: HTMLElement): HTMLElement {
   const { title = "tilecube", description } = manifest;
@@ -51,11 +51,11 @@ export function mountDashboard(cube: Cube, tabulator: Tabulator, root: HTMLEleme
   const answerable = (brushes: Brushes): boolean =>
     cube.streams ||
     (readout.feed.stored(brushes) &&
-      [...members].every(([id, { feed }]) => !feed || board.hides(id) || feed.stored(brushes)));
+      [...members].every(([id, { feed }]) => !feed || viewGrid.hides(id) || feed.stored(brushes)));
   const selection = new Selection(answerable);
   const source = new Source(cube, tabulator);
   const tooltip = new Tooltip();
-  const pin = (id: string) => pins.add({ id, link: journal.link.spellFor(id) });
+  const pin = (id: string) => pins.add({ id, link: pageHistory.link.spellFor(id) });
   const context: Context = { cube, source, selection, stage, display, tooltip, members, pin };
 
   const readout = new Readout(context, signal);
@@ -71,11 +71,11 @@ export function mountDashboard(cube: Cube, tabulator: Tabulator, root: HTMLEleme
   );
   const tabs = new Tabs(cube.manifest.views, grid);
   const added = createAdded(cube, tabs.names);
-  const board = new Board(grid, tabs.state, added, context, signal);
-  const addChart = createAddChart(cube, added, tabs.state, (id) => board.reveal(id), signal);
+  const viewGrid = new ViewGrid(grid, tabs.state, added, context, signal);
+  const addChart = createAddChart(cube, added, tabs.state, (id) => viewGrid.reveal(id), signal);
   const toolbar = createToolbar(context, readout.element);
   const sql = () => whereClause(filtersFor(selection.brushes), cube);
-  const share = createShare(() => journal.address, sql, signal);
+  const share = createShare(() => pageHistory.address, sql, signal);
   const pins = new Pins(context, signal);
   const problem = new Problem("These charts are from the last one that did.");
   root.replaceChildren(
@@ -88,11 +88,11 @@ export function mountDashboard(cube: Cube, tabulator: Tabulator, root: HTMLEleme
     tooltip.element,
   );
   // Once the views have their sizes, since a link's zoom is fitted to them.
-  const state = { tab: tabs.state, added, pins: pins.state, views: () => board.views };
-  const journal = new Journal(context, state, notices);
+  const state = { tab: tabs.state, added, pins: pins.state, views: () => viewGrid.views };
+  const pageHistory = new PageHistory(context, state, notices);
   const notebook = new Notebook(context, notices);
-  journal.settled.listen(() => notebook.tell());
-  journal.settled.listen(share.update);
-  watchServer(context, notices, problem, () => journal.reload());
+  pageHistory.settled.listen(() => notebook.tell());
+  pageHistory.settled.listen(share.update);
+  watchServer(context, notices, problem, () => pageHistory.reload());
   return { ...context, notebook, sql };
 }

@@ -1,13 +1,13 @@
-import { Cube } from "../data/cube";
-import { asError, Unreachable } from "../data/http";
-import { readPointer } from "../data/manifest";
-import { Tabulator } from "../data/tabulator";
-import { button, html } from "../views/dom";
-import { TICK_FONT } from "../views/text";
+import { Cube } from "../data/model/cube";
+import { readPointer } from "../data/model/manifest";
+import { asError, Unreachable } from "../data/transport/http";
+import { Tabulator } from "../data/worker/tabulator";
+import { button, html } from "../views/dom/elements";
+import { TICK_FONT } from "../views/dom/text";
 import { createApi } from "./api";
 import { type Dashboard, mountDashboard } from "./dashboard";
-import { Problem } from "./problem";
-import { WATCH_MS } from "./updates";
+import { Problem } from "./status/problem";
+import { WATCH_MS } from "./status/updates";
 
 const RETRY_MS = 2000;
 

@@ -1,7 +1,7 @@
-import { asError, refusal, transfer } from "../data/http";
+import { asError, refusal, transfer } from "../data/transport/http";
 import { formatSelection } from "../selection/keys";
-import type { Context } from "../views/view";
-import type { Notices } from "./notices";
+import type { Context } from "../views/core/view";
+import type { Notices } from "./status/notices";
 
 /** Tells a notebook's kernel of the selection. One request runs at a time, so the newest lands last. */
 export class Notebook {

@@ -1,9 +1,9 @@
 import { Emitter } from "../data/emitter";
-import type { Query } from "../data/query";
-import { answers, pose, type Question, remaining, type Subject } from "../data/question";
-import { type Filters, joined, sameFilters } from "../data/ranges";
-import type { Source } from "../data/source";
-import { countRows, type Table } from "../data/table";
+import { answers, pose, type Question, remaining, type Subject } from "../data/model/question";
+import { type Filters, joined, sameFilters } from "../data/model/ranges";
+import { countRows, type Table } from "../data/model/table";
+import type { Source } from "../data/transport/source";
+import type { TableRequest } from "../data/transport/table-request";
 import { fewestBins } from "./resolution";
 import { type Brushes, filtersFor, type Selection } from "./selection";
 
@@ -58,11 +58,11 @@ export class Feed {
   readonly changed = new Emitter();
 
   private awake = false;
-  private held: Query[] = [];
-  private target?: Query;
-  private readonly listening = new Map<Query, AbortController>();
+  private held: TableRequest[] = [];
+  private target?: TableRequest;
+  private readonly listening = new Map<TableRequest, AbortController>();
   /** The last query that was given up while it ran, with the filters it was asked for. */
-  private superseded?: { query: Query; filters: Filters };
+  private superseded?: { request: TableRequest; filters: Filters };
   /** The filters that `reading` answers. */
   private answered = NONE;
   private outlook: Outlook = { coarser: [] };
@@ -83,7 +83,7 @@ export class Feed {
 
   /** Whether nothing more is on its way, not even for the next drag. */
   get settled(): boolean {
-    return this.held.every((query) => query.state !== "running");
+    return this.held.every((request) => request.state !== "running");
   }
 
   /** Whether the answer comes from a scan. */
@@ -143,7 +143,7 @@ export class Feed {
   }
 
   /** The query for the next drag, in as many bins as that can afford. */
-  private askAhead(): Query | undefined {
+  private askAhead(): TableRequest | undefined {
     const { focus, ahead } = this.selection;
     if (!focus) return undefined;
     const filters = this.under(ahead);
@@ -157,7 +157,7 @@ export class Feed {
   }
 
   /** The stored tiles of the window that a pan is heading for. A scan would hold up the current one. */
-  private askNext(filters: Filters): (Query | undefined)[] {
+  private askNext(filters: Filters): (TableRequest | undefined)[] {
     const { next } = this.outlook;
     if (!next || this.selection.dragging || !this.covered(next, filters)) return [];
     return [NONE, filters].map((where) => this.source.ask(this.pose(next, where)));
@@ -179,55 +179,59 @@ export class Feed {
     const spare = [rough, finest].map((own) => source.ask(this.pose(own, NONE)));
 
     const usable = [totals, this.target, ahead].filter(
-      (query): query is Query =>
-        query !== undefined &&
-        sameAxes(query.question, subject) &&
-        answers(query.question, filters, cube),
+      (request): request is TableRequest =>
+        request !== undefined &&
+        sameAxes(request.question, subject) &&
+        answers(request.question, filters, cube),
     );
-    let target = usable.find((query) => query.state === "exact");
+    let target = usable.find((request) => request.state === "exact");
     // A stream is the last resort: a stored tile for just this selection is exact at once.
-    target ??= usable.find((query) => !query.streamed);
+    target ??= usable.find((request) => !request.streamed);
     if (!target && !this.covered(subject, filters)) {
-      target = usable.find((query) => query.state === "running") ?? usable[0];
+      target = usable.find((request) => request.state === "running") ?? usable[0];
     }
     target = source.ask(target?.question ?? this.pose(subject, filters));
 
     const previous = this.target;
     if (previous && previous !== target && previous.state === "running" && !previous.table) {
       // Its lane still owes it one snapshot, unless an older one is waiting for that.
-      if (!this.owed()) this.superseded = { query: previous, filters: this.filters };
+      if (!this.owed()) this.superseded = { request: previous, filters: this.filters };
     }
     this.target = target;
     const moved = !sameFilters(filters, this.filters);
     this.filters = filters;
     if (target?.state === "exact") spare.push(...this.askNext(filters));
-    this.hold([totals, ahead, target, ...spare].filter((query) => query !== undefined));
+    this.hold([totals, ahead, target, ...spare].filter((request) => request !== undefined));
     this.publish(totals, moved);
   }
 
   private owed(): boolean {
-    const query = this.superseded?.query;
-    return query?.state === "running" && query.sent && !query.table;
+    const request = this.superseded?.request;
+    return request?.state === "running" && request.sent && !request.table;
   }
 
-  private hold(queries: Query[]): void {
+  private hold(requests: TableRequest[]): void {
     const released = this.held;
-    this.held = queries;
-    for (const query of released) this.source.release(query);
-    const heard = new Set(this.superseded ? [...queries, this.superseded.query] : queries);
-    for (const [query, controller] of this.listening) {
-      if (heard.delete(query)) continue;
+    this.held = requests;
+    for (const request of released) this.source.release(request);
+    const heard = new Set(this.superseded ? [...requests, this.superseded.request] : requests);
+    for (const [request, controller] of this.listening) {
+      if (heard.delete(request)) continue;
       controller.abort();
-      this.listening.delete(query);
+      this.listening.delete(request);
     }
-    for (const query of heard) {
+    for (const request of heard) {
       const controller = new AbortController();
-      query.changed.listen(() => this.update(), controller.signal);
-      this.listening.set(query, controller);
+      request.changed.listen(() => this.update(), controller.signal);
+      this.listening.set(request, controller);
     }
   }
 
-  private read({ table, question }: Query, all: Filters, old?: Reading): Reading | undefined {
+  private read(
+    { table, question }: TableRequest,
+    all: Filters,
+    old?: Reading,
+  ): Reading | undefined {
     if (!table) return old;
     const filters = remaining(question, all, this.source.cube);
     return old?.table === table && sameFilters(old.filters, filters)
@@ -235,25 +239,27 @@ export class Feed {
       : { table, question, filters };
   }
 
-  private publish(totalsQuery: Query | undefined, moved: boolean): void {
+  private publish(totalsRequest: TableRequest | undefined, moved: boolean): void {
     const { target, superseded } = this;
-    const error = totalsQuery?.error ?? target?.error;
+    const error = totalsRequest?.error ?? target?.error;
     const hopeless = Boolean(error) || !target || target.state === "stopped";
     // New bins replace the old only once both their totals and their selection are here.
     const turning =
-      this.totals && totalsQuery && !sameAxes(this.totals.question, totalsQuery.question);
-    const waiting = Boolean(turning && !(totalsQuery?.table && (target?.table || hopeless)));
-    const totals = waiting ? this.totals : totalsQuery && this.read(totalsQuery, NONE, this.totals);
-    const fits = (query: Query) =>
-      Boolean(query.table && (!totals || sameAxes(query.question, totals.question)));
+      this.totals && totalsRequest && !sameAxes(this.totals.question, totalsRequest.question);
+    const waiting = Boolean(turning && !(totalsRequest?.table && (target?.table || hopeless)));
+    const totals = waiting
+      ? this.totals
+      : totalsRequest && this.read(totalsRequest, NONE, this.totals);
+    const fits = (request: TableRequest) =>
+      Boolean(request.table && (!totals || sameAxes(request.question, totals.question)));
     let reading = this.reading;
     if (target && fits(target)) {
       reading = this.read(target, this.filters, reading);
       this.answered = this.filters;
       // From here on, a late reply to an older selection has nowhere to go.
       this.superseded = undefined;
-    } else if (superseded && fits(superseded.query)) {
-      reading = this.read(superseded.query, superseded.filters, reading);
+    } else if (superseded && fits(superseded.request)) {
+      reading = this.read(superseded.request, superseded.filters, reading);
       this.answered = superseded.filters;
       this.superseded = undefined;
     }
@@ -261,7 +267,8 @@ export class Feed {
     let state: FeedState;
     if (error) state = "failed";
     else if (!target) state = "unavailable";
-    else if ([target, totalsQuery].some((query) => query?.state === "stopped")) state = "stopped";
+    else if ([target, totalsRequest].some((request) => request?.state === "stopped"))
+      state = "stopped";
     else if (!totals) state = "loading";
     else if (waiting || !target.table) state = "updating";
     else state = target.state === "exact" && !totals.table.sample ? "exact" : "estimate";

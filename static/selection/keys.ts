@@ -1,9 +1,9 @@
 /** Brushes as `window.tilecube` spells them. */
-import type { Dimension, Key } from "../data/dimension";
-import { carry, snapped } from "../data/levels";
-import { parseIso } from "../data/periods";
-import type { Axes } from "../data/question";
-import { clip, type Range, type Ranges, slotsOf, union } from "../data/ranges";
+import type { Dimension, Key } from "../data/model/dimension";
+import { carry, snapped } from "../data/model/levels";
+import { parseIso } from "../data/model/periods";
+import type { Axes } from "../data/model/question";
+import { clip, type Range, type Ranges, slotsOf, union } from "../data/model/ranges";
 import type { Brushes } from "./selection";
 
 export type Keys = (Key | [Key, Key])[];

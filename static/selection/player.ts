@@ -1,7 +1,7 @@
-import type { Cube } from "../data/cube";
 import { Emitter } from "../data/emitter";
-import { type Pace, Recording } from "../data/recording";
-import { BLOCK_MEAN, type Step, stepAfter, tableOf } from "../data/steps";
+import type { Cube } from "../data/model/cube";
+import { type Pace, Recording } from "../data/transport/recording";
+import { BLOCK_MEAN, type Step, stepAfter, tableOf } from "../data/transport/steps";
 import type { Feed, Reading } from "./feed";
 import type { Selection } from "./selection";
 

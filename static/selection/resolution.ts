@@ -1,6 +1,6 @@
 /** How many bins a drag can afford when one of the linked charts zooms. */
-import type { Question } from "../data/question";
-import type { Source } from "../data/source";
+import type { Question } from "../data/model/question";
+import type { Source } from "../data/transport/source";
 
 /** How many levels a drag gives up to be stored rather than scanned, and to need no requests. */
 const FOR_STORED = 2;

@@ -1,7 +1,7 @@
-import type { Dimension } from "../data/dimension";
 import { Emitter } from "../data/emitter";
-import { carry, coarsest, snapped } from "../data/levels";
-import { type Filters, type Ranges, sameRanges } from "../data/ranges";
+import type { Dimension } from "../data/model/dimension";
+import { carry, coarsest, snapped } from "../data/model/levels";
+import { type Filters, type Ranges, sameRanges } from "../data/model/ranges";
 
 /** The slots chosen on one dimension. A rectangle is two brushes with the same owner. */
 export interface Brush {

@@ -1,4 +1,4 @@
-// One quad for each pair of an x run and a y run.
+// One quad for each pair of an x segment and a y segment.
 uniform vec2 size;
 uniform vec4 across[4], down[4];
 uniform int columns;

@@ -1,5 +1,5 @@
 // Sums the brushed part of a table, one cell of the chart for each fragment.
-// data/words.ts describes the encodings.
+// data/model/word-encoding.ts describes the encodings.
 const int FIXED = 0, FLOATING = 1, LEAST = 3;
 const int COUNT = 0, SUM = 1, MEAN = 2;
 const float Z = 1.96;

@@ -3,7 +3,7 @@ uniform usampler2D field;
 uniform vec2 size;
 uniform float ratio;
 // First mark, number of marks, first pixel and last pixel of each stretch of the axis.
-uniform vec4 runs[4];
+uniform vec4 segments[4];
 // The values at the two ends of `reach`, in pixels.
 uniform vec2 domain;
 uniform vec2 reach;
@@ -24,9 +24,9 @@ struct Mark {
 };
 
 Mark markAt(int drawn) {
-  int run = 0;
-  for (; run < 3 && drawn >= int(runs[run].y); run++) drawn -= int(runs[run].y);
-  vec4 r = runs[run];
+  int segment = 0;
+  for (; segment < 3 && drawn >= int(segments[segment].y); segment++) drawn -= int(segments[segment].y);
+  vec4 r = segments[segment];
   float width = (r.w - r.z) / r.y;
   return Mark(int(r.x) + drawn, r.z + width * float(drawn), r.z + width * float(drawn + 1),
               drawn + 1 == int(r.y));

@@ -1,7 +1,7 @@
 /** A brush in a link: edges and values rather than slots, which a rebuild renumbers. */
 
-import type { Dimension, Key } from "../../data/dimension";
-import { type Ranges, slotsOf } from "../../data/ranges";
+import type { Dimension, Key } from "../../data/model/dimension";
+import { type Ranges, slotsOf } from "../../data/model/ranges";
 import {
   type Depths,
   type Levelled,

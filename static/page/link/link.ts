@@ -1,20 +1,20 @@
 import { type Brush, brushOn } from "../../selection/selection";
-import type { Trail } from "../../views/canvas/trail";
-import { brushLabel } from "../../views/labels";
-import type { State } from "../../views/state";
-import type { Context, View } from "../../views/view";
-import { ADDED_ID, type Added } from "../added";
+import type { State } from "../../views/core/state";
+import type { Context, View } from "../../views/core/view";
+import { brushLabel } from "../../views/guides/labels";
+import type { JumpPath } from "../../views/kinds/canvas/navigation/jump-path";
+import { ADDED_ID, type Added } from "../layout/added";
 import { depthsOf, mayOwn, ownerOf } from "../owners";
-import type { Pin } from "../pins";
+import type { Pin } from "../pins/pins";
 import { fitBrush, spellBrush } from "./brushes";
 import {
   extentSpelling,
+  jumpPathSpelling,
   type Pairs,
   type Spelling,
   settingsSpelling,
-  trailSpelling,
 } from "./settings";
-import { cut, type Entry, escaped, readEntries, spellEntries, unescaped } from "./text";
+import { type Entry, escaped, readEntries, spellEntries, splitOnce, unescaped } from "./text";
 
 const NO_OWNER = ":none";
 const LISTED = 3;
@@ -64,7 +64,7 @@ export class Link {
       [...statesOf(this.state)].map(([id, state]) => {
         let spelling: Spelling = settingsSpelling(state.first);
         if (members.get(id)?.zoom?.state === state) spelling = extentSpelling(cube);
-        else if (Array.isArray(state.first)) spelling = trailSpelling(state.first as Trail);
+        else if (Array.isArray(state.first)) spelling = jumpPathSpelling(state.first as JumpPath);
         return [id, { state, spelling }];
       }),
     );
@@ -167,7 +167,7 @@ export class Link {
 
   private followPins(pairs: Pairs): string[] {
     const { pins } = this.state;
-    const texts = pairs.flatMap(([name, text]) => (name === "pin" ? [cut(text, ",")] : []));
+    const texts = pairs.flatMap(([name, text]) => (name === "pin" ? [splitOnce(text, ",")] : []));
     pins.set(texts.map(([id, link = ""]) => ({ id: unescaped(id), link: unescaped(link) })));
     return pins.get().length < texts.length ? ["A pinned chart is gone."] : [];
   }
@@ -196,7 +196,7 @@ export class Link {
         losses.push(`There is no dimension ${quoted([name])}.`);
         continue;
       }
-      const [keys, suffix] = cut(text, "@");
+      const [keys, suffix] = splitOnce(text, "@");
       let owner = suffix === NO_OWNER ? undefined : this.usualOwner(name);
       if (suffix && mayOwn(context, unescaped(suffix), name)) owner = unescaped(suffix);
       const depths = depthsOf(context, name, owner);

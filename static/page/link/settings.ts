@@ -1,19 +1,19 @@
 /** The states of views, as entries of a link. */
-import type { Cube } from "../../data/cube";
-import { parseIso } from "../../data/periods";
-import type { Camera } from "../../views/canvas/camera";
-import type { Trail } from "../../views/canvas/trail";
-import { keysOf } from "../../views/state";
-import type { Extent } from "../../views/zoom/lens";
+import type { Cube } from "../../data/model/cube";
+import { parseIso } from "../../data/model/periods";
+import { keysOf } from "../../views/core/state";
+import type { Extent } from "../../views/interaction/zoom/zoom-domain";
+import type { Camera } from "../../views/kinds/canvas/camera";
+import type { JumpPath } from "../../views/kinds/canvas/navigation/jump-path";
 import { readEdge, spellEdge } from "./brushes";
 import {
-  cut,
   escaped,
   readNumber,
   readScalar,
   type Scalar,
   spellNumber,
   spellScalar,
+  splitOnce,
   unescaped,
 } from "./text";
 
@@ -105,10 +105,10 @@ function readCamera(text = ""): Camera {
 }
 
 function readJump(text: string) {
-  const [route, camera] = cut(text, "@");
+  const [route, camera] = splitOnce(text, "@");
   const [canvas, label, ...match] = route.split(",");
   const values = match
-    .map((part) => cut(part, ":"))
+    .map((part) => splitOnce(part, ":"))
     .map(([column, value = ""]) => [unescaped(column), readScalar(value)]);
   return {
     canvas: unescaped(canvas),
@@ -118,11 +118,11 @@ function readJump(text: string) {
   };
 }
 
-export function trailSpelling([{ canvas: first }]: Trail): Spelling<Trail> {
+export function jumpPathSpelling([{ canvas: first }]: JumpPath): Spelling<JumpPath> {
   const jumpsIn = (pairs: Pairs) => pairs.filter(([name]) => name === "jump");
   return {
-    spell: (trail) =>
-      trail.flatMap(({ canvas, label, match, viewport }, index): Pairs => {
+    spell: (jumpPath) =>
+      jumpPath.flatMap(({ canvas, label, match, viewport }, index): Pairs => {
         const camera = viewport && spellCamera(viewport);
         if (index === 0) return camera ? [["at", camera]] : [];
         const values = Object.entries(match).map(
@@ -135,6 +135,6 @@ export function trailSpelling([{ canvas: first }]: Trail): Spelling<Trail> {
       { canvas: first, viewport: readCamera(pairs.find(([name]) => name === "at")?.[1]) },
       ...jumpsIn(pairs).map(([, text]) => readJump(text)),
     ],
-    holds: (trail, pairs) => trail.length === jumpsIn(pairs).length + 1,
+    holds: (jumpPath, pairs) => jumpPath.length === jumpsIn(pairs).length + 1,
   };
 }

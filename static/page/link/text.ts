@@ -34,7 +34,7 @@ export const readScalar = (text: string): Scalar =>
   LITERAL.test(text) ? JSON.parse(text) : unescaped(text.replace(/^\$/, ""));
 
 /** What comes before a separator's first use, and what after, if it is there. */
-export function cut(text: string, separator: string): [string, string | undefined] {
+export function splitOnce(text: string, separator: string): [string, string | undefined] {
   const at = text.indexOf(separator);
   return at < 0 ? [text, undefined] : [text.slice(0, at), text.slice(at + separator.length)];
 }
@@ -51,9 +51,9 @@ export function spellEntries(entries: readonly Entry[]): string {
 /** Parts without a value are not ours: they may be an anchor, or the stub of a cut link. */
 export function readEntries(fragment: string): Entry[] {
   return fragment.split("&").flatMap((part) => {
-    const [key, text] = cut(part, "=");
+    const [key, text] = splitOnce(part, "=");
     if (text === undefined) return [];
-    const [scope, name] = cut(key, ":");
+    const [scope, name] = splitOnce(key, ":");
     const view = name === undefined ? undefined : unescaped(scope);
     return [{ view, name: unescaped(name ?? scope), text }];
   });

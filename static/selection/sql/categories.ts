@@ -1,6 +1,6 @@
 /** Conditions on categories. DuckDB casts each quoted value to the column's own type. */
-import { type Dimension, MISSING } from "../../data/dimension";
-import { contains, type Ranges } from "../../data/ranges";
+import { type Dimension, MISSING } from "../../data/model/dimension";
+import { contains, type Ranges } from "../../data/model/ranges";
 import { text } from "./terms";
 
 const OTHER = 1;

@@ -1,6 +1,6 @@
-import type { Dimension } from "../../data/dimension";
-import type { Axes } from "../../data/question";
-import type { Filters, Ranges } from "../../data/ranges";
+import type { Dimension } from "../../data/model/dimension";
+import type { Axes } from "../../data/model/question";
+import type { Filters, Ranges } from "../../data/model/ranges";
 import { categoryConditions } from "./categories";
 import { numberConditions } from "./numbers";
 import { either, identifier } from "./terms";

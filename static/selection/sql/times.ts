@@ -1,7 +1,7 @@
 /** Conditions on periods and cycles, which are both counted on the wall clock. */
-import type { Dimension } from "../../data/dimension";
-import type { CycleUnit, DimensionSpec } from "../../data/manifest";
-import type { Ranges } from "../../data/ranges";
+import type { Dimension } from "../../data/model/dimension";
+import type { CycleUnit, DimensionSpec } from "../../data/model/manifest";
+import type { Ranges } from "../../data/model/ranges";
 import { split } from "../keys";
 import { text } from "./terms";
 

@@ -1,8 +1,8 @@
-import { asError } from "../../data/http";
-import type { ViewSpec } from "../../data/manifest";
-import { menu } from "../choices";
-import { button, html, icon, setText } from "../dom";
-import type { Context } from "../view";
+import type { ViewSpec } from "../../data/model/manifest";
+import { asError } from "../../data/transport/http";
+import type { Context } from "../core/view";
+import { menu } from "../dom/choices";
+import { button, html, icon, setText } from "../dom/elements";
 import { csvOf, type Numbers } from "./csv";
 import { download } from "./download";
 import { pictureOf, savePicture } from "./picture";

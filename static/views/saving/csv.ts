@@ -1,4 +1,4 @@
-import type { CellRecord } from "../records";
+import type { CellRecord } from "../core/records";
 
 /** The records behind a chart's marks. */
 export interface Numbers {

@@ -1,4 +1,4 @@
-import { html } from "../dom";
+import { html } from "../dom/elements";
 
 /** A browser may start reading the file well after the click. */
 const KEPT_MS = 60_000;

@@ -1,7 +1,7 @@
-import { html } from "../dom";
-import { brushLabel } from "../labels";
-import { cssColour } from "../theme";
-import { afterPaint, type Context } from "../view";
+import { afterPaint, type Context } from "../core/view";
+import { html } from "../dom/elements";
+import { cssColour } from "../dom/theme";
+import { brushLabel } from "../guides/labels";
 import { download } from "./download";
 import { trace } from "./tracing";
 
@@ -36,12 +36,12 @@ function footnotes(owner: string, { cube, selection, display }: Context): string
   return notes.filter((note) => typeof note === "string");
 }
 
-function wrap(pen: CanvasRenderingContext2D, font: string, text: string, width: number): string[] {
+function wrap(ctx: CanvasRenderingContext2D, font: string, text: string, width: number): string[] {
   const lines: string[] = [];
-  pen.font = font;
+  ctx.font = font;
   for (const word of text.split(" ")) {
     const longer = `${lines.at(-1)} ${word}`;
-    if (lines.length > 0 && pen.measureText(longer).width <= width)
+    if (lines.length > 0 && ctx.measureText(longer).width <= width)
       lines[lines.length - 1] = longer;
     else lines.push(word);
   }
@@ -63,7 +63,7 @@ function compose(
   { stage, display, cube }: Context,
 ): HTMLCanvasElement {
   const picture = html("canvas");
-  const pen = picture.getContext("2d") as CanvasRenderingContext2D;
+  const ctx = picture.getContext("2d") as CanvasRenderingContext2D;
   const box = element.getBoundingClientRect();
   const height = Math.min(bottomOf(element), box.bottom) - box.top;
   const style = getComputedStyle(element);
@@ -71,23 +71,23 @@ function compose(
   // The page cuts a long title short. Here it grows upwards, clear of the badge.
   const title = element.querySelector("h2")?.textContent ?? cube.manifest.title ?? "";
   const crowded = element.querySelector("figcaption .badge")?.textContent;
-  const heading = [...wrap(pen, bold, title, box.width), ...(crowded ? [""] : [])];
-  const foot = notes.flatMap((note) => wrap(pen, small, note, box.width));
+  const heading = [...wrap(ctx, bold, title, box.width), ...(crowded ? [""] : [])];
+  const foot = notes.flatMap((note) => wrap(ctx, small, note, box.width));
   const above = MARGIN + (heading.length - 1) * LINE.title;
   const ratio = devicePixelRatio;
   picture.width = Math.round((box.width + 2 * MARGIN) * ratio);
   picture.height = Math.round((above + height + foot.length * LINE.note + MARGIN) * ratio);
-  pen.fillStyle = cssColour(display.theme.paper);
-  pen.fillRect(0, 0, picture.width, picture.height);
+  ctx.fillStyle = cssColour(display.theme.paper);
+  ctx.fillRect(0, 0, picture.width, picture.height);
   // Whole pixels, or the marks would be blurred.
   const [x, y] = [MARGIN - box.left, above - box.top].map((shift) => Math.round(shift * ratio));
-  pen.setTransform(ratio, 0, 0, ratio, x, y);
-  stage.copy(pen, box);
-  trace(pen, element, images);
+  ctx.setTransform(ratio, 0, 0, ratio, x, y);
+  stage.copy(ctx, box);
+  trace(ctx, element, images);
   const write = (lines: string[], font: string, colour: string, top: number, pitch: number) => {
-    Object.assign(pen, { font, fillStyle: style.getPropertyValue(colour) });
+    Object.assign(ctx, { font, fillStyle: style.getPropertyValue(colour) });
     for (const [index, line] of lines.entries())
-      pen.fillText(line, box.left, top + (index + 1) * pitch, box.width);
+      ctx.fillText(line, box.left, top + (index + 1) * pitch, box.width);
   };
   write(heading, bold, "--ink", box.top - above + MARGIN - DESCENT, LINE.title);
   write(foot, small, "--muted", box.top + height, LINE.note);

@@ -3,7 +3,7 @@
  * use. Unlike an SVG image of the page, it has the page's fonts and needs no inline styles.
  */
 
-type Pen = CanvasRenderingContext2D;
+type Context2D = CanvasRenderingContext2D;
 
 /** Controls, and what only follows the pointer or the keys. */
 const LEFT_OUT = [
@@ -13,45 +13,48 @@ const LEFT_OUT = [
 const HATCH = { width: 1.5, pitch: 5 };
 const STOP = /(rgba?\([^)]*\)) ([\d.e-]+)%/g;
 
-function setFont(pen: Pen, { fontStyle, fontWeight, fontSize, fontFamily }: CSSStyleDeclaration) {
-  pen.font = `${fontStyle} ${fontWeight} ${fontSize} ${fontFamily}`;
+function setFont(
+  ctx: Context2D,
+  { fontStyle, fontWeight, fontSize, fontFamily }: CSSStyleDeclaration,
+) {
+  ctx.font = `${fontStyle} ${fontWeight} ${fontSize} ${fontFamily}`;
 }
 
-function traceText(pen: Pen, node: Text, style: CSSStyleDeclaration): void {
+function traceText(ctx: Context2D, node: Text, style: CSSStyleDeclaration): void {
   const range = document.createRange();
-  setFont(pen, style);
-  pen.fillStyle = style.color;
+  setFont(ctx, style);
+  ctx.fillStyle = style.color;
   // Word by word, since the text may wrap.
   for (const { 0: word, index } of node.data.matchAll(/\S+/g)) {
     range.setStart(node, index);
     range.setEnd(node, index + word.length);
     const { left, top, width } = range.getBoundingClientRect();
-    pen.fillText(word, left, top + pen.measureText(word).fontBoundingBoxAscent, width);
+    ctx.fillText(word, left, top + ctx.measureText(word).fontBoundingBoxAscent, width);
   }
 }
 
 /** Words that a style sheet puts in an empty element. */
-function traceContent(pen: Pen, element: Element, style: CSSStyleDeclaration): void {
+function traceContent(ctx: Context2D, element: Element, style: CSSStyleDeclaration): void {
   const [, words] = getComputedStyle(element, "::before").content.match(/^"(.+)"$/) ?? [];
   if (!words) return;
   const { left, right, top, height } = element.getBoundingClientRect();
   const ending = style.justifyContent === "end";
-  setFont(pen, style);
-  Object.assign(pen, { fillStyle: style.color, textBaseline: "middle" });
-  pen.fillText(words, ending ? right - pen.measureText(words).width : left, top + height / 2);
+  setFont(ctx, style);
+  Object.assign(ctx, { fillStyle: style.color, textBaseline: "middle" });
+  ctx.fillText(words, ending ? right - ctx.measureText(words).width : left, top + height / 2);
 }
 
-function traceShape(pen: Pen, shape: SVGGraphicsElement, style: CSSStyleDeclaration): void {
+function traceShape(ctx: Context2D, shape: SVGGraphicsElement, style: CSSStyleDeclaration): void {
   const { a, b, c, d, e, f } = shape.getScreenCTM() ?? new DOMMatrix();
   const at = (name: string) => shape.getAttribute(name) ?? 0;
-  const alpha = pen.globalAlpha;
-  pen.transform(a, b, c, d, e, f);
-  pen.fillStyle = style.fill;
+  const alpha = ctx.globalAlpha;
+  ctx.transform(a, b, c, d, e, f);
+  ctx.fillStyle = style.fill;
   if (shape instanceof SVGTextElement) {
     if (shape.getNumberOfChars() === 0) return;
     const { x, y } = shape.getStartPositionOfChar(0);
-    setFont(pen, style);
-    pen.fillText(shape.textContent, x, y, shape.getBBox().width);
+    setFont(ctx, style);
+    ctx.fillText(shape.textContent, x, y, shape.getBBox().width);
     return;
   }
   const outlines: Record<string, string> = {
@@ -60,50 +63,50 @@ function traceShape(pen: Pen, shape: SVGGraphicsElement, style: CSSStyleDeclarat
     polyline: `M${at("points")}`,
   };
   const path = new Path2D(shape.getAttribute("d") ?? outlines[shape.tagName]);
-  pen.globalAlpha = alpha * Number(style.fillOpacity);
-  if (style.fill !== "none") pen.fill(path, style.fillRule as CanvasFillRule);
-  pen.globalAlpha = alpha * Number(style.strokeOpacity);
-  pen.strokeStyle = style.stroke;
-  pen.lineWidth = Number.parseFloat(style.strokeWidth);
-  pen.lineCap = style.strokeLinecap as CanvasLineCap;
-  pen.lineJoin = "round";
-  if (style.stroke !== "none") pen.stroke(path);
+  ctx.globalAlpha = alpha * Number(style.fillOpacity);
+  if (style.fill !== "none") ctx.fill(path, style.fillRule as CanvasFillRule);
+  ctx.globalAlpha = alpha * Number(style.strokeOpacity);
+  ctx.strokeStyle = style.stroke;
+  ctx.lineWidth = Number.parseFloat(style.strokeWidth);
+  ctx.lineCap = style.strokeLinecap as CanvasLineCap;
+  ctx.lineJoin = "round";
+  if (style.stroke !== "none") ctx.stroke(path);
 }
 
 /** The stripes of an estimate, as status.css has them. */
-function traceHatching(pen: Pen, element: Element, style: CSSStyleDeclaration): void {
+function traceHatching(ctx: Context2D, element: Element, style: CSSStyleDeclaration): void {
   const { left, top, bottom, width, height } = element.getBoundingClientRect();
-  pen.save();
-  pen.beginPath();
-  pen.rect(left, top, width, height);
-  pen.clip();
-  pen.beginPath();
+  ctx.save();
+  ctx.beginPath();
+  ctx.rect(left, top, width, height);
+  ctx.clip();
+  ctx.beginPath();
   for (let x = left; x < left + width + height; x += HATCH.pitch * Math.SQRT2) {
-    pen.moveTo(x, top);
-    pen.lineTo(x - height, bottom);
+    ctx.moveTo(x, top);
+    ctx.lineTo(x - height, bottom);
   }
-  pen.strokeStyle = style.getPropertyValue("--paper");
-  pen.lineWidth = HATCH.width;
-  pen.stroke();
-  pen.restore();
+  ctx.strokeStyle = style.getPropertyValue("--paper");
+  ctx.lineWidth = HATCH.width;
+  ctx.stroke();
+  ctx.restore();
 }
 
-function traceBox(pen: Pen, element: Element, style: CSSStyleDeclaration): void {
+function traceBox(ctx: Context2D, element: Element, style: CSSStyleDeclaration): void {
   const { left, top, right, bottom, width, height } = element.getBoundingClientRect();
-  pen.fillStyle = style.backgroundColor;
+  ctx.fillStyle = style.backgroundColor;
   if (style.backgroundImage.startsWith("linear-gradient(to right")) {
-    const ramp = pen.createLinearGradient(left, 0, right, 0);
+    const ramp = ctx.createLinearGradient(left, 0, right, 0);
     for (const [, colour, percent] of style.backgroundImage.matchAll(STOP)) {
       ramp.addColorStop(Number(percent) / 100, colour);
     }
-    pen.fillStyle = ramp;
+    ctx.fillStyle = ramp;
   }
-  pen.fillRect(left, top, width, height);
+  ctx.fillRect(left, top, width, height);
   if (style.backgroundImage.startsWith("repeating-linear-gradient"))
-    traceHatching(pen, element, style);
+    traceHatching(ctx, element, style);
   const rule = (colour: string, thickness: string, x: number, y: number, length: number) => {
-    pen.fillStyle = colour;
-    pen.fillRect(x, y, length, Number.parseFloat(thickness));
+    ctx.fillStyle = colour;
+    ctx.fillRect(x, y, length, Number.parseFloat(thickness));
   };
   rule(style.borderTopColor, style.borderTopWidth, left, top, width);
   rule(style.borderBottomColor, style.borderBottomWidth, left, bottom - 1, width);
@@ -111,13 +114,13 @@ function traceBox(pen: Pen, element: Element, style: CSSStyleDeclaration): void 
     rule(style.getPropertyValue("--line"), "2", left, top + height / 2, 12);
   }
   if (style.outlineStyle !== "none" && !element.matches(":focus")) {
-    pen.strokeStyle = style.outlineColor;
-    pen.strokeRect(left - 0.5, top - 0.5, width + 1, height + 1);
+    ctx.strokeStyle = style.outlineColor;
+    ctx.strokeRect(left - 0.5, top - 0.5, width + 1, height + 1);
   }
   if (style.overflow !== "visible") {
-    pen.beginPath();
-    pen.rect(left, top, width, height);
-    pen.clip();
+    ctx.beginPath();
+    ctx.rect(left, top, width, height);
+    ctx.clip();
   }
 }
 
@@ -125,27 +128,31 @@ const depthOf = (node: Node) =>
   (node instanceof Element && Number(getComputedStyle(node).zIndex)) || 0;
 
 /** The pen's units are the window's CSS pixels. Only the images in `images` are drawn. */
-export function trace(pen: Pen, element: Element, images: Map<Element, CanvasImageSource>): void {
+export function trace(
+  ctx: Context2D,
+  element: Element,
+  images: Map<Element, CanvasImageSource>,
+): void {
   const style = getComputedStyle(element);
   if (element.matches(LEFT_OUT) || !element.checkVisibility({ visibilityProperty: true })) return;
-  pen.save();
-  pen.globalAlpha *= Number(style.opacity);
-  if (style.filter !== "none") pen.filter = style.filter;
+  ctx.save();
+  ctx.globalAlpha *= Number(style.opacity);
+  if (style.filter !== "none") ctx.filter = style.filter;
   if (style.mixBlendMode !== "normal") {
-    pen.globalCompositeOperation = style.mixBlendMode as GlobalCompositeOperation;
+    ctx.globalCompositeOperation = style.mixBlendMode as GlobalCompositeOperation;
   }
   if (element instanceof SVGGeometryElement || element instanceof SVGTextElement) {
-    traceShape(pen, element, style);
+    traceShape(ctx, element, style);
   } else {
-    traceBox(pen, element, style);
+    traceBox(ctx, element, style);
     const { left, top, width, height } = element.getBoundingClientRect();
     const image = element instanceof HTMLCanvasElement ? element : images.get(element);
-    if (image && width * height > 0) pen.drawImage(image, left, top, width, height);
-    if (!element.hasChildNodes()) traceContent(pen, element, style);
+    if (image && width * height > 0) ctx.drawImage(image, left, top, width, height);
+    if (!element.hasChildNodes()) traceContent(ctx, element, style);
     for (const node of [...element.childNodes].sort((a, b) => depthOf(a) - depthOf(b))) {
-      if (node instanceof Text) traceText(pen, node, style);
-      else if (node instanceof Element) trace(pen, node, images);
+      if (node instanceof Text) traceText(ctx, node, style);
+      else if (node instanceof Element) trace(ctx, node, images);
     }
   }
-  pen.restore();
+  ctx.restore();
 }

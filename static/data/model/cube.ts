@@ -1,0 +1,104 @@
+import type { Cover } from "../worker/cover";
+import { planesOf } from "./aggregate";
+import { Dimension } from "./dimension";
+import {
+  type Manifest,
+  type Pointer,
+  readManifest,
+  type StoredCells,
+  type StoredPyramid,
+  type StoredTile,
+} from "./manifest";
+import { dimensionsOf, type Question } from "./question";
+import { cellsIn } from "./tile";
+
+const ZOOMED = /^(.*)@(\d+)(?::(\d+):(\d+))?$/s;
+
+/** One build of a cube. A page keeps the build that it opened. */
+export class Cube {
+  readonly dimensions: ReadonlyMap<string, Dimension>;
+  /** Whether what no stored tile covers can be streamed, from the server or shipped rows. */
+  readonly streams: boolean;
+  readonly noun: string;
+  private readonly smallestFirst: StoredTile[];
+  private readonly pyramids: StoredPyramid[];
+
+  constructor(
+    readonly base: URL,
+    readonly pointer: Pointer,
+    readonly manifest: Manifest,
+  ) {
+    this.dimensions = new Map(
+      Object.entries(manifest.dimensions).map(([name, spec]) => [name, new Dimension(name, spec)]),
+    );
+    this.streams = Boolean(pointer.live ? manifest.tablets : pointer.rows);
+    this.noun = manifest.noun ?? "rows";
+    const stored = [...manifest.tiles, ...(manifest.totals ?? [])];
+    this.smallestFirst = stored.sort((a, b) => cellsIn(a.shape) - cellsIn(b.shape));
+    const linked = ({ dimensions, zoomed }: StoredPyramid) =>
+      cellsIn(dimensions.slice(zoomed).map((name) => this.dimension(name).slots));
+    this.pyramids = (manifest.pyramids ?? []).toSorted((a, b) => linked(a) - linked(b));
+  }
+
+  static async open(base: URL, pointer: Pointer): Promise<Cube> {
+    return new Cube(base, pointer, await readManifest(base, pointer));
+  }
+
+  /** Also finds a zoom level, such as `lon@9`, and a window, such as `lon@9:4000:4256`. */
+  dimension(name: string): Dimension {
+    const dimension = this.dimensions.get(name);
+    if (dimension) return dimension;
+    const [, base, depth, start, stop] = ZOOMED.exec(name) ?? [];
+    const zoomed = this.dimensions.get(base);
+    if (zoomed && Number(depth) <= zoomed.deepest) {
+      const level = zoomed.at(Number(depth));
+      return start ? level.window(Number(start), Number(stop)) : level;
+    }
+    throw new Error(
+      `No dimension "${name}". There are: ${[...this.dimensions.keys()].join(", ")}.`,
+    );
+  }
+
+  cells(question: Question): number {
+    return cellsIn(dimensionsOf(question).map((name) => this.dimension(name).slots));
+  }
+
+  /** The smallest stored tile, or level of a pyramid, that the question can be folded from. */
+  cover(question: Question): Cover | undefined {
+    const needed = [...dimensionsOf(question), ...question.where.keys()].map((name) =>
+      this.dimension(name),
+    );
+    const depth = Math.max(0, ...needed.map(({ level }) => level));
+    const planes = planesOf(question.aggregate);
+    const holds = (dimensions: string[], cells?: StoredCells) =>
+      needed.every(({ name }) => dimensions.includes(name)) &&
+      planes.every((name) => cells && name in cells.planes);
+
+    const tile = depth === 0 && this.smallestFirst.find((own) => holds(own.dimensions, own));
+    if (tile) {
+      const levels = tile.dimensions.map((name) => this.dimension(name));
+      return { levels, patches: [{ ...tile, start: levels.map(() => 0) }] };
+    }
+    // A link too large for one tile may still be stored in patches, whose first level rolls up.
+    const stored = Math.max(depth, 1);
+    for (const { dimensions, zoomed, levels: all } of this.pyramids) {
+      const patches = all[stored - 1];
+      if (!holds(dimensions, patches?.[0])) continue;
+      const levels = dimensions.map((name, index) => {
+        const dimension = this.dimension(name);
+        return index < zoomed ? dimension.at(Math.min(stored, dimension.deepest)) : dimension;
+      });
+      const reaches = ({ name, level }: Dimension) =>
+        levels[dimensions.indexOf(name)].level >= level;
+      if (needed.every(reaches)) return { levels, patches };
+    }
+    return undefined;
+  }
+
+  /** Why this page cannot stream, as the start of a sentence. */
+  get whyNoStreams(): string {
+    return this.pointer.live
+      ? "This cube was built without tablets"
+      : "This is a static copy with no server behind it";
+  }
+}

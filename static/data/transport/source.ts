@@ -1,0 +1,144 @@
+import { LRUCache } from "lru-cache";
+import { Emitter } from "../emitter";
+import type { Cube } from "../model/cube";
+import { dimensionsOf, keyOf, type Question } from "../model/question";
+import { bytesOf, type Table } from "../model/table";
+import { type Cover, mosaicOf } from "../worker/cover";
+import type { Tabulator, Task } from "../worker/tabulator";
+import { asError } from "./http";
+import { RequestQueue } from "./request-queue";
+import { serverStream, shippedStream } from "./streams";
+import { TableRequest } from "./table-request";
+
+const CACHE_BYTES = 192 << 20;
+/** Past this, four snapshots a second cost more than asking again for each move of the brush. */
+const MAX_STREAMED_CELLS = 2 ** 21;
+/** A zoomed chart can do with fewer bins, and its window changes too often to afford more. */
+const MAX_ZOOMED_CELLS = 2 ** 22;
+
+/** Answers questions from stored tiles where it can, and from streams otherwise. */
+export class Source {
+  /** Fires when a query starts, advances or is abandoned. */
+  readonly changed = new Emitter();
+  private readonly held = new Map<string, TableRequest>();
+  private readonly finished = new LRUCache<string, Table>({
+    max: 4096,
+    maxSize: CACHE_BYTES,
+    sizeCalculation: bytesOf,
+  });
+  /** Two lanes, so that a long scan for the next drag never holds up the current brush. */
+  private readonly ahead: RequestQueue;
+  private readonly direct: RequestQueue;
+
+  constructor(
+    readonly cube: Cube,
+    private readonly tabulator: Tabulator,
+  ) {
+    const { rows } = cube.pointer;
+    // A worker of its own, so that a scan never holds up the tiles.
+    const stream = rows
+      ? shippedStream(cube, rows, tabulator.another())
+      : serverStream(cube, tabulator);
+    this.ahead = new RequestQueue(cube, stream, false);
+    this.direct = new RequestQueue(cube, stream, true);
+  }
+
+  /** The query for a question, held until it is released; nothing if there is no way to answer. */
+  ask(question: Question): TableRequest | undefined {
+    const key = keyOf(question);
+    const request = this.held.get(key) ?? this.open(key, question);
+    if (request) request.holders++;
+    return request;
+  }
+
+  /** Whether `ask` would answer. */
+  affords(question: Question): boolean {
+    const { cube } = this;
+    const cover = cube.cover(question);
+    if (!cover && !cube.streams) return false;
+    if (question.free.length === 0 || (cover && this.plain(cover, question))) return true;
+    const zooms = dimensionsOf(question).some((name) => cube.dimension(name).deepest > 0);
+    return cube.cells(question) <= (zooms ? MAX_ZOOMED_CELLS : MAX_STREAMED_CELLS);
+  }
+
+  release(request: TableRequest): void {
+    if (--request.holders > 0) return;
+    this.held.delete(request.key);
+    request.abandoned.abort();
+    if (request.state === "exact") this.finished.set(request.key, request.table);
+    else if (request.streamed) this.laneOf(request).review();
+    this.changed.emit();
+  }
+
+  get requests(): TableRequest[] {
+    return [...this.held.values()];
+  }
+
+  /** Ends all scans. Their charts keep the estimates they have. */
+  stop(): void {
+    this.ahead.stop();
+    this.direct.stop();
+    for (const request of this.requests)
+      if (request.streamed && request.wanted) request.enter("stopped");
+  }
+
+  /** Starts failed and stopped queries again. */
+  retry(which: (request: TableRequest) => boolean = () => true): void {
+    for (const request of this.requests) {
+      if ((request.state === "failed" || request.state === "stopped") && which(request)) {
+        this.start(request);
+        request.enter("running");
+      }
+    }
+  }
+
+  private open(key: string, question: Question): TableRequest | undefined {
+    if (!this.affords(question)) return undefined;
+    const request = new TableRequest(key, question, !this.cube.cover(question));
+    this.held.set(key, request);
+    const table = this.finished.get(key);
+    if (table) request.deliver(table);
+    else this.start(request);
+    request.changed.listen(() => this.changed.emit());
+    this.changed.emit();
+    return request;
+  }
+
+  private laneOf({ question }: TableRequest): RequestQueue {
+    return question.free.length > 0 ? this.ahead : this.direct;
+  }
+
+  /** Whether the question is one stored tile, folded, with nothing zoomed. */
+  private plain({ levels }: Cover, question: Question): boolean {
+    const names = [...dimensionsOf(question), ...question.where.keys()];
+    return (
+      levels.every(({ level }) => level === 0) &&
+      names.every((name) => this.cube.dimensions.has(name))
+    );
+  }
+
+  private task(cover: Cover, question: Question): Task {
+    const base = this.cube.base.href;
+    if (!this.plain(cover, question))
+      return { base, question, mosaic: mosaicOf(cover, question, this.cube) };
+    const dimensions = cover.levels.map(({ name }) => name);
+    return { base, question, stored: { ...cover.patches[0], dimensions } };
+  }
+
+  private start(request: TableRequest): void {
+    const { question } = request;
+    const cover = this.cube.cover(question);
+    if (!cover) {
+      this.laneOf(request).add(request);
+      return;
+    }
+    request.sent = true;
+    const withdrawn = () => {
+      request.sent = false;
+    };
+    this.tabulator.run(this.task(cover, question), request.abandoned.signal).then(
+      ([table]) => (table ? request.deliver(table) : withdrawn()),
+      (thrown) => request.enter("failed", asError(thrown)),
+    );
+  }
+}

@@ -1,0 +1,95 @@
+/** Decodes and tabulates tiles off the page's thread. */
+import { unzlibSync } from "fflate";
+import { planesOf } from "../model/aggregate";
+import { dimensionsOf, type Question } from "../model/question";
+import { type Table, tabulate, wordsOf } from "../model/table";
+import { cellsIn, emptyPlane, fold, foldInto, type Plane } from "../model/tile";
+import type { Frame, StreamHeader } from "../transport/frames";
+import { asError } from "../transport/http";
+import type { Mosaic } from "./cover";
+import { ShippedScan } from "./scan";
+import { readPlanes } from "./stored-planes";
+import type { Message, Reply, Task } from "./tabulator";
+
+const ARRAYS = { u8: Uint8Array, u16: Uint16Array, u32: Uint32Array, f64: Float64Array };
+/** Patches that are read at a time: as many as a browser downloads at once. */
+const READERS = 6;
+
+/** The tasks that somebody still waits for. */
+const wanted = new Set<number>();
+const scans = new Map<number, ShippedScan>();
+
+function fromFrame({ header, payload }: Frame<StreamHeader>, questions: (Question | undefined)[]) {
+  const buffer = (header.deflated ? unzlibSync(payload).slice() : payload).buffer as ArrayBuffer;
+  const sample = header.exact ? undefined : { rows: header.rows, total: header.total };
+  return questions.map((question, index) => {
+    if (!question) return undefined;
+    const { shape, planes: places } = header.results[index];
+    const planes: Record<string, Plane> = {};
+    for (const [name, { type, offset }] of Object.entries(places)) {
+      planes[name] =
+        type === "u64"
+          ? Float64Array.from(new BigUint64Array(buffer, offset, cellsIn(shape)), Number)
+          : new ARRAYS[type](buffer, offset, cellsIn(shape));
+    }
+    return tabulate({ dimensions: dimensionsOf(question), shape, planes }, question, sample);
+  });
+}
+
+async function fromMosaic(id: number, base: string, { shape, placed }: Mosaic, question: Question) {
+  // A fast pan withdraws most of its tasks, and those messages are queued behind this one.
+  await new Promise((resolve) => setTimeout(resolve));
+  if (!wanted.has(id)) return undefined;
+  const names = planesOf(question.aggregate);
+  const planes = Object.fromEntries(names.map((name) => [name, emptyPlane(name, cellsIn(shape))]));
+  // In a fixed order, so that a sum of floats does not depend on which download ends first.
+  for (let next = 0; next < placed.length; next += READERS) {
+    const batch = placed.slice(next, next + READERS);
+    const read = await Promise.all(batch.map(({ stored }) => readPlanes(base, stored, names)));
+    if (!wanted.has(id)) return undefined;
+    for (const [index, { steps }] of batch.entries()) {
+      for (const name of names) foldInto(planes[name], name, read[index][name], steps);
+    }
+  }
+  return tabulate({ dimensions: dimensionsOf(question), shape, planes }, question);
+}
+
+async function fromScan({ scan, plan, wanted: tables }: Extract<Task, { scan: number }>) {
+  if (!tables) {
+    scans.delete(scan);
+    return [];
+  }
+  if (plan) scans.set(scan, await ShippedScan.open(plan));
+  const running = scans.get(scan);
+  if (!running) throw new Error("The scan was lost.");
+  return running.advance(tables);
+}
+
+async function carryOut(id: number, task: Task): Promise<(Table | undefined)[]> {
+  if ("frame" in task) return fromFrame(task.frame, task.questions);
+  if ("scan" in task) return fromScan(task);
+  const { base, question } = task;
+  if ("mosaic" in task) return [await fromMosaic(id, base, task.mosaic, question)];
+  const planes = await readPlanes(base, task.stored, planesOf(question.aggregate));
+  const tile = { ...task.stored, planes };
+  return [tabulate(fold(tile, dimensionsOf(question), question.where), question)];
+}
+
+self.onmessage = async ({ data: { id, task } }: MessageEvent<Message>) => {
+  if (!task) {
+    wanted.delete(id);
+    return;
+  }
+  wanted.add(id);
+  try {
+    const tables = await carryOut(id, task);
+    const words = tables.flatMap((table) => (table ? wordsOf(table) : []));
+    self.postMessage({ id, tables } satisfies Reply, {
+      transfer: words.map(({ data }) => data.buffer),
+    });
+  } catch (thrown) {
+    const { name, message } = asError(thrown);
+    self.postMessage({ id, error: { name, message } } satisfies Reply);
+  }
+  wanted.delete(id);
+};

@@ -1,0 +1,32 @@
+/** Choropleths: one colour for each region, looked up for each pixel. */
+import type { Words } from "../../data/model/word-encoding";
+import type { Shader } from "../device";
+import type { Field } from "../passes/field";
+import { gather, type Order } from "../passes/gather";
+import type { Scratch } from "../scratch";
+import regionsFragment from "../shaders/regions.frag.glsl";
+import regionsVertex from "../shaders/regions.vert.glsl";
+import type { Viewport } from "../viewport";
+import { type Coloured, type ColourRule, colourise, type Palette } from "./colours";
+
+const REGIONS: Shader = { vertex: regionsVertex, fragment: regionsFragment };
+
+/** A cell for each region, in two dimensions so that any number of colours fit a texture. */
+export function byRegion(scratch: Scratch, field: Field, order: Order): Field {
+  const { name, target } = gather(scratch, field, order);
+  return { name, target, shape: [target.height, target.width] };
+}
+
+/** `numbers` has, for each of `pixels`, one more than its cell of the fields from `byRegion`. */
+export function drawRegions(
+  view: Viewport,
+  scratch: Scratch,
+  regions: Coloured,
+  { numbers, pixels }: { numbers: Words; pixels: readonly [number, number] },
+  rule: ColourRule,
+  palette: Palette,
+): void {
+  const colours = colourise(scratch, regions, rule, palette);
+  const [, depth] = regions.totals.shape;
+  view.draw(REGIONS, 6, { numbers: scratch.device.plane(numbers), colours, depth, pixels });
+}

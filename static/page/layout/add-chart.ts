@@ -1,0 +1,61 @@
+import type { Cube } from "../../data/model/cube";
+import type { State } from "../../views/core/state";
+import { AGGREGATES, dropdown, menu } from "../../views/dom/choices";
+import { html, setText } from "../../views/dom/elements";
+import { type Added, freeId, MOST_ADDED, objection, type Wanted } from "./added";
+
+/** The control that adds a chart to the open tab. `reveal` gets the new chart's id. */
+export function createAddChart(
+  cube: Cube,
+  added: State<Added[]>,
+  tab: State<string>,
+  reveal: (id: string) => void,
+  signal: AbortSignal,
+): HTMLElement {
+  const dimensions = [...cube.dimensions].map(([name, { title }]) => [name, title] as const);
+  const measures = Object.entries(cube.manifest.measures ?? {}).map(
+    ([name, { title }]) => [name, title] as const,
+  );
+  const x = dropdown("Dimension", dimensions, update);
+  const y = dropdown("Against", [["", "Nothing"], ...dimensions], update);
+  const kind = dropdown("Show", measures.length > 0 ? AGGREGATES : AGGREGATES.slice(0, 1), update);
+  const measure = dropdown("Of", measures, update);
+  const problem = Object.assign(html("p", "problem"), { role: "status" });
+  const submit = html("button", "primary", "Add");
+  const form = html(
+    "form",
+    "panel",
+    x.element,
+    y.element,
+    kind.element,
+    measure.element,
+    problem,
+    submit,
+  );
+  const element = menu("Add chart", form, signal);
+
+  function wanted(): Wanted {
+    const aggregate = kind.select.value;
+    const value = aggregate === "count" ? aggregate : `${aggregate}(${measure.select.value})`;
+    return { x: x.select.value, y: y.select.value || undefined, value };
+  }
+
+  function update(): void {
+    const full = added.get().length >= MOST_ADDED;
+    const reason = full ? "The page is full. Remove a chart first." : objection(cube, wanted());
+    measure.element.hidden = kind.select.value === "count";
+    setText(problem, reason ?? "");
+    submit.disabled = reason !== undefined;
+  }
+
+  form.ariaLabel = "Add a chart";
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    const id = freeId(cube, added.get());
+    added.set([...added.get(), { id, ...wanted(), tab: tab.get() }]);
+    element.open = false;
+    reveal(id);
+  });
+  element.addEventListener("toggle", update);
+  return element;
+}

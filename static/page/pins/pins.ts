@@ -1,0 +1,82 @@
+import { asError } from "../../data/transport/http";
+import { KeyedChildren } from "../../views/core/keyed-children";
+import { keysOf, State } from "../../views/core/state";
+import type { Context } from "../../views/core/view";
+import { button, html } from "../../views/dom/elements";
+import { savePicture } from "../../views/saving/picture";
+import { ADDED_ID } from "../layout/added";
+import { type PinImage, PinRenderer, pinImageOf } from "./pin-renderer";
+
+const MOST_PINS = 20;
+
+/** A chart as a link has it. That names values, not pixels, so it can be drawn from any build. */
+export interface Pin {
+  id: string;
+  link: string;
+}
+
+const keyOf = ({ id, link }: Pin) => JSON.stringify([id, link]);
+
+/** Snapshots kept along the foot of the window, to be compared with each other and the charts. */
+export class Pins {
+  readonly element = html("aside", "pins");
+  readonly state: State<Pin[]>;
+  private readonly shown: KeyedChildren<HTMLElement>;
+  private pinRenderer?: PinRenderer;
+  /** The pin that the page itself shows just now. */
+  private fresh?: string;
+
+  constructor(
+    private readonly context: Context,
+    signal: AbortSignal,
+  ) {
+    Object.assign(this.element, { ariaLabel: "Pinned snapshots", hidden: true });
+    this.shown = new KeyedChildren(signal);
+    this.state = new State((given) => {
+      const pins = (Array.isArray(given) ? given : []).map(keysOf).flatMap(({ id, link }) => {
+        const known = typeof id === "string" && (context.members.has(id) || ADDED_ID.test(id));
+        return known ? { id, link: String(link) } : [];
+      });
+      return [...new Map(pins.map((pin) => [keyOf(pin), pin])).values()].slice(-MOST_PINS);
+    });
+    this.state.changed.listen(() => this.show(), signal);
+  }
+
+  add(pin: Pin): void {
+    this.fresh = keyOf(pin);
+    this.state.set([...this.state.get(), pin]);
+    this.fresh = undefined;
+  }
+
+  private show(): void {
+    const pins = this.state.get();
+    const wanted = new Map(pins.map((pin) => [keyOf(pin), pin]));
+    this.element.hidden = pins.length === 0;
+    this.shown.keep(wanted, (pin, signal) => this.hang(pin, signal));
+  }
+
+  private hang(pin: Pin, signal: AbortSignal): HTMLElement {
+    const { context, element, state } = this;
+    const fresh = keyOf(pin) === this.fresh;
+    const unpin = () => {
+      state.set(state.get().filter((other) => keyOf(other) !== keyOf(pin)));
+      const next = element.hidden ? context.members.get(pin.id)?.element : element;
+      next?.querySelector<HTMLElement>("summary, .unpin")?.focus({ preventScroll: true });
+    };
+    const blank = html("p", "blank", "Loading…");
+    const actions = html("figcaption", "", button("Unpin", unpin, "link unpin"));
+    const figure = html("figure", "", blank, actions);
+    const place = ({ picture, name, losses = [] }: PinImage) => {
+      blank.replaceWith(Object.assign(picture, { role: "img", ariaLabel: name }));
+      actions.prepend(button("Save", () => savePicture(picture, name), "link"));
+      if (losses.length > 0) actions.prepend(html("span", "losses", losses.join(" ")));
+      if (fresh) element.scrollLeft = element.scrollWidth;
+    };
+    element.append(figure);
+    signal.addEventListener("abort", () => figure.remove());
+    if (!fresh) this.pinRenderer ??= new PinRenderer(context);
+    const print = fresh ? pinImageOf(pin.id, context) : this.pinRenderer?.develop(pin, signal);
+    print?.then(place, (thrown) => blank.replaceChildren(asError(thrown).message));
+    return figure;
+  }
+}

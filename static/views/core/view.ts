@@ -1,0 +1,100 @@
+import type { Cube } from "../../data/model/cube";
+import type { Key } from "../../data/model/dimension";
+import type { Source } from "../../data/transport/source";
+import type { StreamState } from "../../data/transport/stream-request";
+import type { Stage } from "../../gpu/stage";
+import type { Feed } from "../../selection/feed";
+import type { Focus, Selection } from "../../selection/selection";
+import type { Tooltip } from "../guides/tooltip";
+import type { Zoom } from "../interaction/zoom/zoom";
+import type { Display } from "./display";
+import type { State } from "./state";
+
+/** An entry of the manifest's `views`, on the page. It may hold any number of charts. */
+export interface View {
+  readonly element: HTMLElement;
+  /** What a viewer has set, which links keep. */
+  readonly state?: State<unknown>;
+  /** The same for its parts, such as a legend. A link names each `VIEW/PART`. */
+  readonly parts?: Record<string, State<unknown> | undefined>;
+}
+
+/** A scan that a view runs by itself, outside the source. */
+export interface Scan {
+  readonly state: StreamState;
+  /** The share of the rows read. */
+  readonly progress: number;
+  readonly error?: Error;
+  stop(): void;
+  /** Starts again after a stop or a failure. */
+  retry(): void;
+}
+
+/** What the page needs from anything that has a `data-view` id. */
+export interface Member {
+  /** Its state decides `idle()`, and which brushes a page without streams can hold. */
+  readonly feed?: Feed;
+  /** Absent if it starts no brush. */
+  readonly focus?: Focus;
+  /** Whether `idle()` waits for it. */
+  readonly visible: boolean;
+  readonly element?: HTMLElement;
+  /** Whether it is about to ask for something, or loads more than its feed does. */
+  readonly busy?: boolean;
+  /** Why it cannot be drawn, whatever its feed says. */
+  readonly failure?: string;
+  /** The page stops and resumes it with all others, and retries it after an outage. */
+  readonly scan?: Scan;
+  /** Absent if it does not pan and zoom. */
+  readonly zoom?: Zoom;
+  values(): Promise<object[]>;
+  locate?(keys: Record<string, Key>): DOMRect;
+}
+
+/** What all views of a page share. */
+export interface Context {
+  cube: Cube;
+  source: Source;
+  selection: Selection;
+  stage: Stage;
+  display: Display;
+  tooltip: Tooltip;
+  /** By id. Each adds itself, and leaves when its signal aborts. */
+  members: Map<string, Member>;
+  /** Keeps a picture of the chart with this id at the foot of the window. */
+  pin(id: string): void;
+}
+
+/** A request too short to show progress, which the page need only know of once it has failed. */
+export const failedScan = (error: Error | undefined, retry: () => void): Scan | undefined =>
+  error && { state: "failed", progress: 0, error, stop() {}, retry };
+
+export const scansOf = ({ members }: Context): Scan[] =>
+  [...members.values()].flatMap(({ scan }) => scan ?? []);
+
+/**
+ * Resolves after the first frame at which `done` holds. It rejects if that throws, if the stage
+ * cannot paint, or if the chart that waits is `removed`.
+ */
+export function afterPaint(
+  { stage, source }: Context,
+  done: () => boolean,
+  removed?: AbortSignal,
+): Promise<void> {
+  const controller = new AbortController();
+  return new Promise<void>((resolve, reject) => {
+    const check = () => {
+      try {
+        if (removed?.aborted) throw new Error("The chart was removed or replaced.");
+        if (stage.failure) throw stage.failure;
+        if (stage.current && done()) resolve();
+      } catch (error) {
+        reject(error);
+      }
+    };
+    stage.painted.listen(check, controller.signal);
+    source.changed.listen(() => stage.schedule(), controller.signal);
+    removed?.addEventListener("abort", check, { signal: controller.signal });
+    stage.schedule();
+  }).finally(() => controller.abort());
+}

@@ -1,0 +1,47 @@
+/** Controls that pick from a list. */
+import type { Aggregate } from "../../data/model/aggregate";
+import { type Child, html } from "./elements";
+
+export type Options = readonly (readonly [value: string, label: string])[];
+
+export const AGGREGATES: readonly (readonly [Aggregate["kind"], string])[] = [
+  ["count", "Count"],
+  ["sum", "Sum"],
+  ["mean", "Mean"],
+  ["min", "Min"],
+  ["max", "Max"],
+];
+
+export function dropdown(name: string, options: Options, picked: (value: string) => void) {
+  const select = html("select", "", ...options.map(([value, label]) => new Option(label, value)));
+  select.ariaLabel = name;
+  select.addEventListener("change", () => picked(select.value));
+  return { select, element: html("label", "choice", html("span", "", name), select) };
+}
+
+/** Has Escape, or a press elsewhere, close a panel. */
+export function closeWhenLeft(element: HTMLDetailsElement, signal: AbortSignal): void {
+  const pressed = ({ target }: Event) => {
+    if (!element.contains(target as Node)) element.open = false;
+  };
+  addEventListener("pointerdown", pressed, { signal });
+  element.addEventListener("keydown", ({ key }) => {
+    if (key !== "Escape") return;
+    element.open = false;
+    element.querySelector("summary")?.focus();
+  });
+}
+
+/** A button that opens a panel. An icon needs a `name`. */
+export function menu(
+  label: Child,
+  content: HTMLElement,
+  signal: AbortSignal,
+  name?: string,
+): HTMLDetailsElement {
+  const summary = html("summary", "", label);
+  const element = html("details", name ? "menu iconic" : "menu", summary, content);
+  if (name) summary.ariaLabel = summary.title = name;
+  closeWhenLeft(element, signal);
+  return element;
+}

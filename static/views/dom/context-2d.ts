@@ -1,0 +1,11 @@
+/** Sizes a canvas to the screen's pixels and clears it. The context then draws in CSS pixels. */
+export function clearedContext(canvas: HTMLCanvasElement, width: number, height: number) {
+  const [across, down] = [width, height].map((side) => Math.round(side * devicePixelRatio));
+  if (canvas.width !== across || canvas.height !== down) {
+    Object.assign(canvas, { width: across, height: down });
+  }
+  const ctx = canvas.getContext("2d") as CanvasRenderingContext2D;
+  ctx.reset();
+  ctx.scale(devicePixelRatio, devicePixelRatio);
+  return ctx;
+}

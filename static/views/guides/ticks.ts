@@ -1,0 +1,153 @@
+import { range, ticks as roundTicks } from "d3-array";
+import { scaleUtc } from "d3-scale";
+import { utcDay, utcMonth, utcYear } from "d3-time";
+import type { Dimension } from "../../data/model/dimension";
+import { widthOf } from "../dom/text";
+import type { Axis } from "../geometry/axis";
+import {
+  countsByOne,
+  formatDegrees,
+  formatEdge,
+  formatShort,
+  formatTime,
+  tickLabel,
+} from "./labels";
+
+/** Labels that are measured to find the widest; a category may have tens of thousands. */
+const MEASURED = 400;
+const WEEK = 7 * 86_400_000;
+const STRIDES = [1, 2, 3, 4, 6, 10, 15, 30];
+
+interface Tick {
+  pixel: number;
+  text: string;
+  /** Whether it marks a point on a line rather than naming a band. */
+  ruled?: boolean;
+}
+
+/** The room that a label takes along its axis. */
+type Measure = (text: string) => number;
+
+const overlap = (a: Tick, b: Tick, measure: Measure) =>
+  Math.abs(a.pixel - b.pixel) < (measure(a.text) + measure(b.text)) / 2;
+
+/** Labels for round values, in the shortest form that tells them apart. */
+export function numberLabels(values: number[], shortFrom: number): string[] {
+  const short = values.map((value) => formatShort(value, 4));
+  const exact = values.map(formatEdge);
+  const large = values.some((value) => Math.abs(value) >= shortFrom);
+  const faithful = values.every((value) => Number(value.toPrecision(4)) === value);
+  return large && faithful ? short : exact;
+}
+
+function timeLabel(date: Date, index: number, all: Date[]): string {
+  const within = (interval: typeof utcDay) => interval.floor(date) < date;
+  const daily = all.some((other) => utcMonth.floor(other) < other);
+  let pattern = "%Y";
+  if (within(utcDay)) pattern = index === 0 ? "%-d %b, %H:%M" : "%H:%M";
+  else if (daily)
+    pattern = index === 0 || all[index - 1] < utcYear.floor(date) ? "%-d %b %Y" : "%-d %b";
+  else if (within(utcYear)) pattern = index === 0 ? "%b %Y" : "%b";
+  return formatTime(pattern, date);
+}
+
+/** Every other week, counted from a fixed one so that a pan keeps them. Else a month comes next. */
+function fortnightly(dates: Date[]): Date[] {
+  if (Number(dates[1]) - Number(dates[0]) !== WEEK) return dates;
+  return dates.filter((date) => Math.floor(Number(date) / WEEK) % 2 === 0);
+}
+
+function lineTicks(axis: Axis, count: number, thinned: boolean): Tick[] {
+  const { dimension } = axis;
+  const { spec } = dimension;
+  const bins = Math.ceil(axis.view[1] - axis.view[0]);
+  const [low, high] = axis.view.map((place) =>
+    Number.isInteger(place)
+      ? dimension.whole.edge(dimension.start + place)
+      : dimension.valueAt(place),
+  );
+  if (spec.type === "time") {
+    const dates = scaleUtc([low, high], [0, 1]).ticks(Math.min(count, bins));
+    return (thinned ? fortnightly(dates) : dates)
+      .filter((date) => Number(date) < high)
+      .map((date, index, all) => ({
+        pixel: axis.edgeAt(dimension.locate(Number(date))),
+        text: timeLabel(date, index, all),
+        ruled: true,
+      }));
+  }
+  const whole = spec.type === "number" && spec.whole;
+  const centred = countsByOne(dimension);
+  const values = roundTicks(low, high, count).filter(
+    (value) => (!whole || Number.isInteger(value)) && !(centred && value === high),
+  );
+  const labels = dimension.geographic
+    ? values.map((value) =>
+        formatDegrees(value, spec.type === "latitude", (high - low) / count / 10),
+      )
+    : numberLabels(values, 1e4);
+  return labels.map((text, index) => ({
+    pixel: axis.edgeAt(dimension.locate(values[index]) + (centred ? 0.5 : 0)),
+    text,
+    ruled: !centred,
+  }));
+}
+
+export function widestLabel(dimension: Dimension, extras: readonly number[]): number {
+  const { first, bins } = dimension;
+  const slots = [...extras, ...range(first, first + bins, Math.ceil(bins / MEASURED) || 1)];
+  return Math.max(0, ...slots.map((slot) => widthOf(tickLabel(dimension, slot))));
+}
+
+function bandTicks(axis: Axis, length: number, stride: number): Tick[] {
+  const { dimension } = axis;
+  const [from, to] = [0, length]
+    .map((pixel) => axis.positionAt(pixel) - axis.bins.position)
+    .sort((a, b) => a - b);
+  const start = Math.ceil(Math.max(from, 0) / stride) * stride;
+  return range(start, Math.min(to + 1, dimension.bins), stride).map((bin) => ({
+    pixel: axis.edgeAt(bin + 0.5),
+    text: tickLabel(dimension, axis.slotAt(axis.bins.position + bin)),
+  }));
+}
+
+function binTicks(axis: Axis, length: number, measure: Measure): Tick[] {
+  const { dimension, band } = axis;
+  const { bins, spec } = dimension;
+  if (bins === 0) return [];
+  const sampled = range(0, bins, Math.ceil(bins / MEASURED));
+  const room = Math.max(...sampled.map((i) => measure(tickLabel(dimension, dimension.first + i))));
+  if (!dimension.continuous || (spec.type === "time" && room <= band)) {
+    const needed = Math.ceil(room / band - 1e-6);
+    return bandTicks(axis, length, STRIDES.find((stride) => stride >= needed) ?? needed);
+  }
+  // Calendar intervals are far apart, so time starts from more ticks and backs off.
+  const spacing = spec.type !== "time" && measure("0000") > measure("0") ? 55 : 38;
+  for (let count = Math.max(Math.round(length / spacing), 2); count >= 1; count--) {
+    for (const thinned of [false, true]) {
+      const ticks = lineTicks(axis, count, thinned);
+      const roomy: Measure = (text) => measure(text) + 6;
+      const apart = ticks.every((tick, i) => i === 0 || !overlap(ticks[i - 1], tick, roomy));
+      if (apart && ticks.length > 0) return ticks;
+    }
+  }
+  return bandTicks(axis, length, bins);
+}
+
+/** Ticks that never overlap, between pixel 0 and `length`. */
+export function ticksOf(axis: Axis, length: number, measure: Measure): Tick[] {
+  const extras = axis.segments
+    .filter((segment) => segment !== axis.bins)
+    .map((segment) => ({
+      pixel: (segment.start + segment.end) / 2,
+      text: tickLabel(axis.dimension, segment.slot),
+    }));
+  const tight: Measure = (text) => Math.max(measure(text) - 6, Math.min(measure(text), 12));
+  const bins = binTicks(axis, length, measure).filter(
+    (tick) => !extras.some((extra) => overlap(extra, tick, tight)),
+  );
+  const apart = extras.filter((tick, i) => i === 0 || !overlap(extras[i - 1], tick, tight));
+  return [...bins.filter(({ pixel }) => axis.shows(pixel)), ...apart].filter(
+    ({ pixel }) => pixel >= -0.5 && pixel <= length + 0.5,
+  );
+}

@@ -1,0 +1,40 @@
+/** What a mouse, a pen and a finger mean, which is the same on every kind of chart. */
+import type { Focus, Selection } from "../../selection/selection";
+import type { Card } from "../core/card";
+import type { Point } from "../geometry/plot-layout";
+
+/** In pixels: how far a press may wander and still be a click, and how near an edge pulls it. */
+const MOUSE = { slop: 3, reach: 6 };
+const FINGER = { slop: 8, reach: 14 };
+
+export const toleranceOf = ({ pointerType }: PointerEvent) =>
+  pointerType === "touch" ? FINGER : MOUSE;
+
+export const isDrag = (event: PointerEvent, from: Point, to: Point) =>
+  Math.hypot(to[0] - from[0], to[1] - from[1]) > toleranceOf(event).slop;
+
+/** Whether what is picked joins the brush, rather than replacing it. */
+export const isAdding = ({ shiftKey, ctrlKey, metaKey }: MouseEvent | KeyboardEvent) =>
+  shiftKey || ctrlKey || metaKey;
+
+/** Not for a finger: it leaves as it lifts, and its tooltip should stay to be read. */
+export function onHoverEnd(element: HTMLElement, ended: () => void, signal: AbortSignal): void {
+  const leave = ({ pointerType }: PointerEvent) => pointerType === "touch" || ended();
+  element.addEventListener("pointerleave", leave, { signal });
+}
+
+/** Has the other charts get ready for a brush on this one until the pointer and the keys leave it. */
+export function attendWhileNear(
+  { element, surface }: Card,
+  focus: Focus | undefined,
+  selection: Selection,
+  signal: AbortSignal,
+): void {
+  const enter = () => selection.dragging || selection.attend(focus);
+  const leave = () => selection.focus === focus && selection.attend(undefined);
+  element.addEventListener("pointerenter", enter, { signal });
+  element.addEventListener("pointerleave", leave, { signal });
+  const blur = () => surface.matches(":hover") || selection.dragging || leave();
+  surface.addEventListener("blur", blur, { signal });
+  signal.addEventListener("abort", leave);
+}

@@ -1,0 +1,47 @@
+/** Views that share their pan and zoom. */
+import type { State } from "../../../core/state";
+import type { Context } from "../../../core/view";
+import { type Camera, carried } from "../camera";
+import type { Canvas } from "../model";
+import type { JumpPath } from "./jump-path";
+
+interface Synced {
+  readonly state: State<JumpPath>;
+  readonly canvas: Canvas;
+  /** Absent while it has its first view. */
+  look(camera: Camera | undefined): void;
+}
+
+interface Group {
+  views: Set<Synced>;
+  spreading: boolean;
+}
+
+const groups = new WeakMap<Context, Map<string, Group>>();
+
+/** They show the same share of their canvases, while they are the same number of jumps in. */
+export function share(view: Synced, word: string, context: Context, signal: AbortSignal): void {
+  const byWord = groups.get(context) ?? new Map<string, Group>();
+  const group = byWord.get(word) ?? { views: new Set(), spreading: false };
+  groups.set(context, byWord.set(word, group));
+  group.views.add(view);
+  signal.addEventListener("abort", () => group.views.delete(view));
+
+  const copy = (from: Synced, to: Synced) => {
+    const viewport = from.state.get().at(-1)?.viewport;
+    to.look(viewport && carried(viewport, from.canvas, to.canvas));
+  };
+  let depth = view.state.get().length;
+  view.state.changed.listen(() => {
+    const returned = view.state.get().length < depth;
+    depth = view.state.get().length;
+    if (group.spreading) return;
+    const peers = [...group.views].filter(
+      (own) => own !== view && own.state.get().length === depth,
+    );
+    group.spreading = true;
+    if (returned && peers.length > 0) copy(peers[0], view);
+    else for (const peer of peers) copy(view, peer);
+    group.spreading = false;
+  }, signal);
+}

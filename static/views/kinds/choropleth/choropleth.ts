@@ -1,0 +1,234 @@
+import type { Key } from "../../../data/model/dimension";
+import type { ChoroplethSpec } from "../../../data/model/manifest";
+import { contains, sameRanges, toggle } from "../../../data/model/ranges";
+import { type Words, wholeWords } from "../../../data/model/word-encoding";
+import { asError } from "../../../data/transport/http";
+import { byRegion, drawRegions } from "../../../gpu/marks/regions";
+import { readField, reduce } from "../../../gpu/passes/field";
+import { type Order, orderOf } from "../../../gpu/passes/gather";
+import { readCells } from "../../../gpu/passes/rollup";
+import type { Viewport } from "../../../gpu/viewport";
+import { slotOf } from "../../../selection/keys";
+import type { Status } from "../../core/card";
+import { Figure, type Rolled } from "../../core/figure";
+import { Shading } from "../../core/shading";
+import { type Context, failedScan, type Scan } from "../../core/view";
+import { boxInWindow, pointInWindow } from "../../dom/coordinates";
+import { html, svg } from "../../dom/elements";
+import type { Point } from "../../geometry/plot-layout";
+import { slotLabel } from "../../guides/labels";
+import { attachPicking } from "./picking";
+import { type Placed, RegionRaster } from "./region-raster";
+import { type Join, joinRegions, loadRegions, type Regions } from "./regions";
+import { Unmatched } from "./unmatched";
+
+const outlineOf = (placed: readonly Placed[]) => placed.map(({ outline }) => outline).join("");
+
+/** Regions, each coloured by the aggregate of the category's value that names it. */
+export class Choropleth extends Figure {
+  busy = true;
+
+  private readonly shading: Shading;
+  private readonly unmatched: Unmatched;
+  private readonly paths = {
+    borders: svg("path", { class: "borders" }),
+    veil: svg("path", { class: "veil" }),
+    chosen: svg("path", { class: "chosen" }),
+    pointed: svg("path", { class: "pointed" }),
+  };
+  private shapes?: { regions: Regions; join: Join };
+  private drawn?: { key: string; raster: RegionRaster; order: Order; numbers: Words };
+  private reported?: object;
+  private error?: Error;
+
+  constructor(spec: ChoroplethSpec, context: Context, signal: AbortSignal) {
+    super(spec, context, signal);
+    const { cube, stage, selection } = context;
+    this.shading = new Shading(this, context, signal);
+    this.unmatched = new Unmatched(
+      this.dimensions[0],
+      cube.noun,
+      this.focus && ((slot, adding) => this.pick(slot, adding)),
+      signal,
+    );
+    this.element.classList.add("choropleth");
+    this.card.key.append(this.unmatched.element, this.shading.legend.element);
+    this.card.drawGuides(Object.values(this.paths));
+    this.plot.prepend(html("div", "hatch"));
+    selection.changed.listen(() => this.showBrush(), signal);
+    selection.handled.listen(() => this.shading.stale && stage.invalidate(this), signal);
+    attachPicking(this, context, signal);
+    signal.addEventListener("abort", () => this.point());
+    void this.load(spec.regions);
+  }
+
+  get failure(): string | undefined {
+    return this.error?.message;
+  }
+
+  get scan(): Scan | undefined {
+    return failedScan(this.error, () => this.retry());
+  }
+
+  get parts() {
+    return { colours: this.shading.legend.state };
+  }
+
+  /** The regions that have a value, in the order of the values. */
+  get valued(): Placed[] {
+    const slot = (placed: Placed) => this.slotOf(placed) ?? -1;
+    return (this.drawn?.raster.placed ?? [])
+      .filter((placed) => slot(placed) >= 0)
+      .sort((a, b) => slot(a) - slot(b));
+  }
+
+  regionAt(point: Point): Placed | undefined {
+    return this.drawn?.raster.at(point);
+  }
+
+  slotOf(placed?: Placed): number | undefined {
+    return placed && this.shapes?.join.slots.get(placed.region);
+  }
+
+  /** Selects a slot, or adds or removes it. Without one, or on the only selected one, it clears. */
+  pick(slot: number | undefined, adding: boolean): void {
+    const { focus, context } = this;
+    if (!focus || (slot === undefined && adding)) return;
+    const [own = []] = context.selection.own(focus);
+    const only = slot === undefined ? [] : toggle([], slot);
+    if (adding && slot !== undefined) context.selection.brush(focus, [toggle(own, slot)]);
+    else context.selection.brush(focus, sameRanges(own, only) ? [] : [only]);
+  }
+
+  /** Shows a region's numbers beside a point of the plot, or stops showing them. */
+  point(placed?: Placed, at: Point = [0, 0]): void {
+    const { tooltip, selection, cube } = this.context;
+    const rolled = placed && !selection.dragging && this.roll();
+    if (!placed || !rolled) {
+      if (this.paths.pointed.hasAttribute("d")) tooltip.hide();
+      return;
+    }
+    const [category] = this.dimensions;
+    const slot = this.slotOf(placed);
+    const own = slot === undefined ? undefined : slotLabel(category, slot);
+    // A code says less than the region's name, but a label from the spec says more.
+    const label = own === undefined || own === category.key(slot ?? 0) ? placed.region.label : own;
+    const rows =
+      slot === undefined
+        ? [{ name: `No value of these ${cube.noun} names it`, value: "" }]
+        : this.figures(rolled, slot);
+    const places: [string, string][] = [[category.title, label]];
+    tooltip.show({ places, rows }, pointInWindow(this.plot, at), this.unpoint);
+    this.paths.pointed.setAttribute("d", placed.outline);
+  }
+
+  override place(visible: boolean): void {
+    super.place(visible);
+    const { clientWidth: width, clientHeight: height } = this.card.body;
+    const key = [width, height, devicePixelRatio].join();
+    if (!visible || !this.shapes || key === this.drawn?.key) return;
+    const { regions, join } = this.shapes;
+    const raster = new RegionRaster(
+      regions,
+      (region) => join.slots.has(region),
+      width,
+      height,
+      devicePixelRatio,
+    );
+    const order = orderOf(raster.placed.map((placed) => this.slotOf(placed) ?? -1));
+    this.drawn = { key, raster, order, numbers: wholeWords(raster.pixels) };
+    this.card.placePlot({ left: 0, top: 0, width, height });
+    this.paths.borders.setAttribute("d", outlineOf(raster.placed));
+    this.showBrush();
+  }
+
+  paint(view: Viewport): void {
+    const rolled = this.roll();
+    if (!rolled || !this.drawn) return;
+    const { theme } = this.context.display;
+    const { raster, order, numbers } = this.drawn;
+    const { scratch, selected } = rolled;
+    const { unit } = rolled.totals;
+    if (!this.context.selection.dragging) this.report(rolled);
+    // Gathered first, so that a large value without a region does not take over the scale.
+    const totals = byRegion(scratch, rolled.totals, order);
+    const [least = 0, greatest = 1] = readField(scratch, reduce(scratch, totals)) ?? [];
+    const totalRange = [least * unit, greatest * unit] as const;
+    const field = selected && byRegion(scratch, selected, order);
+    const cells = {
+      totals,
+      totalRange,
+      selected: field && { field, extent: reduce(scratch, field) },
+    };
+    const pixels = [raster.columns, raster.rows] as const;
+    const rule = this.shading.rule(rolled, cells, theme);
+    drawRegions(view, scratch, cells, { numbers, pixels }, rule, theme);
+  }
+
+  locate(keys: Record<string, Key>): DOMRect {
+    const { drawn, spec } = this;
+    const [category] = this.dimensions;
+    if (!drawn) throw new Error(`${spec.id} has not been drawn. Scroll to it and await idle().`);
+    if (!(category.name in keys)) return this.plot.getBoundingClientRect();
+    const slot = slotOf(category, keys[category.name]);
+    const heart = drawn.raster.placed.find((placed) => this.slotOf(placed) === slot)?.heart;
+    if (!heart) throw new Error(`${spec.id} shows no region for ${slotLabel(category, slot)}.`);
+    return boxInWindow(this.plot, heart);
+  }
+
+  protected override status(): Status {
+    if (this.failure) return { state: "failed", message: this.failure };
+    return this.shapes ? super.status() : { state: "loading" };
+  }
+
+  protected override retry(): void {
+    super.retry();
+    if (this.failure) void this.load((this.spec as ChoroplethSpec).regions);
+  }
+
+  private readonly unpoint = (): void => this.paths.pointed.removeAttribute("d");
+
+  private async load(name: string): Promise<void> {
+    this.busy = true;
+    this.error = undefined;
+    try {
+      const regions = await loadRegions(this.context.cube.base, name);
+      this.shapes = { regions, join: joinRegions(regions, this.dimensions[0]) };
+    } catch (thrown) {
+      this.error = asError(thrown);
+    }
+    this.busy = false;
+    this.fed();
+    this.context.stage.rearrange();
+  }
+
+  private report({ scratch, totals, selected = totals }: Rolled): void {
+    if (!this.shapes || selected.reading === this.reported) return;
+    this.reported = selected.reading;
+    const { slots, unmatched } = this.shapes.join;
+    // The projection of the states has no place for the territories.
+    const shown = new Set(this.drawn?.raster.placed.map(({ region }) => region));
+    const hidden = [...slots].flatMap(([region, slot]) => (shown.has(region) ? [] : [slot]));
+    const cellAt = readCells(scratch, selected);
+    const found = [...unmatched, ...hidden].map((slot) => ({
+      slot,
+      rows: cellAt(slot)?.rows ?? 0,
+    }));
+    this.unmatched.show(found, Boolean(selected.reading.table.sample));
+    this.showBrush();
+  }
+
+  private showBrush(): void {
+    const [own] = this.focus ? this.context.selection.own(this.focus) : [];
+    this.card.offerClear(own !== undefined);
+    this.unmatched.mark(own ?? []);
+    const chosen = (placed: Placed) => contains(own ?? [], this.slotOf(placed) ?? -1);
+    const valued = own ? this.valued : [];
+    const outline = outlineOf(valued.filter(chosen));
+    const { width = 0, height = 0 } = this.drawn?.raster ?? {};
+    const veil = own ? `M0,0H${width}V${height}H0Z${outline}` : "";
+    if (veil === this.paths.veil.getAttribute("d")) return;
+    this.paths.veil.setAttribute("d", veil);
+    this.paths.chosen.setAttribute("d", outline);
+  }
+}

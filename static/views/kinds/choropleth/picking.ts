@@ -1,0 +1,73 @@
+/** Turns a pointer and keys on a choropleth into its brush and its tooltip. */
+
+import { contains } from "../../../data/model/ranges";
+import type { Context } from "../../core/view";
+import { pointIn } from "../../dom/coordinates";
+import { createAnnouncer } from "../../interaction/keyboard/announcer";
+import { ARROWS } from "../../interaction/keyboard/walk";
+import { attendWhileNear, isAdding, onHoverEnd } from "../../interaction/pointers";
+import type { Choropleth } from "./choropleth";
+import type { Placed } from "./region-raster";
+
+export function attachPicking(
+  chart: Choropleth,
+  { selection, tooltip }: Context,
+  signal: AbortSignal,
+): void {
+  const { surface, plot } = chart.card;
+  const { focus, spec } = chart;
+  /** The region that the keys have come to. */
+  let reached: Placed | undefined;
+
+  function hover(event: MouseEvent): Placed | undefined {
+    const at = pointIn(plot, event);
+    const placed = chart.regionAt(at);
+    surface.style.cursor = focus && chart.slotOf(placed) !== undefined ? "pointer" : "";
+    chart.point(placed, at);
+    return placed;
+  }
+
+  function click(event: MouseEvent): void {
+    chart.pick(chart.slotOf(hover(event)), isAdding(event));
+  }
+
+  function press(event: KeyboardEvent): void {
+    if (event.altKey) return;
+    const { valued } = chart;
+    const { key, shiftKey } = event;
+    const chosen = (placed?: Placed) =>
+      contains((focus && selection.own(focus)[0]) ?? [], chart.slotOf(placed) ?? -1);
+    if (key in ARROWS) {
+      const index = valued.findIndex(({ region }) => region === reached?.region);
+      const left = reached;
+      reached = valued.at(index < 0 ? 0 : (index + ARROWS[key][1]) % valued.length);
+      for (const placed of shiftKey ? [left, reached] : []) {
+        if (!chosen(placed)) chart.pick(chart.slotOf(placed), true);
+      }
+    } else if (reached && (key === "Enter" || key === " ")) {
+      chart.pick(chart.slotOf(reached), isAdding(event));
+    } else if (key === "Escape") {
+      reached = undefined;
+      chart.pick(undefined, false);
+    } else return;
+    event.preventDefault();
+    selection.attend(focus);
+    const { left = 0, top = 0, width = 0 } = reached?.heart ?? {};
+    chart.point(reached, [left + width, top]);
+    const state = chosen(reached) ? " Selected." : "";
+    say(reached ? (tooltip.text ?? reached.region.label) + state : "Selection cleared.");
+  }
+
+  const brushing = focus ? " Enter selects, Shift adds, and Escape clears." : "";
+  const say = createAnnouncer(
+    surface,
+    `${spec.title}. Arrow keys go through the regions.${brushing}`,
+  );
+  const options = { signal };
+  surface.addEventListener("pointermove", hover, options);
+  surface.addEventListener("click", click, options);
+  surface.addEventListener("keydown", press, options);
+  surface.addEventListener("blur", () => chart.point(), options);
+  onHoverEnd(surface, () => chart.point(), signal);
+  attendWhileNear(chart.card, focus, selection, signal);
+}

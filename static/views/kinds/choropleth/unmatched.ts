@@ -1,0 +1,59 @@
+import type { Dimension } from "../../../data/model/dimension";
+import { contains, type Ranges } from "../../../data/model/ranges";
+import { closeWhenLeft } from "../../dom/choices";
+import { button, html, setText } from "../../dom/elements";
+import { formatCount, slotLabel } from "../../guides/labels";
+import { isAdding } from "../../interaction/pointers";
+
+const LISTED = 200;
+
+/** The values that name no region, with their selected rows. Each can be selected like a region. */
+export class Unmatched {
+  readonly element = html("details", "unmatched");
+  private readonly summary = html("summary");
+  private readonly list = html("div", "panel");
+  private readonly buttons = new Map<number, HTMLElement>();
+
+  constructor(
+    private readonly category: Dimension,
+    private readonly noun: string,
+    private readonly pick: ((slot: number, adding: boolean) => void) | undefined,
+    signal: AbortSignal,
+  ) {
+    this.element.append(this.summary, this.list);
+    this.element.name = "legend";
+    this.element.hidden = true;
+    closeWhenLeft(this.element, signal);
+  }
+
+  show(values: readonly { slot: number; rows: number }[], estimated: boolean): void {
+    const count = (rows: number) => (estimated ? "≈ " : "") + formatCount(rows);
+    const found = values.filter(({ rows }) => rows > 0).sort((a, b) => b.rows - a.rows);
+    const rows = found.reduce((sum, value) => sum + value.rows, 0);
+    this.element.hidden = found.length === 0;
+    setText(
+      this.summary,
+      `${formatCount(found.length)} not on the map (${count(rows)} ${this.noun})`,
+    );
+    this.buttons.clear();
+    this.list.replaceChildren(
+      ...found
+        .slice(0, LISTED)
+        .flatMap(({ slot, rows }) => [this.entry(slot), html("span", "", count(rows))]),
+    );
+    if (found.length > LISTED) this.list.append(`and ${formatCount(found.length - LISTED)} more`);
+  }
+
+  mark(brush: Ranges): void {
+    for (const [slot, element] of this.buttons) element.ariaPressed = String(contains(brush, slot));
+  }
+
+  private entry(slot: number): HTMLElement {
+    const label = slotLabel(this.category, slot);
+    const { pick } = this;
+    if (!pick) return html("span", "", label);
+    const element = button(label, (event) => pick(slot, isAdding(event)), "link");
+    this.buttons.set(slot, element);
+    return element;
+  }
+}

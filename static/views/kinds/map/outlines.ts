@@ -1,0 +1,130 @@
+import type { Range } from "../../../data/model/ranges";
+import { type Atlas, readAtlas } from "../../../data/transport/atlas";
+import { asError } from "../../../data/transport/http";
+import { failedScan, type Scan } from "../../core/view";
+import { clearedContext } from "../../dom/context-2d";
+import { html } from "../../dom/elements";
+import type { Basemap } from "./basemap";
+import { type ProjectedOutlines, projectOutlines, trace } from "./projected-outlines";
+
+/** Each serves until the world is this many pixels wide. */
+const DETAIL: [Atlas, number][] = [
+  ["countries-110m", 1600],
+  ["countries-50m", 24_000],
+  ["countries-10m", Number.POSITIVE_INFINITY],
+];
+const STATES = { from: 2400, west: 0, east: 0.32, south: 0.54, north: 0.8 };
+/** Lakes are coarse, so they go before the countries do. */
+const LAKES = { from: 1600, to: 2 ** 16 };
+const UNITED_STATES = "840";
+/** Outlines are true to about a kilometre, so they fade as that grows from a few pixels to many. */
+const FADE = { from: 2 ** 19, to: 2 ** 21 };
+
+interface Layer {
+  all: ProjectedOutlines;
+  /** For a world whose United States are drawn from their own, finer atlas. */
+  abroad?: ProjectedOutlines;
+}
+
+const prepared = new Map<Atlas, Layer>();
+
+async function prepare(base: URL, name: Atlas): Promise<Layer> {
+  const file = await readAtlas(base, name);
+  const [object] = name.split("-");
+  const all = projectOutlines(file, object, () => true);
+  return object === "countries"
+    ? { all, abroad: projectOutlines(file, object, (id) => id !== UNITED_STATES) }
+    : { all };
+}
+
+/** Land, coasts and borders from Natural Earth, which need no network beyond the page's own. */
+export class Outlines implements Basemap {
+  readonly element = html("canvas", "basemap");
+  private readonly pending = new Set<Atlas>();
+  private readonly failed = new Map<Atlas, Error>();
+  private drawn = "";
+
+  constructor(
+    private readonly base: URL,
+    private readonly changed: () => void,
+  ) {}
+
+  get credit(): string {
+    return this.failed.size > 0 ? "Some outlines could not be loaded" : "Natural Earth";
+  }
+
+  get scan(): Scan | undefined {
+    return failedScan([...this.failed.values()][0], () => {
+      this.failed.clear();
+      this.changed();
+    });
+  }
+
+  get loading(): boolean {
+    return this.pending.size > 0;
+  }
+
+  show(spans: readonly Range[], width: number, height: number): void {
+    const [[west, east], [south, north]] = spans;
+    const world = width / (east - west);
+    const strength = Math.min(Math.log(FADE.to / world) / Math.log(FADE.to / FADE.from), 1);
+    const near =
+      west < STATES.east && east > STATES.west && south < STATES.north && north > STATES.south;
+    const wanted = DETAIL.findIndex(([, until]) => world < until);
+    if (strength > 0) this.load(DETAIL[wanted][0]);
+    if (world > LAKES.from && world < LAKES.to) this.load("lakes-50m");
+    if (strength > 0 && near && world > STATES.from) this.load("states-10m");
+
+    const style = getComputedStyle(this.element);
+    const [sea, land, line] = ["sea", "paper", "border"].map((name) =>
+      style.getPropertyValue(`--${name}`),
+    );
+    const key = JSON.stringify([spans, width, height, devicePixelRatio, sea, prepared.size]);
+    if (key === this.drawn) return;
+    this.drawn = key;
+    const ctx = clearedContext(this.element, width, height);
+    const countries = [DETAIL[wanted], ...DETAIL.toReversed()]
+      .map(([name]) => prepared.get(name))
+      .find(Boolean);
+    if (!countries || strength <= 0) return;
+    this.element.style.opacity = String(strength);
+    ctx.fillStyle = sea;
+    ctx.fillRect(0, 0, width, height);
+    const [left, top] = [Math.max(-west * world, 0), Math.max((north - 1) * world, 0)];
+    ctx.rect(
+      left,
+      top,
+      Math.min((1 - west) * world, width) - left,
+      Math.min(north * world, height) - top,
+    );
+    ctx.clip();
+    // No wider than a device pixel, where lines are drawn many times faster.
+    Object.assign(ctx, { strokeStyle: line, lineWidth: 1 / Math.max(devicePixelRatio, 1) });
+    const draw = (layer: ProjectedOutlines | undefined, fill: string) => {
+      if (!layer) return;
+      ctx.fillStyle = fill;
+      ctx.beginPath();
+      trace(ctx, layer.land, spans, width);
+      ctx.fill("evenodd");
+      ctx.beginPath();
+      trace(ctx, layer.lines, spans, width);
+      ctx.stroke();
+    };
+    const states = near && world > STATES.from ? prepared.get("states-10m") : undefined;
+    draw(states ? countries.abroad : countries.all, land);
+    if (world > LAKES.from && world < LAKES.to) draw(prepared.get("lakes-50m")?.all, sea);
+    draw(states?.all, land);
+  }
+
+  private load(name: Atlas): void {
+    if (prepared.has(name) || this.pending.has(name) || this.failed.has(name)) return;
+    this.pending.add(name);
+    prepare(this.base, name)
+      .then((layer) => prepared.set(name, layer))
+      .catch((thrown) => this.failed.set(name, asError(thrown)))
+      .finally(() => {
+        this.pending.delete(name);
+        this.changed();
+      });
+  }
+}

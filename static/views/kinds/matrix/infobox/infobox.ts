@@ -1,0 +1,170 @@
+import type { Aggregate } from "../../../../data/model/aggregate";
+import { type Dimension, MISSING } from "../../../../data/model/dimension";
+import type { State } from "../../../core/state";
+import type { Context } from "../../../core/view";
+import { AGGREGATES } from "../../../dom/choices";
+import { html, setData, setText } from "../../../dom/elements";
+import { brushLabel, formatCount, formatShort, formatValue } from "../../../guides/labels";
+import type { Mark } from "../interaction/surface";
+import { change, type Settings } from "../settings";
+import { drawDistribution } from "./distribution";
+import { type Finding, Probe } from "./probe";
+
+/** As the style sheet sets it, with the legends. */
+export const INFOBOX = { width: 320, height: 262 };
+/** A pointer that only passes over a chart should not start a scan for it. */
+const REST_MS = 120;
+
+const HINTS = [
+  ["Point", "at a bar or cell for its figures."],
+  ["Click", "to highlight its rows everywhere."],
+  ["Double-click", "to drill down to them."],
+  ["Drag", "across a chart or an axis for a range."],
+];
+
+function figureText(kind: Aggregate["kind"], { state, cells }: Finding): string {
+  if (!cells) return state === "loading" || state === "updating" ? "…" : "n/a";
+  const value = cells[0]?.value ?? (kind === "count" ? 0 : null);
+  if (value === null) return "none";
+  const estimated = { count: "≈", sum: "≈", mean: "≈", min: "≤", max: "≥" }[kind];
+  let text = kind === "count" ? formatCount(value) : formatValue(value, 4);
+  if (text.length > 11) text = formatShort(value, 4);
+  return state === "exact" ? text : estimated + text;
+}
+
+/** The figures and the distribution of the mark that was last pointed at. */
+export class Infobox {
+  readonly element: HTMLElement;
+  private readonly hints = html("div", "hints");
+  private readonly heading = html("h3");
+  private readonly about = html("span");
+  private readonly figures = new Map(AGGREGATES.map(([kind]) => [kind, html("dd")]));
+  private readonly missing = html("dd");
+  private readonly histogram = html("div", "histogram");
+  private readonly details: HTMLElement;
+  private readonly smoothing: HTMLElement;
+  private aimed?: { key: string; probe: Probe; controller: AbortController; mark: Mark };
+  private stale = false;
+
+  constructor(
+    private readonly settings: State<Settings>,
+    legends: HTMLElement,
+    private readonly context: Context,
+    signal: AbortSignal,
+  ) {
+    const density = Object.assign(html("input"), { type: "checkbox" });
+    density.addEventListener("change", () => change(settings, { density: density.checked }));
+    this.smoothing = html("label", "switch", density, "Density");
+    this.hints.append(
+      ...HINTS.map(([verb, rest]) => html("p", "", html("b", "", verb), " ", rest)),
+    );
+    const list = AGGREGATES.map(([kind, name]) => {
+      const figure = this.figures.get(kind) as HTMLElement;
+      figure.dataset.figure = kind;
+      return html("div", "", html("dt", "", name), figure);
+    });
+    const absent = html("div", "", html("dt", "", "Without a value"), this.missing);
+    const line = html("div", "about", this.about, this.smoothing);
+    this.details = html(
+      "div",
+      "",
+      this.heading,
+      line,
+      html("dl", "", ...list, absent),
+      this.histogram,
+    );
+    this.element = html("aside", "infobox", this.hints, this.details, legends);
+    this.element.ariaLabel = "The mark under the pointer";
+
+    const settled = () => {
+      density.checked = settings.get().density;
+      this.invalidate();
+    };
+    settings.changed.listen(settled, signal);
+    context.selection.changed.listen(
+      () => (context.selection.dragging ? this.clear() : this.aim()),
+      signal,
+    );
+    context.stage.painted.listen(() => this.stale && this.draw(), signal);
+    signal.addEventListener("abort", () => this.clear());
+    this.clear();
+  }
+
+  show(mark: Mark, measure: Dimension | undefined): void {
+    const dimensions = [...mark.filters.keys()];
+    const key = JSON.stringify([dimensions, measure?.name]);
+    if (this.aimed?.key === key) this.aimed.mark = mark;
+    else {
+      this.aimed?.controller.abort();
+      const controller = new AbortController();
+      const changed = () => this.invalidate();
+      const probe = new Probe(dimensions, measure, this.context, changed, controller.signal);
+      const timer = setTimeout(() => probe.wake(), REST_MS);
+      controller.signal.addEventListener("abort", () => clearTimeout(timer));
+      this.aimed = { key, probe, controller, mark };
+    }
+    this.aim();
+  }
+
+  clear(): void {
+    this.aimed?.controller.abort();
+    this.aimed = undefined;
+    this.draw();
+  }
+
+  private aim(): void {
+    if (!this.aimed) return;
+    const { probe, mark } = this.aimed;
+    probe.aim(mark.filters, this.context.selection.brushes);
+    this.invalidate();
+  }
+
+  private invalidate(): void {
+    this.stale = true;
+    this.context.stage.schedule();
+  }
+
+  private draw(): void {
+    const { cube, selection } = this.context;
+    this.stale = false;
+    this.hints.hidden = this.aimed !== undefined;
+    this.details.hidden = this.aimed === undefined;
+    if (!this.aimed) return;
+    const { probe, mark } = this.aimed;
+    const { measure } = probe;
+    const places = [...mark.filters].flatMap(([name, ranges]) => {
+      const dimension = cube.dimension(name);
+      return [html("span", "", dimension.title), " ", brushLabel(dimension, ranges), " "];
+    });
+    this.heading.replaceChildren(...places);
+    const filtered = [...selection.brushes.keys()].some((name) => !mark.filters.has(name));
+    const among = `${filtered ? "selected" : "all"} ${cube.noun}`;
+    setText(this.about, measure ? `${measure.title}, ${among}` : `Among ${among}`);
+    this.smoothing.hidden = !measure;
+    for (const [kind, figure] of this.figures) {
+      const finding = probe.figure(kind);
+      figure.parentElement?.toggleAttribute("hidden", !finding);
+      setText(figure, finding ? figureText(kind, finding) : "");
+      setData(figure, "state", finding?.state ?? "");
+    }
+    const distribution = probe.distribution();
+    const { state = "", cells } = distribution ?? {};
+    const rows = cells?.map((cell) => cell?.rows ?? 0);
+    // They are in the count, but not in the sum or the mean.
+    const absent = distribution && cells?.[MISSING] && { ...distribution, cells: [cells[MISSING]] };
+    this.missing.parentElement?.toggleAttribute("hidden", !absent);
+    setText(this.missing, absent ? figureText("count", absent) : "");
+    setData(this.missing, "state", state);
+    const { density } = this.settings.get();
+    const missing = {
+      failed: "The histogram failed to load.",
+      unavailable: "No stored tile has this histogram.",
+    };
+    setData(this.histogram, "state", state);
+    this.histogram.replaceChildren(
+      measure && rows
+        ? drawDistribution(measure, rows, INFOBOX.width, density)
+        : (missing[state as keyof typeof missing] ?? ""),
+    );
+  }
+}

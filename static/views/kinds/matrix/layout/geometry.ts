@@ -1,0 +1,147 @@
+/** Where the rows and columns lie, in CSS pixels from the top left of the charts. */
+
+import { sum } from "d3-array";
+import type { Rectangle } from "../../../dom/elements";
+import { widthOf } from "../../../dom/text";
+import type { Axis } from "../../../geometry/axis";
+import { clamp } from "../../../geometry/extents";
+import type { Arrangement } from "./pairs";
+import { LINE, labelWidth, roomAcross, roomBeside } from "./rulers";
+import type { Track } from "./track";
+
+/** Room for the label of a band that has no bend, and for the last row's ticks. */
+const MARGIN = { end: 22, right: 38, scrollbar: 12 };
+const MOST_STRETCH = 3;
+const FEW = 8;
+
+/** A row or a column. Its axis counts from its own start. */
+export interface Strip {
+  track: Track;
+  start: number;
+  size: number;
+  axis: Axis;
+}
+
+export interface Geometry {
+  layout: Arrangement["layout"];
+  columns: Map<string, Strip>;
+  rows: Map<string, Strip>;
+  width: number;
+  height: number;
+  /** The room for the labels of the rows, and of the columns. */
+  beside: number;
+  across: number;
+}
+
+export interface Room {
+  width: number;
+  height: number;
+  ratio: number;
+}
+
+interface Wish {
+  least: number;
+  ideal: number;
+}
+
+function widthWish(track: Track): Wish {
+  const title = Math.min(widthOf(track.dimension.title) * 1.2, 180);
+  if (!track.categorical) return { least: 80, ideal: Math.max(130, title) };
+  const { bins } = track.shown;
+  const level = bins * (labelWidth(track) + 6);
+  const ideal = clamp(level <= 200 ? level : bins * LINE, Math.max(90, title), 300);
+  return { least: clamp(bins * 5, 64, 160), ideal };
+}
+
+function heightWish({ categorical, shown: { bins } }: Track): Wish {
+  if (!categorical) return { least: 48, ideal: 125 };
+  return { least: clamp(bins * 3.5, 36, 84), ideal: clamp(bins * LINE, 48, 200) };
+}
+
+/** Sizes in proportion to the ideal ones that fill the room, or overflow it at their least. */
+function share(wishes: Wish[], room: number): number[] {
+  const sizes = (k: number) => wishes.map((w) => Math.floor(Math.max(w.least, w.ideal * k)));
+  let [low, high] = [0, MOST_STRETCH];
+  while (high - low > 1e-3) {
+    const middle = (low + high) / 2;
+    if (sum(sizes(middle)) <= room) low = middle;
+    else high = middle;
+  }
+  return sizes(low);
+}
+
+function strips(
+  tracks: Track[],
+  sizes: number[],
+  [from, gap]: [number, number],
+  axisOf: (track: Track, size: number) => Axis,
+): Map<string, Strip> {
+  return new Map(
+    tracks.map((track, index) => {
+      const [start, size] = [from + sum(sizes.slice(0, index)) + gap * index, sizes[index]];
+      return [track.dimension.name, { track, start, size, axis: axisOf(track, size) }];
+    }),
+  );
+}
+
+export function measure(
+  { layout, columns, rows }: Arrangement,
+  trackOf: (name: string) => Track,
+  room: Room,
+): Geometry {
+  const [xs, ys] = [columns, rows].map((fields) => fields.map(({ name }) => trackOf(name)));
+  const reversed = layout === "reversed";
+  const gap = Math.max(xs.length, ys.length) > 10 ? 6 : 10;
+  const beside = roomBeside(ys, room.width);
+  const width = room.width - beside - MARGIN.right - MARGIN.scrollbar - gap * (xs.length - 1);
+  const widths = share(xs.map(widthWish), width);
+  const across = roomAcross(xs, widths);
+  const height = room.height - across - MARGIN.end - MARGIN.scrollbar - gap * (ys.length - 1);
+  const wishes = ys.map(heightWish);
+  // Where there is room, a row of a few values is tall enough to name them all.
+  const legible = wishes.map((wish, index) => {
+    const { bins } = ys[index].shown;
+    return ys[index].categorical && bins <= FEW
+      ? { ...wish, least: Math.max(wish.least, Math.ceil(bins * LINE)) }
+      : wish;
+  });
+  const heights = share(
+    sum(legible, ({ least }) => least) * 1.2 <= height ? legible : wishes,
+    height,
+  );
+  return {
+    layout,
+    beside,
+    across,
+    columns: strips(xs, widths, [0, gap], (track, size) => track.axis(0, size, room.ratio)),
+    // The first value lies on the inside of the bend, so that bands nest and never cross.
+    rows: strips(ys, heights, [reversed ? 0 : MARGIN.end, gap], (track, size) =>
+      reversed && track.categorical
+        ? track.axis(0, size, room.ratio)
+        : track.axis(size, 0, room.ratio),
+    ),
+    width: sum(widths) + gap * (xs.length - 1) + MARGIN.right,
+    height: sum(heights) + gap * (ys.length - 1) + MARGIN.end,
+  };
+}
+
+export function boxOf(row: Strip, column: Strip): Rectangle {
+  return { left: column.start, top: row.start, width: column.size, height: row.size };
+}
+
+/** Whether a box in the window's empty corner stays clear of the charts, however they scroll. */
+export function cornerIsFree(
+  { pairs }: Arrangement,
+  { layout, rows, columns, beside, across, height }: Geometry,
+  room: Room,
+  box: { width: number; height: number },
+): boolean {
+  const left = room.width - MARGIN.scrollbar - box.width - beside - MARGIN.right;
+  const overflow = Math.max(height + across - room.height, 0);
+  return pairs.every((pair) => {
+    const [row, column] = [rows.get(pair.row.name), columns.get(pair.column.name)];
+    if (!row || !column || column.start + column.size <= left) return true;
+    if (layout === "reversed") return across + row.start + row.size < room.height - box.height;
+    return row.start - overflow > box.height;
+  });
+}

@@ -1,0 +1,52 @@
+import type { Aggregate } from "../../../data/model/aggregate";
+import type { Cube } from "../../../data/model/cube";
+import type { Dimension } from "../../../data/model/dimension";
+import type { ViewSpec } from "../../../data/model/manifest";
+import { keysOf, oneOf, State } from "../../core/state";
+import { AGGREGATES } from "../../dom/choices";
+
+export const LEAST_SHOWN = 2;
+export const MOST_SHOWN = 24;
+
+/** All that a viewer can set on a matrix, apart from the selection. */
+export interface Settings {
+  aggregate: Aggregate["kind"];
+  /** What heatmaps aggregate; null for the number of rows. */
+  measure: string | null;
+  scales: "independent" | "shared";
+  layout: "standard" | "reversed" | "bars";
+  shown: string[];
+  /** Whether the infobox draws a smoothed density. */
+  density: boolean;
+}
+
+export interface MatrixSpec extends ViewSpec, Partial<Settings> {
+  fields: string[];
+}
+
+export const isCategorical = ({ spec }: Dimension) =>
+  spec.type === "category" || spec.type === "time" || spec.type === "cycle";
+
+export function createSettings(spec: MatrixSpec, cube: Cube): State<Settings> {
+  const measures = spec.fields.filter((name) => !isCategorical(cube.dimension(name)));
+  const kinds = AGGREGATES.map(([kind]) => kind);
+  return new State((given): Settings => {
+    const { aggregate, measure, scales, layout, shown, density } = keysOf(given);
+    const known = new Set<string>(
+      Array.isArray(shown) ? shown.filter((name) => spec.fields.includes(name)) : [],
+    );
+    const fields = known.size >= LEAST_SHOWN ? [...known] : (spec.shown ?? spec.fields);
+    return {
+      aggregate: measures.length ? oneOf(kinds, aggregate, spec.aggregate ?? "mean") : "count",
+      measure: oneOf([null, ...measures], measure, spec.measure ?? null),
+      scales: oneOf(["independent", "shared"], scales, spec.scales ?? "independent"),
+      layout: oneOf(["standard", "reversed", "bars"], layout, spec.layout ?? "standard"),
+      shown: fields.slice(0, MOST_SHOWN),
+      density: density === true,
+    };
+  });
+}
+
+export function change(settings: State<Settings>, changes: Record<string, unknown>): void {
+  settings.set({ ...settings.get(), ...changes });
+}

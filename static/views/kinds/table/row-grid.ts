@@ -1,0 +1,86 @@
+import { type Column, isNumeric } from "../../../data/model/columns";
+import type { Cube } from "../../../data/model/cube";
+import { button, html, setText } from "../../dom/elements";
+import { withZone } from "../../guides/labels";
+import { type Clock, clockOf } from "../../rows/clock";
+import { columnTitle, valueText } from "../../rows/wording";
+
+export interface Order {
+  sort: string | null;
+  descending: boolean;
+}
+
+const MOST_PADDED = 6;
+
+/** Fractions get the same number of digits, so that their points line up. */
+function textsOf(cube: Cube, column: Column, clock?: Clock): string[] {
+  const texts = column.values.map((_, row) => valueText(cube, column, row, clock));
+  const parts = texts.map((text) => column.type === "number" && /^(-?[\d,]+)\.?(\d*)$/.exec(text));
+  const digits = Math.max(0, ...parts.map((found) => (found ? found[2].length : 0)));
+  if (digits === 0 || digits > MOST_PADDED) return texts;
+  return parts.map((found, row) =>
+    found ? `${found[1]}.${found[2].padEnd(digits, "0")}` : texts[row],
+  );
+}
+
+/** The table's element. Its headings are made once, so that sorting leaves the focus in place. */
+export class RowGrid {
+  readonly element = html("div", "row-grid");
+  private readonly body = html("tbody");
+  private readonly headings: Map<string, HTMLElement>;
+  private shown?: readonly Column[];
+
+  constructor(
+    private readonly cube: Cube,
+    title: string,
+    sortBy: (name: string) => void,
+  ) {
+    this.headings = new Map(
+      (cube.manifest.details ?? []).map((name) => {
+        const control = button(columnTitle(cube, name), () => sortBy(name));
+        control.title = `Sort by ${control.textContent}`;
+        return [name, Object.assign(html("th", "", control), { scope: "col" })];
+      }),
+    );
+    const table = html("table", "", html("thead", "", html("tr", "", ...this.headings.values())));
+    table.append(this.body);
+    this.element.append(table);
+    this.element.tabIndex = 0;
+    this.element.role = "group";
+    this.element.ariaLabel = table.ariaLabel = title;
+  }
+
+  showOrder({ sort, descending }: Order): void {
+    for (const [name, heading] of this.headings) {
+      heading.ariaSort = name !== sort ? null : descending ? "descending" : "ascending";
+    }
+  }
+
+  /** Times are on the clock of a dimension in `brushed`, so that they agree with its brush. */
+  showRows(columns: readonly Column[], brushed: readonly string[]): void {
+    if (columns === this.shown) return;
+    this.shown = columns;
+    const { cube } = this;
+    const texts = new Map<Column, string[]>();
+    for (const column of columns) {
+      const clock = clockOf(cube, column, brushed);
+      const heading = this.headings.get(column.name);
+      heading?.classList.toggle("number", isNumeric(column));
+      const control = heading?.firstElementChild;
+      if (control) setText(control, withZone(columnTitle(cube, column.name), clock?.zone));
+      texts.set(column, textsOf(cube, column, clock));
+    }
+    const cell = (column: Column, row: number) => {
+      const text = texts.get(column)?.[row] ?? "";
+      const element = html("td", isNumeric(column) ? "number" : "", text);
+      element.classList.toggle("missing", column.values[row] === null);
+      if (text.length > 30) element.title = text;
+      return element;
+    };
+    const rows = columns[0].values.map((_, row) =>
+      html("tr", "", ...columns.map((column) => cell(column, row))),
+    );
+    this.body.replaceChildren(...rows);
+    this.element.scrollTop = 0;
+  }
+}

@@ -1,0 +1,68 @@
+import { parseAggregate } from "../../../../static/data/model/aggregate";
+import { Cube } from "../../../../static/data/model/cube";
+import { tabulate } from "../../../../static/data/model/table";
+import { ShippedScan } from "../../../../static/data/worker/scan";
+import { planScan } from "../../../../static/data/worker/scan-plan";
+
+const ROWS = 10 * 4096;
+/** Two tablets, of which only the second has rows in bin 1. */
+const slots = Uint8Array.from({ length: ROWS }, (_, row) => (row < ROWS / 2 ? 2 : 3));
+const values = Float32Array.from(
+  { length: ROWS },
+  (_, row) => [1, 3, Number.NaN, Number.NaN][row % 4],
+);
+
+test("a scan's snapshots are samples from all tablets, and its last is exact", async () => {
+  const files: Record<string, ArrayBuffer> = { "/slots": slots.buffer, "/values": values.buffer };
+  vi.stubGlobal(
+    "fetch",
+    async ({ pathname }: URL) =>
+      new Response(
+        new Blob([files[pathname]]).stream().pipeThrough(new CompressionStream("deflate")),
+      ),
+  );
+  const shipped = {
+    dimensions: { d: { type: "u8", file: "slots" } },
+    measures: { m: { type: "f32", file: "values" } },
+  } as const;
+  const cube = new Cube(
+    new URL("http://127.0.0.1/"),
+    { format: 1, manifest: "" },
+    {
+      format: 1,
+      rows: ROWS,
+      dimensions: { d: { title: "", type: "number", edges: [0, 1, 2] } },
+      views: [],
+      tiles: [],
+    },
+  );
+  const question = {
+    axes: ["d"],
+    free: [],
+    where: new Map(),
+    aggregate: parseAggregate("mean(m)"),
+  };
+  const scan = await ShippedScan.open(planScan(cube, shipped, [question]));
+
+  function halves(rows: number) {
+    const plane = (value: number) => Float64Array.of(0, 0, value, value, 0);
+    const [count, present] = [rows / 2, rows / 4];
+    const planes = {
+      count: plane(count),
+      "n(m)": plane(present),
+      "sum(m)": plane(2 * present),
+      "m2(m)": plane(present),
+    };
+    return tabulate(
+      { dimensions: ["d"], shape: [5], planes },
+      question,
+      rows < ROWS ? { rows, total: ROWS } : undefined,
+    );
+  }
+
+  expect(scan.advance([false], 0)).toEqual([undefined]);
+  const [early] = scan.advance([true], 0);
+  expect({ ...early, squares: undefined }).toEqual({ ...halves(8192), squares: undefined });
+  expect(early?.squares?.spread).toBeCloseTo(1, 9);
+  expect(scan.advance([true], Number.POSITIVE_INFINITY)).toEqual([halves(ROWS)]);
+});

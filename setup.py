@@ -24,7 +24,7 @@ setup(
     package_dir={f"tilecube.{folder}": folder for folder in FOLDERS},
     package_data={
         "tilecube.viewer": ["assets/*", "templates/*"],
-        "tilecube.specs": ["*.json"],
+        "tilecube.specs": ["*.json", "examples/*.json"],
     },
     cmdclass={"build_py": BuildWithClient},
 )

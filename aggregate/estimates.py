@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..specs.aggregates import Aggregate
-from ..tiles.dimensions import NumberDimension
+from ..tiles.dimensions.bins import NumberDimension
 from ..tiles.tile import Plane, Tile
 
 Z = 1.959964

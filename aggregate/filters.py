@@ -8,14 +8,14 @@ from typing import Any
 
 from ..specs.errors import InputError, quote, suggest
 from ..tiles.cube import Cube
-from ..tiles.dimensions import (
+from ..tiles.dimensions.bins import (
     CategoryDimension,
     CycleDimension,
     Halving,
     Slots,
     TimeDimension,
 )
-from ..tiles.periods import period_at, period_key, second_at
+from ..tiles.dimensions.periods import period_at, period_key, second_at
 from ..tiles.tile import Ranges, united
 
 Where = str | Iterable[str] | Mapping[str, Any]

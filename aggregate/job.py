@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import Any, Generic, TypeVar
 
-from .rows import Rows
+from .scan.rows import Rows
 
 State = TypeVar("State")
 Item = TypeVar("Item")

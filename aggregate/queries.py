@@ -9,15 +9,15 @@ from ..specs import limits
 from ..specs.aggregates import parse_aggregate
 from ..specs.errors import InputError, quote, suggest
 from ..tiles.cube import Cube
-from ..tiles.dimensions import NumberDimension
-from ..tiles.plan import Layout
+from ..tiles.dimensions.bins import NumberDimension
+from ..tiles.plan import TileLayout
 from ..tiles.tile import Tile, with_companions
-from .cells import Cells
-from .engine import Engine
+from .engines.engine import Engine
 from .estimates import Estimate, estimate, percentile, planes_for
 from .filters import Where, parse_filters
-from .scan import Scan
-from .tile_job import TileJob, TileQuery
+from .results import Cells
+from .scan.progressive import Scan
+from .scan.tile_job import TileJob, TileQuery
 
 CubeLike = str | os.PathLike[str] | Cube
 Names = str | Sequence[str]
@@ -59,9 +59,9 @@ def stream(
     return Query(cube, by, value, where, source).snapshots(seed)
 
 
-def checked_layout(cube: Cube, dimensions: Sequence[str], planes: Iterable[str]) -> Layout:
+def checked_layout(cube: Cube, dimensions: Sequence[str], planes: Iterable[str]) -> TileLayout:
     shape = tuple(cube.manifest.axes[name].size for name in dimensions)
-    layout = Layout(tuple(dimensions), shape, with_companions(planes))
+    layout = TileLayout(tuple(dimensions), shape, with_companions(planes))
     if len(set(dimensions)) < len(dimensions):
         raise InputError(f"a dimension is named twice in {quote(dimensions)}. Remove one.")
     if len(dimensions) > limits.TILE_DIMENSIONS:
@@ -108,7 +108,7 @@ class Query:
         scan = self._scan(self._layouts(sampled=True), seed)
         return (self._cells(sample.state, sample.rows) for sample in scan)
 
-    def _layouts(self, sampled: bool) -> list[Layout]:
+    def _layouts(self, sampled: bool) -> list[TileLayout]:
         """The grouped tile, then one for each dimension whose percentiles are wanted."""
         planes = [plane for wanted in self.aggregates for plane in planes_for(wanted, sampled)]
         ranked = dict.fromkeys(wanted.of for wanted in self.aggregates if wanted.share is not None)
@@ -116,7 +116,7 @@ class Query:
             checked_layout(self.cube, (*self.by, name), ()) for name in ranked
         ]
 
-    def _stored(self, layouts: list[Layout]) -> list[Tile] | None:
+    def _stored(self, layouts: list[TileLayout]) -> list[Tile] | None:
         tiles = []
         for names, _, planes in layouts if self.source != "scan" else ():
             if tile := self.cube.tile(names, planes, self.where):
@@ -131,7 +131,7 @@ class Query:
                 return None
         return tiles
 
-    def _scan(self, layouts: list[Layout], seed: int) -> Scan[list[Tile]]:
+    def _scan(self, layouts: list[TileLayout], seed: int) -> Scan[list[Tile]]:
         job = TileJob([TileQuery(layout) for layout in layouts])
         return Scan(self.cube, job, self.where, engine=self.engine, seed=seed)
 

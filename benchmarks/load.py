@@ -19,7 +19,7 @@ from urllib.parse import urlsplit
 import numpy as np
 import psutil
 from tilecube.precompute import build
-from tilecube.tiles.store import digest
+from tilecube.tiles.storage.store import digest
 
 from . import measure
 from .workloads import duck, scratch, slot_sql, splom_files, splom_spec

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import psutil
-from tilecube.aggregate.engine import local_engine
+from tilecube.aggregate.engines.engine import local_engine
 
 THREADS = local_engine().workers
 

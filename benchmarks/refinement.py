@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from tilecube.aggregate.refinement import Pace, Refinement, Step
-from tilecube.aggregate.splits import Sums
+from tilecube.aggregate.refinement.splitting import Sums
+from tilecube.aggregate.refinement.steps import Pace, Refinement, Step
 from tilecube.precompute import build
 from tilecube.specs.aggregates import Aggregate
 from tilecube.tiles.cube import Cube

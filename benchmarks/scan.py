@@ -13,8 +13,8 @@ from urllib.request import urlopen
 import numpy as np
 import pyarrow as pa
 from tilecube.aggregate.queries import checked_layout
-from tilecube.aggregate.scan import Scan
-from tilecube.aggregate.tile_job import TileJob, TileQuery
+from tilecube.aggregate.scan.progressive import Scan
+from tilecube.aggregate.scan.tile_job import TileJob, TileQuery
 from tilecube.precompute import build
 from tilecube.precompute.examples import splom
 from tilecube.tiles.cube import Cube

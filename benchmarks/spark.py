@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 from pyspark.sql import SparkSession
-from tilecube.aggregate.spark import SparkEngine
-from tilecube.aggregate.spark_session import open_session
+from tilecube.aggregate.engines.spark.engine import SparkEngine
+from tilecube.aggregate.engines.spark.session import open_session
 from tilecube.precompute import build
 from tilecube.tiles.cube import Cube
 

@@ -4,8 +4,8 @@ from contextlib import suppress
 
 import numpy as np
 import psutil
-from tilecube.aggregate.spark import SparkEngine
-from tilecube.aggregate.spark_session import open_session
+from tilecube.aggregate.engines.spark.engine import SparkEngine
+from tilecube.aggregate.engines.spark.session import open_session
 from tilecube.precompute import build
 from tilecube.tiles.cube import Cube
 

@@ -70,7 +70,7 @@ def summary(report: "Report") -> list[str]:
 def verify(cube: str) -> None:
     """Check a cube's hashes and totals."""
     from ..specs.errors import TilecubeError
-    from ..tiles.verify import verify
+    from ..tiles.storage.verify import verify
 
     rows, files, problems = verify(cube)
     if problems:
@@ -84,7 +84,7 @@ def verify(cube: str) -> None:
 @click.argument("cube")
 def rollback(cube: str) -> None:
     """Make the previous build current."""
-    from ..tiles.publish import rollback
+    from ..tiles.storage.publish import rollback
 
     manifest = rollback(cube).manifest
     click.echo(f"The build of {manifest.built}, with {amount(manifest.rows, 'row')}, is current.")

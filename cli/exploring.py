@@ -13,7 +13,7 @@ from .serving import cache_for, run_server, server_options
 from .terminal import say
 
 if TYPE_CHECKING:
-    from ..precompute.drafting import Draft
+    from ..precompute.drafts.drafting import Draft
 
 source_options = click.option(
     "--source",
@@ -26,7 +26,7 @@ source_options = click.option(
 
 
 def _drafted(data: str, settings: dict[str, str]) -> "Draft":
-    from ..precompute.drafting import draft
+    from ..precompute.drafts.drafting import draft
     from ..specs.errors import quote
 
     def typed(key: str, text: str) -> Any:
@@ -49,7 +49,7 @@ def _drafted(data: str, settings: dict[str, str]) -> "Draft":
 def init(data: str, out: str | None, force: bool, settings: dict[str, str]) -> None:
     """Write the spec that a table suggests."""
     from ..specs.errors import InputError
-    from ..tiles.location import is_uri
+    from ..tiles.storage.location import is_uri
 
     if out and Path(out).is_file() and Path(out).stat().st_size and not force:
         raise InputError(f"{out} exists. Choose another name, or add --force to replace it.")
@@ -77,7 +77,7 @@ def init(data: str, out: str | None, force: bool, settings: dict[str, str]) -> N
 def explore(data: str, settings: dict[str, str], **server: Any) -> None:
     """Infer a spec for a table, build it and show it. The cube is cached."""
     from ..specs.errors import InputError
-    from ..viewer.app import open_shelves
+    from ..viewer.app import open_cubes
 
     spec = _drafted(data, settings).spec | {"publish": {"keep": 1}}
     out = cache_for("explore", data)
@@ -91,7 +91,7 @@ def explore(data: str, settings: dict[str, str], **server: Any) -> None:
         report = build_with_progress(spec=spec, out=out, full=True)
     for line in summary(report):
         say(line)
-    run_server(open_shelves([out]), **server)
+    run_server(open_cubes([out]), **server)
 
 
 @click.command()

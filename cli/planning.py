@@ -11,7 +11,7 @@ from . import options
 from .terminal import amount, number, print_table, printable, progress, size
 
 if TYPE_CHECKING:
-    from ..tiles.dimensions import Dimension
+    from ..tiles.dimensions.bins import Dimension
     from ..tiles.plan import Link, Plan
 
 

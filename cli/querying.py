@@ -11,7 +11,7 @@ from . import options
 from .terminal import number, print_table, say
 
 if TYPE_CHECKING:
-    from ..tiles.dimensions import NumberDimension
+    from ..tiles.dimensions.bins import NumberDimension
 
 
 @click.command()
@@ -43,8 +43,8 @@ if TYPE_CHECKING:
 @options.as_json
 def query(stream: bool, refine: bool, seed: int, as_json: bool, **arguments: Any) -> None:
     """Answer a grouped query from a cube."""
-    from ..aggregate import refinement
     from ..aggregate.queries import Query
+    from ..aggregate.refinement import steps as refinement
 
     pace = {name: arguments.pop(name) for name in ("samples", "seconds", "decay", "steps")}
     pace = {name: value for name, value in pace.items() if value is not None}

@@ -20,7 +20,7 @@ from .terminal import say, size
 from .watching import watch_spec
 
 if TYPE_CHECKING:
-    from ..viewer.shelf import Shelf
+    from ..viewer.build_cache import BuildCache
 
 _PORT = 8750
 
@@ -63,13 +63,13 @@ server_options = options.together(
 def demo(name: str, rows: int | None, **server: Any) -> None:
     """Build and serve an example."""
     from ..precompute.examples import example
-    from ..viewer.app import open_shelves
+    from ..viewer.app import open_cubes
 
     spec, data = example(name, rows)
     out = cache_folder() / f"demo-{name}"
     for line in summary(build_with_progress(spec=spec, out=out, data=data)):
         say(line)
-    run_server(open_shelves([out]), **server)
+    run_server(open_cubes([out]), **server)
 
 
 @click.command()
@@ -90,12 +90,12 @@ def serve(
     **server: Any,
 ) -> None:
     """Serve cubes. With one, / shows it; with several, / lists them."""
-    from ..aggregate.engines import open_engine
-    from ..aggregate.registry import load_jobs
+    from ..aggregate.custom_jobs import load_jobs
+    from ..aggregate.engines.opening import open_engine
     from ..specs.errors import InputError
     from ..tiles.cube import POINTER
-    from ..viewer.app import open_shelves
-    from ..viewer.shelf import Shelf
+    from ..viewer.app import open_cubes
+    from ..viewer.build_cache import BuildCache
 
     for module in jobs:
         load_jobs(module)
@@ -113,14 +113,14 @@ def serve(
             )
     with open_engine(engine, master, conf) as runner:
         if not watch:
-            return run_server(open_shelves(cubes), engine=runner, **server)
-        shelf = Shelf(out := cache_for("watch", cubes[0]))
+            return run_server(open_cubes(cubes), engine=runner, **server)
+        builds = BuildCache(out := cache_for("watch", cubes[0]))
 
         def tell(problem: str | None) -> None:
-            shelf.announced = shelf.announced | {"watch": True, "problem": problem}
+            builds.announced = builds.announced | {"watch": True, "problem": problem}
 
         watch_spec(cubes[0], tell, out=out, data=data, engine=runner)
-        return run_server({"": shelf}, engine=runner, **server)
+        return run_server({"": builds}, engine=runner, **server)
 
 
 @click.command()
@@ -135,12 +135,12 @@ def export(cube: str, out: str, tablets: bool) -> None:
     """Write a static site, for any web server."""
     from ..tiles.cube import Cube
     from ..viewer import export
-    from ..viewer.shortfalls import shortfalls
+    from ..viewer.site_limits import site_limits
 
     opened = Cube.open(cube)
     click.echo(f"Wrote {size(export(opened, out, tablets=tablets))}.")
-    for shortfall in shortfalls(opened.manifest, tablets):
-        say(f"note: {shortfall}")
+    for limit in site_limits(opened.manifest, tablets):
+        say(f"note: {limit}")
     if "://" not in out:
         say(f"Try it with: python -m http.server -d {shlex.quote(out)}")
 
@@ -157,7 +157,7 @@ def cache_for(purpose: str, location: str) -> Path:
 
 
 def run_server(
-    shelves: "Mapping[str, Shelf]",
+    served: "Mapping[str, BuildCache]",
     host: str,
     port: int | None,
     no_open: bool,
@@ -165,10 +165,10 @@ def run_server(
     allow_host: tuple[str, ...],
     **settings: Any,
 ) -> None:
-    from ..aggregate.warm import warm_up
+    from ..aggregate.warm_up import warm_up
     from ..specs.errors import InputError
     from ..viewer.access import is_loopback
-    from ..viewer.app import serve_shelves
+    from ..viewer.app import serve_cubes
     from ..viewer.server import Server
 
     token, local = settings["token"], is_loopback(host)
@@ -177,7 +177,7 @@ def run_server(
             f"anyone who can reach {host} could read the cube. Give --token or TILECUBE_TOKEN, "
             "or --no-token if that is intended."
         )
-    app = serve_shelves(shelves, hosts=allow_host if local or allow_host else None, **settings)
+    app = serve_cubes(served, hosts=allow_host if local or allow_host else None, **settings)
     try:
         server = Server(app, host, _PORT if port is None else port, settings["max_queries"])
     except InputError:
@@ -190,7 +190,7 @@ def run_server(
         click.echo(f"Serving {url}")
         say(f"{'Open it with ?token=TOKEN. ' if token else ''}Press Ctrl+C to stop.")
         cubes = [
-            shelf.store.location for shelf in shelves.values() if "watch" not in shelf.announced
+            builds.store.location for builds in served.values() if "watch" not in builds.announced
         ]
         threading.Thread(target=warm_up, args=(cubes, settings.get("engine")), daemon=True).start()
         if not no_open:

@@ -10,9 +10,9 @@ import pyarrow as pa
 import pyarrow.compute
 from numpy.typing import NDArray
 
-from ..aggregate.kernels import Array, frozen, kernel, recycled
-from ..tiles import mercator
-from ..tiles.dimensions import (
+from ..aggregate.scan.kernels import Array, frozen, kernel, recycled
+from ..tiles.dimensions import mercator
+from ..tiles.dimensions.bins import (
     MISSING,
     CategoryDimension,
     Codes,
@@ -21,8 +21,8 @@ from ..tiles.dimensions import (
     NumberDimension,
     PlaceDimension,
 )
-from ..tiles.periods import Integers, period_of, place_in_cycle
-from .edges import even_edges
+from ..tiles.dimensions.periods import Integers, period_of, place_in_cycle
+from .inference.edges import even_edges
 
 pc: Any = pyarrow.compute  # Its functions are made at import, so a type checker sees none.
 

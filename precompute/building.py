@@ -6,24 +6,24 @@ import time
 from collections.abc import Mapping
 from typing import Any
 
-from ..aggregate.engine import Engine
+from ..aggregate.engines.engine import Engine
 from ..specs.errors import InputError, some
 from ..specs.load import SpecLike, load_spec
 from ..tiles.cube import Cube, read_pointer
-from ..tiles.folder import check_vacant, strangers
-from ..tiles.lock import locked
 from ..tiles.plan import Plan
-from ..tiles.publish import publish, sweep
-from ..tiles.store import DamagedCube, Store
-from .changes import compare
+from ..tiles.storage.folder import check_vacant, strangers
+from ..tiles.storage.lock import locked
+from ..tiles.storage.publish import publish, sweep
+from ..tiles.storage.store import DamagedCube, Store
 from .columns import all_fields
+from .inference.survey import settle_dimensions
 from .layers import open_layers
+from .open_inputs import open_inputs
 from .progress import Progress
-from .refresh import Refresh, Refreshed, plan_for
+from .refresh.changes import compare
+from .refresh.refresh import Refresh, Refreshed, plan_for
 from .report import Report, spare_counts
 from .shapes import read_shapes
-from .survey import settle_dimensions
-from .work import open_work
 
 log = logging.getLogger("tilecube")
 
@@ -58,7 +58,7 @@ def build(
     began, spec, store = time.monotonic(), load_spec(spec), Store(out)
     read_pointer(store)
     with (
-        open_work(spec, data, engine, master, conf, strict=strict) as (runner, table),
+        open_inputs(spec, data, engine, master, conf, strict=strict) as (runner, table),
         open_layers(spec, data, runner, strict=strict) as layers,
         locked(store) as check_lock,
     ):
@@ -90,7 +90,7 @@ def plan(
     """
     spec = load_spec(spec)
     with (
-        open_work(spec, data, **choice) as (engine, table),
+        open_inputs(spec, data, **choice) as (engine, table),
         open_layers(spec, data, engine) as layers,
     ):
         layers.check()

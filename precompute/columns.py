@@ -6,7 +6,7 @@ from typing import Literal
 from ..specs.dimensions import TimeSpec
 from ..specs.load import json_path
 from ..specs.spec import Spec
-from ..tiles.store import digest
+from ..tiles.storage.store import digest
 from .sources import Field
 
 _ONLY_SHOWN = {"title", "labels", "synonyms", "value_synonyms", "view"}

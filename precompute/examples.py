@@ -18,7 +18,7 @@ _BATCH = 2**20
 
 def example(name: str, rows: int | None = None) -> tuple[Path, Any]:
     """An example's spec, and the data to build it from."""
-    spec = Path(errors.__file__).with_name(f"{name}.json")
+    spec = Path(errors.__file__).with_name("examples") / f"{name}.json"
     if name == "splom":
         return spec, splom(rows or 10_000_000)
     if rows:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Protocol
 
-from ..aggregate.engine import Counter, Engine
+from ..aggregate.engines.engine import Counter, Engine
 
 Progress = Callable[[str, int | None], Callable[[int], None]]
 """Takes a pass's name and its rows, if known. Gives a function to call with each batch's rows."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ..tiles.dimensions import OTHER, Dimension
+from ..tiles.dimensions.bins import OTHER, Dimension
 from ..tiles.tile import Plane
 
 INFER_AFRESH = "Build with --full to infer its bins afresh."

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any, NamedTuple, cast
 
 from ..specs import limits
-from ..specs.choropleth import BUNDLED, ChoroplethSpec
 from ..specs.errors import InputError, quote, suggest
 from ..specs.spec import Spec
-from ..tiles.dimensions import CategoryDimension, Dimension
+from ..specs.views.choropleth import BUNDLED, ChoroplethSpec
+from ..tiles.dimensions.bins import CategoryDimension, Dimension
 
 
 class Joined(NamedTuple):

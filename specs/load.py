@@ -13,8 +13,8 @@ from pydantic_core import ErrorDetails
 from . import limits
 from .base import Fault
 from .errors import InputError, quote, suggest
+from .json_text import parse_json
 from .spec import Spec
-from .text import parse_json
 
 SpecLike = Spec | Mapping[str, Any] | str | os.PathLike[str]
 _TABLES = {".csv", ".tsv", ".gz", ".zip", ".parquet", ".arrow", ".jsonl", ".xlsx"}

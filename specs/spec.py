@@ -10,13 +10,13 @@ from . import limits
 from .base import Fault, Model, Name, Text
 from .canvases.canvas import CanvasSpec, CanvasViewSpec
 from .canvases.checks import check_canvases
-from .choropleth import BUNDLED, ChoroplethSpec
 from .dimensions import CategorySpec, DimensionSpec, MeasureSpec
 from .errors import quote, suggest
-from .matrix import MatrixSpec
 from .source import Source
-from .table import TableSpec
-from .views import Chart, ChartSpec, Declared, JobViewSpec, ViewSpec
+from .views.charts import Chart, ChartSpec, Declared, JobViewSpec, ViewSpec
+from .views.choropleth import BUNDLED, ChoroplethSpec
+from .views.matrix import MatrixSpec
+from .views.table import TableSpec
 
 _CHART_TYPES: tuple[str, ...] = get_args(get_args(ChartSpec.model_fields["type"].annotation)[0])
 

@@ -24,7 +24,7 @@ from .manifest import (
 )
 from .pyramid import Grid, Occupied, PyramidLayout
 from .record import FORMAT
-from .store import Store
+from .storage.store import Store
 from .tablet import Tablet
 from .tile import Filters, Plane, Tile, with_companions
 

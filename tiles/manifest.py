@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterator
 from typing import Any, Literal
 
-from .axes import Axes
-from .dimensions import Dimension
-from .plan import Layout
+from .dimensions.axes import Axes
+from .dimensions.bins import Dimension
+from .plan import TileLayout
 from .record import FORMAT, Record
 
 
@@ -38,8 +38,8 @@ class StoredTile(StoredCells):
     dimensions: tuple[str, ...]
 
     @property
-    def layout(self) -> Layout:
-        return Layout(self.dimensions, self.shape, tuple(self.planes))
+    def layout(self) -> TileLayout:
+        return TileLayout(self.dimensions, self.shape, tuple(self.planes))
 
 
 class StoredPatch(StoredCells):

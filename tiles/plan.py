@@ -9,8 +9,8 @@ from typing import NamedTuple
 from ..specs import limits
 from ..specs.errors import InputError, quote
 from ..specs.spec import Budget
-from ..specs.views import Chart
-from .dimensions import Dimension
+from ..specs.views.charts import Chart
+from .dimensions.bins import Dimension
 from .pyramid import PyramidLayout
 from .tile import cell_bytes, with_companions
 
@@ -18,7 +18,7 @@ _OVERHEAD = 32_000
 """What one more tile costs beyond its cells, in bytes: files, requests and a pass over rows."""
 
 
-class Layout(NamedTuple):
+class TileLayout(NamedTuple):
     """A tile without its numbers."""
 
     dimensions: tuple[str, ...]
@@ -42,13 +42,13 @@ class Link(NamedTuple):
 
     brushed: str
     follower: str
-    layout: Layout
+    layout: TileLayout
 
 
 @dataclass(frozen=True)
 class Plan:
-    tiles: list[Layout]
-    totals: list[Layout]
+    tiles: list[TileLayout]
+    totals: list[TileLayout]
     """Each chart with no brush: rolled up from the tiles, so that the first paint is small."""
     streamed: list[Link]
     """The links that have no tile."""
@@ -58,7 +58,9 @@ class Plan:
     def in_pyramid(self, link: Link) -> bool:
         """Whether zoom levels stand in for the link's tile, if the data lets them fit."""
         names, _, planes = link.layout
-        return any(Layout(p.dimensions, (), p.planes).covers(names, planes) for p in self.pyramids)
+        return any(
+            TileLayout(p.dimensions, (), p.planes).covers(names, planes) for p in self.pyramids
+        )
 
 
 def plan_tiles(charts: Sequence[Chart], sizes: Mapping[str, int], budget: Budget) -> Plan:
@@ -95,20 +97,20 @@ class _Choice:
     def __init__(self, sizes: Mapping[str, int]) -> None:
         self.sizes = sizes
         self.position = {name: index for index, name in enumerate(sizes)}
-        self.tiles: dict[tuple[str, ...], Layout] = {}
+        self.tiles: dict[tuple[str, ...], TileLayout] = {}
         self.offered: dict[tuple[str, ...], set[tuple[str, ...]]] = {}
         """For each set of dimensions, the sets of planes that some tile has for it."""
         self.bytes = self.planes = 0
 
-    def layout(self, dimensions: Iterable[str], planes: Iterable[str]) -> Layout:
+    def layout(self, dimensions: Iterable[str], planes: Iterable[str]) -> TileLayout:
         names = tuple(sorted(set(dimensions), key=self.position.__getitem__))
         shape = tuple(self.sizes[name] for name in names)
-        return Layout(names, shape, with_companions(sorted(planes)))
+        return TileLayout(names, shape, with_companions(sorted(planes)))
 
-    def covers(self, layout: Layout) -> bool:
+    def covers(self, layout: TileLayout) -> bool:
         return any(set(layout.planes) <= set(p) for p in self.offered.get(layout.dimensions, ()))
 
-    def add(self, layout: Layout, budget: Budget | None = None) -> None:
+    def add(self, layout: TileLayout, budget: Budget | None = None) -> None:
         if not self.covers(layout):
             self._replace(*self._absorbing(layout), budget)
 
@@ -125,13 +127,13 @@ class _Choice:
             if len(self.tiles) == before:
                 return
 
-    def _saving(self, layout: Layout) -> int:
+    def _saving(self, layout: TileLayout) -> int:
         merged, absorbed = self._absorbing(layout)
         return sum(tile.bytes + _OVERHEAD for tile in absorbed) - merged.bytes - _OVERHEAD
 
-    def _absorbing(self, layout: Layout) -> tuple[Layout, list[Layout]]:
+    def _absorbing(self, layout: TileLayout) -> tuple[TileLayout, list[TileLayout]]:
         """The layout with the planes of the tiles that it should replace, and those tiles."""
-        absorbed: list[Layout] = []
+        absorbed: list[TileLayout] = []
         for tile in filter(None, map(self.tiles.get, _subsets(layout.dimensions))):
             grown = self.layout(layout.dimensions, layout.planes + tile.planes)
             if grown.bytes - layout.bytes <= tile.bytes + _OVERHEAD:
@@ -139,7 +141,9 @@ class _Choice:
                 absorbed.append(tile)
         return layout, absorbed
 
-    def _replace(self, layout: Layout, absorbed: list[Layout], budget: Budget | None) -> None:
+    def _replace(
+        self, layout: TileLayout, absorbed: list[TileLayout], budget: Budget | None
+    ) -> None:
         total = self.bytes + layout.bytes - sum(tile.bytes for tile in absorbed)
         planes = self.planes + len(layout.planes) - sum(len(tile.planes) for tile in absorbed)
         if budget and (

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .dimensions import Slots
+from .dimensions.bins import Slots
 from .tile import Plane, Tile, cell_bytes
 
 Keys = NDArray[np.int64]

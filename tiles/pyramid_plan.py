@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 
 from ..specs.spec import Budget
-from ..specs.views import Chart
-from .dimensions import Slots
+from ..specs.views.charts import Chart
+from .dimensions.bins import Slots
 from .pyramid import PyramidLayout
 from .tile import cell_bytes, with_companions
 

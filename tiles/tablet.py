@@ -7,9 +7,9 @@ from typing import Any, Self
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from .dimensions import Codes
+from .dimensions.bins import Codes
 from .manifest import StoredTablet
-from .store import Store
+from .storage.store import Store
 
 ROWS = 2**20
 

@@ -9,17 +9,17 @@ from pathlib import PurePosixPath
 
 from flask import Flask, Response, jsonify, render_template
 
-from ..aggregate.engine import Engine
-from ..aggregate.engines import open_engine
+from ..aggregate.engines.engine import Engine
+from ..aggregate.engines.opening import open_engine
 from ..specs import limits
 from ..specs.errors import InputError, quote
 from ..tiles.cube import Cube, require_pointer
-from ..tiles.location import public_name
+from ..tiles.storage.location import public_name
 from .access import guard
-from .coordinator import Coordinator
+from .api.coordinator import Coordinator
+from .build_cache import BuildCache
 from .failures import respond
 from .routes import cube_routes
-from .shelf import Shelf
 
 Location = str | os.PathLike[str]
 Cubes = Location | Iterable[Location] | Mapping[str, Location]
@@ -40,23 +40,23 @@ def create_app(
     `max_queries` is how many scans may be listened to at once. `engine` is "local", or "spark" to
     scan on the running Spark session, or else on a new one that lasts as long as the application.
     """
-    shelves = open_shelves(cubes)
+    served = open_cubes(cubes)
     with ExitStack() as held:
         runner = held.enter_context(open_engine(engine))
-        app = serve_shelves(shelves, prefix, token, hosts, max_queries, runner)
+        app = serve_cubes(served, prefix, token, hosts, max_queries, runner)
         weakref.finalize(app, held.pop_all().close)
     return app
 
 
-def open_shelves(cubes: Iterable[Cubes]) -> dict[str, Shelf]:
-    shelves = {name: Shelf(location) for name, location in _named(cubes).items()}
-    for shelf in shelves.values():
-        Cube(shelf.store, require_pointer(shelf.store).manifest)  # Fail now, and with the cause.
-    return shelves
+def open_cubes(cubes: Iterable[Cubes]) -> dict[str, BuildCache]:
+    served = {name: BuildCache(location) for name, location in _named(cubes).items()}
+    for builds in served.values():
+        Cube(builds.store, require_pointer(builds.store).manifest)  # Fail now, and with the cause.
+    return served
 
 
-def serve_shelves(
-    shelves: Mapping[str, Shelf],
+def serve_cubes(
+    served: Mapping[str, BuildCache],
     prefix: str = "",
     token: str | None = None,
     hosts: Collection[str] | None = None,
@@ -70,23 +70,23 @@ def serve_shelves(
     guard(app, token, hosts)
     coordinator = Coordinator(max_queries)
 
-    for index, (name, shelf) in enumerate(shelves.items()):
-        path = prefix if len(shelves) == 1 else f"{prefix}/{name}"
-        routes = cube_routes(shelf, coordinator, engine)
+    for index, (name, builds) in enumerate(served.items()):
+        path = prefix if len(served) == 1 else f"{prefix}/{name}"
+        routes = cube_routes(builds, coordinator, engine)
         app.register_blueprint(routes, url_prefix=path, name=f"cube{index}")
 
     @app.get("/healthz")
     @app.get(f"{prefix}/healthz")
     def health() -> Response:
-        for shelf in shelves.values():
-            shelf.pointer()
+        for builds in served.values():
+            builds.pointer()
         return jsonify(status="ok")
 
-    if len(shelves) > 1:
+    if len(served) > 1:
 
         @app.get(f"{prefix}/")
         def listing() -> str:
-            manifests = {name: shelf.current().manifest for name, shelf in shelves.items()}
+            manifests = {name: builds.current().manifest for name, builds in served.items()}
             return render_template("cubes.html", manifests=manifests)
 
         @app.get(f"{prefix}/cubes.css")

@@ -7,11 +7,11 @@ from werkzeug.exceptions import HTTPException
 from werkzeug.wrappers import Response as AnyResponse
 
 from ..aggregate.queries import TooLarge
-from ..aggregate.scan import NoTablets
+from ..aggregate.scan.progressive import NoTablets
 from ..specs.errors import InputError
-from ..tiles.store import DamagedCube
-from .coordinator import Busy
-from .shelf import BuildGone, Unreadable
+from ..tiles.storage.store import DamagedCube
+from .api.coordinator import Busy
+from .build_cache import BuildGone, Unreadable
 
 _STATUSES: dict[type[Exception], int] = {
     NoTablets: 409,

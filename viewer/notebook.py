@@ -14,12 +14,12 @@ from ..specs.base import Model
 from ..specs.errors import InputError
 from ..specs.load import SpecLike
 from ..tiles.cube import POINTER
-from ..tiles.store import Store
+from ..tiles.storage.store import Store
 from ..tiles.tile import Filters
-from .app import serve_shelves
-from .requests import SlotRanges, checked_filters, read_request
+from .api.requests import SlotRanges, checked_filters, read_request
+from .app import serve_cubes
+from .build_cache import BuildCache
 from .server import Server
-from .shelf import Shelf
 
 
 class _Reported(Model):
@@ -32,21 +32,21 @@ class Viewer:
     """A running viewer. It displays itself as a cell's last value."""
 
     def __init__(self, cube: Any, frame: Any, held: ExitStack, height: int, address: str) -> None:
-        shelf = Shelf(cube)
-        shelf.announced["notebook"] = True
+        builds = BuildCache(cube)
+        builds.announced["notebook"] = True
         self.selection: dict[str, Any] = {}
         self._where: Filters = {}
-        self._frame, self._height, self._manifest = frame, height, shelf.current().manifest
+        self._frame, self._height, self._manifest = frame, height, builds.current().manifest
         # Other users of the machine cannot guess the path. A cookie would not work in a frame.
         secret = secrets.token_urlsafe(16)
-        app = serve_shelves({"": shelf}, secret, hosts=None if address else ())
+        app = serve_cubes({"": builds}, secret, hosts=None if address else ())
 
         @app.post(f"/{secret}/api/selection")
         def report() -> tuple[str, int]:
             if not request.is_json:
                 abort(415)
             told = read_request(_Reported, request.get_data())
-            build = shelf.build(told.manifest)
+            build = builds.build(told.manifest)
             self._where, self._manifest = checked_filters(build, told.where), build.manifest
             self.selection = told.selection
             return "", 204
@@ -60,12 +60,12 @@ class Viewer:
 
         Without an argument, those of the frame that is shown.
         """
-        from ..precompute.matching import matching
+        from ..precompute.selected_rows import selected_rows
 
         frame = self._frame if frame is None else frame
         if frame is None:
             raise InputError("no frame is shown. Pass the one to filter.")
-        mask = matching(self._manifest, self._where, frame)
+        mask = selected_rows(self._manifest, self._where, frame)
         return frame[mask] if hasattr(frame, "iloc") else frame.filter(mask)
 
     def close(self) -> None:
@@ -94,7 +94,7 @@ def show(
         if not is_path or Store(data).read(POINTER) is None:
             # Serving a cube needs none of this, so it is imported only to build one.
             from ..precompute import build
-            from ..precompute.drafting import draft
+            from ..precompute.drafts.drafting import draft
 
             cube = held.enter_context(tempfile.TemporaryDirectory(prefix="tilecube-"))
             build(spec or draft(data).spec, cube, data)

@@ -6,38 +6,38 @@ from typing import Any
 
 from flask import Blueprint, Response, abort, jsonify, request, send_from_directory
 
-from ..aggregate.engine import Engine
+from ..aggregate.engines.engine import Engine
 from ..tiles.cube import Cube
-from ..tiles.store import digest
+from ..tiles.storage.store import digest
 from .access import policy
-from .coordinator import Coordinator, Producer
-from .details.downloads import attachment
-from .details.objects import ObjectsRequest, boxing
-from .details.rows import PageRequest, PointsRequest, paging, pointing
-from .refining import RefineRequest, refining
-from .requests import StreamRequest, producer, read_request
-from .shelf import Shelf
+from .api.coordinator import Coordinator, Producer
+from .api.downloads import attachment
+from .api.objects import ObjectsRequest, objects_producer
+from .api.refine import RefineRequest, refine_producer
+from .api.requests import StreamRequest, producer, read_request
+from .api.rows import PageRequest, PointsRequest, page_producer, points_producer
+from .build_cache import BuildCache
 
 ASSETS = Path(__file__).parent / "assets"
 
 _TYPES = {"tiles": "image/png", "manifests": "application/json", "shapes": "application/json"}
 _STREAMS: dict[str, tuple[type[Any], Callable[[Any, Cube, Engine | None], Producer]]] = {
     "stream": (StreamRequest, producer),
-    "refine": (RefineRequest, refining),
-    "rows": (PageRequest, paging),
-    "points": (PointsRequest, pointing),
-    "objects": (ObjectsRequest, boxing),
+    "refine": (RefineRequest, refine_producer),
+    "rows": (PageRequest, page_producer),
+    "points": (PointsRequest, points_producer),
+    "objects": (ObjectsRequest, objects_producer),
 }
 """For each route under /api/, its request and what answers it."""
 
 
-def cube_routes(shelf: Shelf, coordinator: Coordinator, engine: Engine | None) -> Blueprint:
+def cube_routes(builds: BuildCache, coordinator: Coordinator, engine: Engine | None) -> Blueprint:
     routes = Blueprint("cube", __name__)
 
     @routes.get("/")
     def page() -> Response:
         response = asset("index.html")
-        response.headers["Content-Security-Policy"] = policy(shelf.basemaps())
+        response.headers["Content-Security-Policy"] = policy(builds.basemaps())
         return response
 
     @routes.get("/assets/<name>")
@@ -46,13 +46,13 @@ def cube_routes(shelf: Shelf, coordinator: Coordinator, engine: Engine | None) -
 
     @routes.get("/cube.json")
     def pointer() -> Response:
-        response = jsonify(shelf.announcement())
+        response = jsonify(builds.announcement())
         response.cache_control.no_store = True
         return response
 
     @routes.get("/<any(tiles, manifests, shapes):folder>/<name>")
     def hashed(folder: str, name: str) -> Response:
-        content = shelf.public_file(f"{folder}/{name}")
+        content = builds.public_file(f"{folder}/{name}")
         if content is None:
             abort(404, "no kept build has this file.")
         response = Response(content, mimetype=_TYPES[folder])
@@ -66,7 +66,7 @@ def cube_routes(shelf: Shelf, coordinator: Coordinator, engine: Engine | None) -
     def stream(name: str) -> Response:
         kind, answer = _STREAMS[name]
         asked = read_request(kind, request.get_data())
-        produce = answer(asked, shelf.build(asked.manifest), engine)
+        produce = answer(asked, builds.build(asked.manifest), engine)
         # A request names its build, so equal requests have equal answers and can share a scan.
         key = digest(f"{name}{asked.model_dump_json()}".encode())
         gone = request.environ.get("waitress.client_disconnected", lambda: False)
@@ -78,7 +78,7 @@ def cube_routes(shelf: Shelf, coordinator: Coordinator, engine: Engine | None) -
 
     @routes.get("/api/rows.<any(csv, parquet):kind>")
     def download(kind: str) -> Response:
-        cube = shelf.build(request.args.get("manifest") or shelf.pointer().manifest)
+        cube = builds.build(request.args.get("manifest") or builds.pointer().manifest)
         return attachment(cube, request.args.get("where", "{}"), kind, coordinator)
 
     return routes

@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 
 from ..aggregate.queries import CubeLike, TooLarge
-from ..aggregate.rows import Rows, Run
-from ..aggregate.scan import NoTablets
+from ..aggregate.scan.progressive import NoTablets
+from ..aggregate.scan.rows import RowRange, Rows
 from ..specs.errors import InputError
 from ..tiles.cube import POINTER, Cube
-from ..tiles.folder import check_vacant, is_ours
-from ..tiles.store import Store
+from ..tiles.storage.folder import check_vacant, is_ours
+from ..tiles.storage.store import Store
 from .routes import ASSETS
 
 MOST_SHIPPED_BYTES = 256 * 10**6
@@ -79,8 +79,10 @@ def _columns(cube: Cube) -> dict[str, dict[str, Any]]:
             f"the rows would take {size / 1e6:,.0f} MB in each browser, and the limit is "
             f"{MOST_SHIPPED_BYTES / 1e6:,.0f} MB. Export without --tablets, or serve the cube."
         )
-    runs = [Run(cube.tablet(index), 0, stored.rows) for index, stored in enumerate(cube.tablets)]
-    rows = Rows(runs, manifest.dimensions)
+    ranges = [
+        RowRange(cube.tablet(index), 0, stored.rows) for index, stored in enumerate(cube.tablets)
+    ]
+    rows = Rows(ranges, manifest.dimensions)
     axes = {
         name: f"{name}@{d.levels}" if d.levels else name for name, d in manifest.dimensions.items()
     }

@@ -10,9 +10,9 @@ import pyarrow as pa
 from ...specs.errors import InputError, quote, suggest
 from ...tiles.cube import Cube
 from ..job import Job
-from ..kernels import Array
-from ..rows import Rows
-from .listed import listed_schema, pc, table_of
+from ..scan.kernels import Array
+from ..scan.rows import Rows
+from .listed_columns import listed_schema, pc, table_of
 
 
 class Page(NamedTuple):

@@ -6,13 +6,13 @@ import numpy as np
 import pyarrow as pa
 
 from ...specs.errors import InputError, quote
-from ...tiles import mercator
 from ...tiles.cube import Cube
-from ...tiles.dimensions import Halving, PlaceDimension
-from ...tiles.index import Floats, is_number, measured
+from ...tiles.dimensions import mercator
+from ...tiles.dimensions.bins import Halving, PlaceDimension
+from ...tiles.spatial_index import Floats, is_number, measured
 from ..job import Job
-from ..rows import Rows
-from .listed import listed_schema, table_of
+from ..scan.rows import Rows
+from .listed_columns import listed_schema, table_of
 
 
 class Points(NamedTuple):

@@ -7,9 +7,9 @@ from ...specs.canvases.canvas import CanvasSpec
 from ...specs.canvases.encodings import PaletteSpec, ScaleSpec, is_color
 from ...specs.canvases.jumps import JumpSpec, ViewportSpec
 from ...specs.canvases.layers import PLACEMENT, LayerSpec
-from ...specs.choropleth import BUNDLED
-from ...tiles.index import POLE
-from ...tiles.mercator import share_of
+from ...specs.views.choropleth import BUNDLED
+from ...tiles.dimensions.mercator import share_of
+from ...tiles.spatial_index import POLE
 
 Described = dict[str, Any]
 

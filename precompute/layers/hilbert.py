@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from ...aggregate.kernels import Array, kernel
-from ...tiles.index import Floats
+from ...aggregate.scan.kernels import Array, kernel
+from ...tiles.spatial_index import Floats
 
 _BITS = 16
 _SAMPLE = 4096

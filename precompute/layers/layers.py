@@ -5,20 +5,20 @@ from contextlib import ExitStack, contextmanager
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from ...aggregate.engine import Engine
+from ...aggregate.engines.engine import Engine
 from ...specs.canvases.checks import filterable
 from ...specs.errors import InputError, quote
 from ...specs.spec import Spec
 from ...tiles.cube import Cube
-from ...tiles.dimensions import Dimension
+from ...tiles.dimensions.bins import Dimension
 from ...tiles.manifest import StoredIndex, StoredSegment, StoredTablet
-from ...tiles.store import Store, digest
+from ...tiles.storage.store import Store, digest
 from ..columns import hash_of
+from ..open_inputs import open_inputs
 from ..progress import Progress, counting
 from ..shapes import Shapes
 from ..sources import Split, Table
 from ..sources.natural_types import shown_type, type_named
-from ..work import open_work
 from .description import Described, describe_canvas, describe_layer
 from .own_source import Reading, resolved
 from .plans import IndexPlan, Located, all_layers, index_key, jump_filters, plan_indexes
@@ -45,7 +45,7 @@ def open_layers(
                     source, given = resolved(spec, plan.source, data)
                     own = spec.model_copy(update={"source": source})
                     _, tables[key] = stack.enter_context(
-                        open_work(own, given, engine, strict=strict)
+                        open_inputs(own, given, engine, strict=strict)
                     )
         yield Layers(spec, engine, plans, tables)
 

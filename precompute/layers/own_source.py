@@ -7,14 +7,14 @@ from typing import Any
 
 import pyarrow as pa
 
-from ...aggregate.engine import Counter
+from ...aggregate.engines.engine import Counter
 from ...aggregate.job import Fold
 from ...specs.errors import InputError
 from ...specs.source import Source
 from ...specs.spec import Spec
 from ...tiles import tablet
 from ...tiles.manifest import StoredTablet
-from ...tiles.store import Store
+from ...tiles.storage.store import Store
 from ...tiles.tablet import Tablet
 from ..sources import Problems, Split
 

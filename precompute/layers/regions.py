@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ...specs.canvases.layers import LayerSpec
-from ...specs.choropleth import BUNDLED, ChoroplethSpec
 from ...specs.errors import InputError
 from ...specs.spec import Spec
-from ...tiles.dimensions import CategoryDimension, Dimension
+from ...specs.views.choropleth import BUNDLED, ChoroplethSpec
+from ...tiles.dimensions.bins import CategoryDimension, Dimension
 from ..shapes import Joined, Shapes, read_shapes
 
 

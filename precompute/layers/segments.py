@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
-from ...aggregate.engine import Counter as Progressing
-from ...aggregate.kernels import Array, frozen, gather
+from ...aggregate.engines.engine import Counter as Progressing
+from ...aggregate.scan.kernels import Array, frozen, gather
 from ...specs.errors import InputError, quote
-from ...tiles.index import blocks_tablet, is_measurable, measured
 from ...tiles.manifest import StoredSegment, StoredTablet
-from ...tiles.store import Store
+from ...tiles.spatial_index import blocks_tablet, is_measurable, measured
+from ...tiles.storage.store import Store
 from ...tiles.tablet import Tablet
 from .hilbert import spatial_order
 

@@ -10,8 +10,8 @@ import pyarrow as pa
 from pyarrow import fs
 
 from ...specs.errors import InputError, quote, some, suggest
-from ...tiles.folder import without_cubes
-from ...tiles.location import is_uri, locate, public_name
+from ...tiles.storage.folder import without_cubes
+from ...tiles.storage.location import is_uri, locate, public_name
 from .fields import Part
 from .files import File, reason
 

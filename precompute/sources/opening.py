@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from ...specs.errors import InputError, quote
 from ...specs.source import Source
-from ...tiles.location import public_name
+from ...tiles.storage.location import public_name
 from .columns import Opened
 from .fields import Part
 from .formats import open_file

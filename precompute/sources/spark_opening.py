@@ -10,7 +10,7 @@ from py4j.protocol import Py4JError
 from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
 
-from ...aggregate.spark_failures import cause
+from ...aggregate.engines.spark.failures import cause
 from ...specs.errors import InputError, quote
 from ...specs.source import Source
 from .fields import Part

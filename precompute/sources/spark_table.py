@@ -13,7 +13,7 @@ from pyspark.sql import Column, DataFrame
 from pyspark.sql.pandas.types import to_arrow_type
 from pyspark.sql.types import DataType, StructType
 
-from ...aggregate.spark import Partitions
+from ...aggregate.engines.spark.engine import Partitions
 from ...specs.errors import InputError, quote, suggest
 from ...specs.source import Source
 from .columns import folded

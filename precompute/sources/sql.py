@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from ...specs.errors import InputError
 from ...specs.source import Source
-from ...tiles.location import is_uri
+from ...tiles.storage.location import is_uri
 from .ipc import SpoolReader
 from .readers import BATCH_ROWS
 from .sql_inputs import Input, literal, register

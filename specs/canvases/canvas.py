@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from .. import limits
 from ..base import Fault, Model, Name, Text
-from ..views import Declared, ViewSpec
+from ..views.charts import Declared, ViewSpec
 from .jumps import ViewportSpec
 from .layers import LayerSpec
 

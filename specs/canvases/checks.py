@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from ..aggregates import DRAWN, split_call
 from ..base import Fault
 from ..errors import quote, suggest
-from ..views import Declared, ViewSpec
+from ..views.charts import Declared, ViewSpec
 from .canvas import CanvasSpec, CanvasViewSpec
 from .layers import LayerSpec
 

@@ -7,10 +7,10 @@ import trips as generated
 from hypothesis import given
 from hypothesis import strategies as st
 from tilecube.aggregate import Job, register, run
-from tilecube.aggregate.parallel import ParallelCoordinates
+from tilecube.aggregate.parallel_coordinates import ParallelCoordinates
 from tilecube.aggregate.queries import checked_layout
-from tilecube.aggregate.rows import Rows, Run
-from tilecube.aggregate.tile_job import TileJob, TileQuery
+from tilecube.aggregate.scan.rows import RowRange, Rows
+from tilecube.aggregate.scan.tile_job import TileJob, TileQuery
 from tilecube.precompute import build
 from tilecube.specs import InputError
 from tilecube.tiles.cube import Cube
@@ -40,7 +40,9 @@ def test_the_laws_of_the_built_in_jobs(trips_cube, planes, cuts):
         job = TileJob([TileQuery(layout, {"km": ((10, 270),)}) for layout in layouts])
 
     def fold(state, first, last):
-        return job.fold(state, Rows([Run(cube.tablet(0), cuts[first], cuts[last])], dimensions))
+        return job.fold(
+            state, Rows([RowRange(cube.tablet(0), cuts[first], cuts[last])], dimensions)
+        )
 
     def merge(state, other):
         untouched = copy.deepcopy(other)

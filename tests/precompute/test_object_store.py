@@ -9,12 +9,12 @@ from nightly import SPEC, assert_holds, frames, night, tilecube, write_spec
 from s3 import SECRET, Bucket, s3_server
 from tilecube.precompute import build
 from tilecube.specs.errors import InputError, TilecubeError
-from tilecube.tiles import lock
 from tilecube.tiles.cube import Cube
-from tilecube.tiles.lock import CubeBusy, locked
-from tilecube.tiles.publish import rollback
-from tilecube.tiles.store import Store
-from tilecube.tiles.verify import verify
+from tilecube.tiles.storage import lock
+from tilecube.tiles.storage.lock import CubeBusy, locked
+from tilecube.tiles.storage.publish import rollback
+from tilecube.tiles.storage.store import Store
+from tilecube.tiles.storage.verify import verify
 from tilecube.viewer import create_app
 
 

@@ -18,7 +18,7 @@ from tilecube.precompute import build
 from tilecube.precompute.examples import example
 from tilecube.specs.errors import InputError
 from tilecube.tiles.cube import Cube
-from tilecube.tiles.verify import verify
+from tilecube.tiles.storage.verify import verify
 
 
 @pytest.fixture

@@ -15,14 +15,14 @@ import pytest
 from click.testing import CliRunner
 from nightly import SPEC, assert_holds, tilecube, write_nights, write_spec
 from spark import cluster, kill_own_executor, wait_for_executors, was_killed
+from tilecube.aggregate.engines.spark.engine import SparkEngine
 from tilecube.aggregate.job import Fold
-from tilecube.aggregate.spark import SparkEngine
 from tilecube.cli import main
 from tilecube.precompute import build
-from tilecube.precompute.ingest import Ingest
+from tilecube.precompute.refresh.ingest import Ingest
 from tilecube.specs.errors import InputError
 from tilecube.tiles.cube import Cube
-from tilecube.tiles.store import NoRoom
+from tilecube.tiles.storage.store import NoRoom
 
 
 @dataclass

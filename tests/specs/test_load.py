@@ -172,7 +172,9 @@ def test_any_edit_loads_and_fits_the_schema_or_gets_one_line(path, value):
 
 
 def test_the_published_schema_takes_the_examples_and_refuses_unknown_keys():
-    for path in set(FOLDER.glob("*.json")) - {FOLDER / "schema.json"}:
+    examples = list(FOLDER.glob("examples/*.json"))
+    assert len(examples) == 3
+    for path in examples:
         PUBLISHED.validate(json.loads(path.read_text()))
         load_spec(path)
     assert not PUBLISHED.is_valid(changed(["dimensions", "km", "binz"], 1))

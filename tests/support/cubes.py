@@ -2,7 +2,7 @@
 
 import numpy as np
 from tilecube.tiles.cube import Cube, write_plane
-from tilecube.tiles.publish import publish
+from tilecube.tiles.storage.publish import publish
 from tilecube.tiles.tile import is_count, part_of
 
 

@@ -16,8 +16,8 @@ import pyarrow.parquet as pq
 import pytest
 from tilecube.aggregate.queries import Query
 from tilecube.precompute import build
-from tilecube.tiles.store import Store
-from tilecube.tiles.verify import verify
+from tilecube.tiles.storage.store import Store
+from tilecube.tiles.storage.verify import verify
 
 VALUES = ["count", "sum(fare)", "min(fare)", "max(fare)"]
 SPEC = {

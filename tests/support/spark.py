@@ -12,7 +12,7 @@ from unittest import mock
 
 import psutil
 import pyspark
-from tilecube.aggregate.engines import open_engine
+from tilecube.aggregate.engines.opening import open_engine
 
 MASTER = "local-cluster[2,1,1024]"
 

@@ -10,7 +10,7 @@ import duckdb
 import pytest
 from answers import records
 from tilecube.precompute import build
-from tilecube.tiles.verify import verify
+from tilecube.tiles.storage.verify import verify
 from tilecube.viewer import create_app
 
 

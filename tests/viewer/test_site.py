@@ -8,7 +8,7 @@ from tilecube.precompute import build
 from tilecube.specs import InputError
 from tilecube.tiles.cube import Cube
 from tilecube.viewer import export
-from tilecube.viewer.shortfalls import shortfalls
+from tilecube.viewer.site_limits import site_limits
 
 
 def folders(site):
@@ -45,7 +45,7 @@ def test_rows_are_shipped_only_where_there_are_few_enough(trips_cube, tmp_path, 
 
 def test_only_what_a_site_lacks_is_told(trips_cube):
     manifest = Cube.open(trips_cube).manifest
-    assert list(shortfalls(manifest, tablets=True)) == []
+    assert list(site_limits(manifest, tablets=True)) == []
     views = [*manifest.views[:2], {"id": "rows", "type": "table"}]
-    [told] = shortfalls(manifest.model_copy(update={"views": views}), tablets=False)
+    [told] = site_limits(manifest.model_copy(update={"views": views}), tablets=False)
     assert told.startswith("these views need a server") and '"rows" (table)' in told

@@ -16,12 +16,12 @@ from PIL import Image
 from serving import served
 from streams import frames, plane
 from tilecube.aggregate import Job, register
-from tilecube.aggregate.scan import Sample
+from tilecube.aggregate.scan.progressive import Sample
 from tilecube.tiles.cube import Cube
 from tilecube.tiles.tile import Tile
 from tilecube.viewer import create_app
-from tilecube.viewer.coordinator import Coordinator
-from tilecube.viewer.frames import tiles_frame
+from tilecube.viewer.api.coordinator import Coordinator
+from tilecube.viewer.api.frames import tiles_frame
 
 
 def post(url, cube, **request):

@@ -7,7 +7,7 @@ import pytest
 from matrices import charts
 from playwright.sync_api import expect
 from tilecube.precompute import build
-from tilecube.precompute.drafting import draft
+from tilecube.precompute.drafts.drafting import draft
 
 ROWS = 3000
 

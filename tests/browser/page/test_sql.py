@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from answers import records
-from tilecube.tiles import mercator
+from tilecube.tiles.dimensions import mercator
 
 ROWS = 3000
 ZONES = {"zoned": "America/New_York", "offset": "+05:45"}

@@ -7,7 +7,7 @@ from moto.server import ThreadedMotoServer
 from tilecube.precompute.sources import open_source
 from tilecube.specs.errors import InputError
 from tilecube.specs.source import Source
-from tilecube.tiles.location import locate
+from tilecube.tiles.storage.location import locate
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,1 @@
+"""What runs jobs: threads on this machine, or Spark."""

@@ -1,0 +1,140 @@
+"""Share warm threads between scans, and keep each exact when a thread fails or stalls."""
+
+import queue
+import threading
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...specs.errors import InputError, TilecubeError
+from ..job import Fold, Item, State
+
+TRIES = 3
+_TURN_SECONDS = 0.05
+
+
+class Stopped(Exception):
+    """Nobody wants the answer any more."""
+
+
+class ScanFailed(TilecubeError):
+    """Some rows could not be folded, so there is no exact answer."""
+
+
+class Workers:
+    """Threads that take turns from one queue, first come first served."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._turns: queue.SimpleQueue[Callable[[], bool]] = queue.SimpleQueue()
+        self._unstarted = threading.Semaphore(size)
+
+    def submit(self, turn: Callable[[], bool]) -> None:
+        """Queue a turn. It returns False if its thread has been replaced and should end."""
+        self._turns.put(turn)
+        if self._unstarted.acquire(blocking=False):
+            self.add_thread()
+
+    def add_thread(self) -> None:
+        # A daemon, unlike a pool's thread, cannot hold up the process's exit by stalling.
+        threading.Thread(target=self._work, name="tilecube-scan", daemon=True).start()
+
+    def _work(self) -> None:
+        while self._turns.get()():
+            pass
+
+
+@dataclass(eq=False)
+class _Turn:
+    """A short spell of work on a state of its own, which counts only if the whole spell does."""
+
+    taken: list[int] = field(default_factory=list)
+    busy_since: float | None = None
+    abandoned: bool = False
+    state: Any = None
+    error: BaseException | None = None
+
+
+def run_scheduled(
+    job: Fold[State, Item],
+    items: Sequence[Item],
+    workers: Workers,
+    stop: threading.Event,
+    patience: float,
+) -> State:
+    waiting = deque(range(len(items)))
+    ended: queue.SimpleQueue[_Turn] = queue.SimpleQueue()
+    running: set[_Turn] = set()
+    failures: Counter[int] = Counter()
+    lock = threading.Lock()
+    total, turn_seconds = None, _TURN_SECONDS
+
+    def take(turn: _Turn, deadline: float) -> bool:
+        with lock:
+            now = time.monotonic()
+            if turn.abandoned or stop.is_set() or not waiting or (turn.taken and now > deadline):
+                turn.busy_since = None
+                return False
+            turn.taken.append(waiting.popleft())
+            turn.busy_since = now
+            return True
+
+    def work(turn: _Turn) -> bool:
+        deadline = time.monotonic() + turn_seconds
+        try:
+            while take(turn, deadline):
+                state = job.empty() if len(turn.taken) == 1 else turn.state
+                turn.state = job.fold(state, items[turn.taken[-1]])
+        except BaseException as error:
+            turn.error = error
+        with lock:
+            turn.busy_since = None
+            ended.put(turn)
+            return not turn.abandoned
+
+    def retry(turn: _Turn, error: BaseException) -> None:
+        if isinstance(error, InputError):
+            raise error
+        failures[turn.taken[-1]] += 1
+        if failures[turn.taken[-1]] >= TRIES:
+            raise ScanFailed(f"the scan failed {TRIES} times on the same rows: {error}") from error
+        waiting.extend(turn.taken)
+
+    try:
+        while waiting or running:
+            if stop.is_set():
+                raise Stopped
+            # No more turns are queued than there are threads, so scans alternate fairly.
+            for _ in range(min(workers.size - len(running), len(waiting))):
+                running.add(turn := _Turn())
+                workers.submit(lambda turn=turn: work(turn))
+            with lock:
+                for turn in [t for t in running if _stalled(t, patience)]:
+                    turn.abandoned = True
+                    running.remove(turn)
+                    workers.add_thread()
+                    retry(turn, TimeoutError(f"no progress for {patience:g} seconds"))
+            try:
+                turn = ended.get(timeout=_TURN_SECONDS)
+            except queue.Empty:
+                continue
+            running.discard(turn)
+            if turn.abandoned or not turn.taken:
+                continue
+            if turn.error:
+                retry(turn, turn.error)
+                continue
+            began = time.monotonic()
+            total = [turn.state if total is None else job.merge(total[0], turn.state)]
+            # Large states are slow to make and merge, so their turns last longer.
+            turn_seconds = max(turn_seconds, min(8 * (time.monotonic() - began), 1))
+    finally:
+        with lock:
+            waiting.clear()
+    return job.empty() if total is None else total[0]
+
+
+def _stalled(turn: _Turn, patience: float) -> bool:
+    return turn.busy_since is not None and time.monotonic() - turn.busy_since > patience

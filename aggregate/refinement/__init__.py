@@ -1,0 +1,1 @@
+"""Charts that only ever sharpen: sampling their groups, and splitting them into blocks."""

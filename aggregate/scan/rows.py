@@ -1,0 +1,130 @@
+"""A batch of rows, as a job sees it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from ...specs.errors import InputError, quote, suggest
+from ...tiles.dimensions.axes import Axes
+from ...tiles.dimensions.bins import Codes, Slots
+from ...tiles.tablet import Tablet
+from ...tiles.tile import Filters
+from .kernels import Array, frozen
+from .row_filter import Listed, RowFilter
+
+
+class RowRange(NamedTuple):
+    """Neighbouring rows of one tablet."""
+
+    tablet: Tablet
+    start: int
+    stop: int
+    first: int = 0
+    """The number of the tablet's first row in its build."""
+
+
+class Rows:
+    """A batch of rows; `len` counts them. Columns are read on first use and must not be changed."""
+
+    def __init__(self, ranges: Sequence[RowRange], dimensions: Mapping[str, Slots]) -> None:
+        self._ranges = ranges
+        self._axes = dimensions if isinstance(dimensions, Axes) else Axes(dimensions)
+        self._length = sum(each.stop - each.start for each in ranges)
+        self._known: dict[object, Any] = {}
+
+    @classmethod
+    def of(cls, tablet: Tablet, dimensions: Mapping[str, Slots]) -> "Rows":
+        return Rows([RowRange(tablet, 0, tablet.rows)], dimensions)
+
+    def __len__(self) -> int:
+        return self._length
+
+    def slots(self, dimension: str) -> Codes:
+        """Each row's slot in a dimension."""
+        return self._once(("slots", dimension), lambda: frozen(self._slots(dimension)))
+
+    def values(self, measure: str) -> Array:
+        """Each row's value of a measure, as floats with NaN for missing."""
+        return self._once(("values", measure), lambda: frozen(self._values(measure)))
+
+    def column(self, name: str) -> pa.Array:
+        """One of the spec's `extra_columns` or `details`."""
+        return self._once(("column", name), lambda: self._column(name))
+
+    def numbers(self) -> Array:
+        """Each row's number, which no other row of the build has."""
+        return self._once("numbers", self._numbers)
+
+    def take(self, at: Array) -> "Rows":
+        """The rows at these positions."""
+        return _Kept(self, Listed(at.astype(np.uint32, copy=False)), {})
+
+    def where(self, filters: Filters) -> "Rows":
+        # Jobs with equal filters share the work.
+        if not filters:
+            return self
+        # The filter is kept, not the rows: a cycle would hold their memory until a collection.
+        key = frozenset(filters.items())
+        chosen, known = self._once(key, lambda: (self._filter(filters), {}))
+        return _Kept(self, chosen, known)
+
+    def _once(self, key: object, make: Callable[[], Any]) -> Any:
+        if key not in self._known:
+            self._known[key] = make()
+        return self._known[key]
+
+    def _slots(self, name: str) -> Array:
+        slots, name = self._axes[name].slots, self._axes.dimension_of(name)
+        ranges = self._ranges
+        return _joined([slots(t.codes[name][a:b], t.bases.get(name, 0)) for t, a, b, _ in ranges])
+
+    def _values(self, name: str) -> Array:
+        return _joined([_named(t.values, name, "measure")[a:b] for t, a, b, _ in self._ranges])
+
+    def _column(self, name: str) -> pa.Array:
+        pieces = [_named(t.columns, name, "extra column")[a:b] for t, a, b, _ in self._ranges]
+        if len(pieces) == 1:
+            return pieces[0]
+        tables = [pa.table([piece], ["values"]) for piece in pieces]
+        return pa.concat_tables(tables, promote_options="permissive")[0].combine_chunks()
+
+    def _numbers(self) -> Array:
+        return _joined([np.arange(first + a, first + b) for _, a, b, first in self._ranges])
+
+    def _filter(self, filters: Filters) -> RowFilter:
+        tests = [(self.slots(name), kept, self._axes[name].size) for name, kept in filters.items()]
+        return RowFilter(len(self), tests)
+
+
+class _Kept(Rows):
+    def __init__(self, whole: Rows, chosen: RowFilter | Listed, known: dict[object, Any]) -> None:
+        super().__init__((), whole._axes)
+        self._whole, self._chosen, self._length, self._known = whole, chosen, chosen.rows, known
+
+    def _slots(self, name: str) -> Array:
+        return self._chosen.take(self._whole.slots(name))
+
+    def _values(self, name: str) -> Array:
+        return self._chosen.take(self._whole.values(name))
+
+    def _column(self, name: str) -> pa.Array:
+        return self._whole.column(name).take(self._chosen.positions)
+
+    def _numbers(self) -> Array:
+        return self._chosen.take(self._whole.numbers())
+
+    def take(self, at: Array) -> Rows:
+        # Straight from the whole, so that no column is first copied for the rows in between.
+        return self._whole.take(self._chosen.positions[at])
+
+
+def _joined(pieces: list[Array]) -> Array:
+    return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+
+
+def _named(things: Mapping[str, Any], name: str, noun: str) -> Any:
+    if name not in things:
+        raise InputError(f"no {noun} {quote(name)}. {suggest(name, things)}")
+    return things[name]

@@ -1,0 +1,1 @@
+"""Choose bins from a survey of the rows."""

@@ -1,0 +1,119 @@
+"""The pass over the rows that settles the bins which a spec leaves open."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, cast
+
+import numpy as np
+
+from ...aggregate.engines.engine import Counter, Engine
+from ...aggregate.job import Fold
+from ...specs.dimensions import DimensionSpec, PlaceSpec, TimeSpec
+from ...specs.errors import InputError
+from ...specs.load import json_path
+from ...specs.spec import Spec
+from ...tiles.dimensions.bins import Dimension
+from ...tiles.manifest import StoredPart
+from ..binning import floats, on_earth, wall_clock
+from ..columns import dimension_field
+from ..progress import Progress, counting
+from ..sources import Field, Part, Problems, Split, Table
+from .bins import Sketch, infer, sketch_for
+from .sketches import LabelCounts
+
+_YEARS = range(-62_135_596_800, 253_402_300_800)
+"""The seconds of the years 1 to 9999. Other times are below or above any axis."""
+
+
+@dataclass
+class Surveyed:
+    sketches: dict[str, Sketch]
+    problems: Problems
+    rows: int = 0
+
+
+@dataclass
+class Survey(Fold[Surveyed, Split]):
+    blank: dict[str, Sketch]
+    declared: Mapping[str, DimensionSpec]
+    counter: Counter
+
+    def empty(self) -> Surveyed:
+        return Surveyed(copy.deepcopy(self.blank), Problems())
+
+    def fold(self, state: Surveyed, split: Split) -> Surveyed:
+        problems = Problems()
+        for arrays in split.read(problems):
+            state.rows += len(arrays[0])
+            # Any further arrays are read only for their problems.
+            for (name, sketch), array in zip(state.sketches.items(), arrays, strict=False):
+                if isinstance(sketch, LabelCounts):
+                    sketch.add(array)
+                elif isinstance(about := self.declared[name], TimeSpec):
+                    seconds, _ = wall_clock(array, about.timezone)
+                    dated = (seconds >= _YEARS.start) & (seconds < _YEARS.stop)
+                    sketch.add(seconds[dated].astype(np.float64))
+                elif isinstance(about, PlaceSpec):
+                    sketch.add(on_earth(array, about.type == "latitude"))
+                else:
+                    sketch.add(floats(array))
+            self.counter.add(len(arrays[0]))
+        state.problems = state.problems.merge(problems)
+        return state
+
+    def merge(self, state: Surveyed, other: Surveyed) -> Surveyed:
+        same_kinds: dict[str, Any] = other.sketches
+        sketches = {name: sketch.merge(same_kinds[name]) for name, sketch in state.sketches.items()}
+        return Surveyed(sketches, state.problems.merge(other.problems), state.rows + other.rows)
+
+
+def settle_dimensions(
+    spec: Spec,
+    table: Table,
+    parts: Sequence[Part],
+    engine: Engine,
+    progress: Progress | None = None,
+    before: Mapping[str, Dimension] | None = None,
+    kept: Sequence[StoredPart] = (),
+    checked: Sequence[Field] = (),
+) -> dict[str, Dimension]:
+    """The spec's dimensions, for these parts together with the `kept` ones of an earlier build.
+
+    The same pass makes sure that the `checked` fields can be read.
+    """
+    before = before or {}
+    wanted = {name: sketch_for(about, before.get(name)) for name, about in spec.dimensions.items()}
+    sketches = {name: sketch for name, sketch in wanted.items() if sketch is not None}
+    if (sketches or checked) and parts:
+        fields = [dimension_field(spec, name) for name in sketches]
+        fields += [field for field in checked if field not in fields]
+        splits = table.splits(parts, fields, table.settled)
+        counter = counting(
+            engine, progress, "Inferring bins" if sketches else "Checking values", splits
+        )
+        found = engine.run(Survey(sketches, spec.dimensions, counter), splits)
+        # Fail before the longer pass, and in `plan` too. That pass reports what is only a warning.
+        found.problems.check(found.rows, spec.source)
+        sketches = found.sketches
+    dimensions: dict[str, Dimension] = {}
+    for name, about in spec.dimensions.items():
+        ends = [end for part in kept for end in part.spans.get(name, ())]
+        span = (min(ends), max(ends)) if ends else None
+        try:
+            title = spec.declared.title(name)
+            bins = infer(about, title, sketches.get(name), before.get(name), span)
+            dimensions[name] = bins.model_copy(update={"column": about.column or name})
+        except InputError as error:
+            raise InputError(f"{spec.name}: {json_path(['dimensions', name])}: {error}") from None
+    return dimensions
+
+
+def all_values(
+    spec: Spec, name: str, table: Table, engine: Engine, progress: Progress | None
+) -> list[str]:
+    """A category's values in the whole source, the most frequent first."""
+    splits = table.splits(table.parts, [dimension_field(spec, name)], table.settled)
+    counter = counting(engine, progress, "Checking labels", splits)
+    found = engine.run(Survey({name: LabelCounts()}, spec.dimensions, counter), splits)
+    return cast("LabelCounts", found.sketches[name]).most_frequent()

@@ -1,0 +1,1 @@
+"""The kinds of view that a spec can declare."""

@@ -1,0 +1,1 @@
+"""How values map to slots: bins, scales and calendars."""

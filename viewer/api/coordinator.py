@@ -1,0 +1,141 @@
+"""Run the scans that pages ask for: each once, and only for as long as someone listens."""
+
+import logging
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Iterator
+
+from ...aggregate.engines.scheduler import Stopped
+from ...specs import limits
+from ...specs.errors import TilecubeError
+from .frames import frame
+
+Producer = Callable[[threading.Event], Iterator[bytes]]
+"""Makes a scan's frames, until the event is set."""
+
+_LOOK_SECONDS = 0.05
+
+log = logging.getLogger("tilecube")
+
+
+class Busy(TilecubeError):
+    """Too many queries are running."""
+
+
+class _Shared:
+    """A running scan. It holds only its newest snapshot, so a slow listener skips the others."""
+
+    def __init__(self, cumulative: bool) -> None:
+        self.cumulative = cumulative
+        """Its frames are changes, not snapshots, so all are held."""
+        self.stop = threading.Event()
+        self.listeners = 0
+        self.held: list[bytes] = []
+        self.made = 0
+        self.ended = False
+
+    def add(self, content: bytes) -> None:
+        if not self.cumulative:
+            self.held.clear()
+        self.held.append(content)
+        self.made += 1
+
+
+class Coordinator:
+    def __init__(self, most: int = limits.RUNNING_QUERIES, cache_bytes: int = 2**28) -> None:
+        self.most = most
+        self._cache_bytes, self._cached_bytes = cache_bytes, 0
+        self._finished: OrderedDict[str, bytes] = OrderedDict()
+        self._running: dict[str, _Shared] = {}
+        self._places = threading.Semaphore(most)
+        self._changed = threading.Condition()
+
+    def listen(
+        self, key: str, produce: Producer, gone: Callable[[], bool], cumulative: bool = False
+    ) -> tuple[Iterator[bytes], Callable[[], None]]:
+        """The frames for a request, and what to call on leaving. Equal keys share one scan."""
+        with self._changed:
+            if key in self._finished:
+                self._finished.move_to_end(key)
+                return iter([self._finished[key]]), lambda: None
+            leave = self.admit(lambda: self._leave(key, shared))
+            shared = self._running.get(key) or self._start(key, produce, cumulative)
+            shared.listeners += 1
+        return self._frames(shared, gone, leave), leave
+
+    def admit(self, after: Callable[[], None] = lambda: None) -> Callable[[], None]:
+        """Take a place among the running queries. Gives what frees it, and is safe to repeat."""
+        if not self._places.acquire(blocking=False):
+            raise Busy(f"{self.most} queries are running already. Try again in a moment.")
+        once = threading.Lock()
+
+        def leave() -> None:
+            if once.acquire(blocking=False):
+                after()
+                self._places.release()
+
+        return leave
+
+    def _start(self, key: str, produce: Producer, cumulative: bool) -> _Shared:
+        shared = self._running[key] = _Shared(cumulative)
+        threading.Thread(target=self._run, args=(key, shared, produce), daemon=True).start()
+        return shared
+
+    def _frames(
+        self, shared: _Shared, gone: Callable[[], bool], leave: Callable[[], None]
+    ) -> Iterator[bytes]:
+        sent, ended = 0, False
+        try:
+            while not ended and not gone():
+                with self._changed:
+                    if shared.made == sent and not shared.ended:
+                        self._changed.wait(_LOOK_SECONDS)
+                    unsent = shared.held[sent - shared.made :] if shared.made > sent else []
+                    sent, ended = shared.made, shared.ended
+                if unsent:
+                    yield b"".join(unsent)
+        finally:
+            leave()
+
+    def _leave(self, key: str, shared: _Shared) -> None:
+        with self._changed:
+            shared.listeners -= 1
+            if not shared.listeners:
+                shared.stop.set()
+                self._forget(key, shared)
+
+    def _forget(self, key: str, shared: _Shared) -> None:
+        if self._running.get(key) is shared:
+            del self._running[key]
+
+    def _run(self, key: str, shared: _Shared, produce: Producer) -> None:
+        failure = None
+        try:
+            for newest in produce(shared.stop):
+                with self._changed:
+                    shared.add(newest)
+                    self._changed.notify_all()
+        except Stopped:
+            return
+        except TilecubeError as error:
+            log.error("%s", failure := error)
+        except Exception:
+            log.exception(failure := "the scan failed. The server's log has the cause.")
+        with self._changed:
+            if failure:
+                shared.add(frame({"error": str(failure)}))
+            else:
+                self._remember(key, b"".join(shared.held))
+            shared.ended = True
+            self._forget(key, shared)
+            self._changed.notify_all()
+
+    def _remember(self, key: str, exact: bytes) -> None:
+        def weight(content: bytes) -> int:
+            return len(content) + 1000  # The entry itself takes room too.
+
+        if key not in self._finished and weight(exact) <= self._cache_bytes // 4:
+            self._finished[key] = exact
+            self._cached_bytes += weight(exact)
+            while self._cached_bytes > self._cache_bytes:
+                self._cached_bytes -= weight(self._finished.popitem(last=False)[1])

@@ -1,0 +1,110 @@
+"""Check a page's request for a stream, and turn it into a scan."""
+
+import threading
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Self, TypeVar
+
+from pydantic import Field, ValidationError, model_validator
+
+from ...aggregate.custom_jobs import make_job
+from ...aggregate.engines.engine import Engine
+from ...aggregate.queries import TooLarge, checked_layout
+from ...aggregate.scan.progressive import NoTablets, Scan
+from ...aggregate.scan.tile_job import TileJob, TileQuery
+from ...specs import limits
+from ...specs.aggregates import split_call
+from ...specs.base import Fault, Model
+from ...specs.errors import InputError, quote, suggest
+from ...specs.json_text import parse_json
+from ...specs.load import explain
+from ...tiles.cube import Cube
+from ...tiles.tile import Filters, united
+from .coordinator import Producer
+from .frames import result_frame, tiles_frame
+
+SlotRanges = dict[str, list[Annotated[list[int], Field(min_length=2, max_length=2)]]]
+Request = TypeVar("Request", bound=Model)
+
+
+class TileRequest(Model):
+    dimensions: list[str]
+    planes: list[str] = []
+    where: SlotRanges = {}
+
+
+class StreamRequest(Model):
+    manifest: str
+    queries: list[TileRequest] = []
+    job: str | None = None
+    options: dict[str, Any] = {}
+    where: SlotRanges = {}
+
+    @model_validator(mode="after")
+    def _check_one_kind(self) -> Self:
+        if bool(self.queries) == bool(self.job):
+            raise Fault("give either queries or a job.")
+        return self
+
+
+def read_request(kind: type[Request], body: bytes) -> Request:
+    given = parse_json(body, "request")
+    try:
+        return kind.model_validate(given, strict=True)
+    except ValidationError as error:
+        raise InputError(f"request: {explain(error, given)}") from None
+
+
+def checked_filters(cube: Cube, where: Mapping[str, list[list[int]]]) -> Filters:
+    filters = {}
+    for name, ranges in where.items():
+        size = cube.manifest.axes[name].size
+        for start, stop in ranges:
+            if start >= stop:
+                raise InputError(
+                    f"the range {[start, stop]} of {quote(name)} is empty or reversed."
+                )
+            if start < 0 or stop > size:
+                raise InputError(
+                    f"{quote(name)} has {size} slots, and {[start, stop]} is past them."
+                )
+        filters[name] = united(ranges)
+    return filters
+
+
+def producer(request: StreamRequest, cube: Cube, engine: Engine | None) -> Producer:
+    """Raises at once for a request that cannot be served."""
+    where = checked_filters(cube, request.where)
+    job = make_job(request.job, cube, request.options) if request.job else _tile_job(request, cube)
+    if not cube.manifest.tablets:
+        raise NoTablets
+
+    def produce(stop: threading.Event) -> Iterator[bytes]:
+        for sample in Scan(cube, job, where, engine=engine, stop=stop):
+            if request.job:
+                yield result_frame(sample, job.result(sample.state, sample.total / sample.rows))
+            else:
+                yield tiles_frame(sample)
+
+    return produce
+
+
+def _tile_job(request: StreamRequest, cube: Cube) -> TileJob:
+    if len(request.queries) > limits.REQUEST_QUERIES:
+        raise TooLarge(f"a request holds at most {limits.REQUEST_QUERIES} queries.")
+    measures, queries = cube.manifest.measures, []
+    for query in request.queries:
+        for plane in query.planes:
+            part, measure = split_call(plane)
+            if plane != "count" and part not in ("n", "sum", "min", "max", "m2"):
+                raise InputError(f"no plane {quote(plane)}. Use count, n, sum, min, max or m2.")
+            if plane != "count" and measure not in measures:
+                raise InputError(f"no measure {quote(measure)}. {suggest(measure, measures)}")
+        layout = checked_layout(cube, query.dimensions, query.planes)
+        queries.append(TileQuery(layout, checked_filters(cube, query.where)))
+    cells, size = (sum(getattr(q.layout, what) for q in queries) for what in ("cells", "bytes"))
+    if cells > limits.CELLS or size > limits.RESULT_BYTES:
+        raise TooLarge(
+            f"the results would have {cells:,} cells in {size:,} bytes, and the limits are "
+            f"{limits.CELLS:,} and {limits.RESULT_BYTES:,}."
+        )
+    return TileJob(queries)

@@ -1,1 +1,0 @@
-"""The routes that give rows and objects. docs/http.md lists them."""

@@ -1,6 +1,6 @@
 """An aggregate's value in each cell of a tile, and its 95% interval while the tile is a sample.
 
-docs/http.md gives the formulas, which the page uses too.
+docs/reference/http.md gives the formulas, which the page uses too.
 """
 
 from typing import NamedTuple

@@ -93,9 +93,11 @@ def python_reference() -> Iterator[str]:
 def generated() -> dict[Path, str]:
     pages = {"spec": spec_reference, "commands": command_reference, "python": python_reference}
     files = {ROOT / "specs/schema.json": json_schema()}
-    files[ROOT / "docs/performance.svg"] = plot((ROOT / "docs/performance.md").read_text("utf-8"))
+    files[ROOT / "docs/images/performance.svg"] = plot(
+        (ROOT / "docs/reference/performance.md").read_text("utf-8")
+    )
     for name, reference in pages.items():
-        written = (path := ROOT / f"docs/{name}.md").read_text("utf-8").partition(MARK)[0]
+        written = (path := ROOT / f"docs/reference/{name}.md").read_text("utf-8").partition(MARK)[0]
         files[path] = f"{written}{MARK}\n\n" + "\n".join(reference())
     return files
 

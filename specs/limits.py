@@ -1,4 +1,4 @@
-"""Sizes past which a spec or a request is refused. docs/limits.md lists them."""
+"""Sizes past which a spec or a request is refused. docs/reference/limits.md lists them."""
 
 SPEC_BYTES = 4 * 2**20
 SHAPES_BYTES = 64 * 2**20

@@ -16,7 +16,7 @@ from tilecube.precompute.examples import example
 from tilecube.specs import load_spec
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def blocks(page, language):
@@ -40,7 +40,8 @@ def test_links_lead_somewhere(page):
 
 
 def test_every_page_is_in_the_readme():
-    assert [p.name for p in PAGES[1:] if f"(docs/{p.name})" not in PAGES[0].read_text()] == []
+    paths = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
+    assert [path for path in paths if f"({path})" not in PAGES[0].read_text()] == []
 
 
 def test_examples_import_only_public_names():
@@ -62,7 +63,7 @@ def flights(tmp_path_factory):
     """A folder with the data, and the cube of the first spec in the manual."""
     folder = tmp_path_factory.mktemp("manual")
     shutil.copy(example("flights")[1], folder)
-    (folder / "flights.json").write_text(blocks(ROOT / "docs/spec.md", "json")[0])
+    (folder / "flights.json").write_text(blocks(ROOT / "docs/reference/spec.md", "json")[0])
     build(folder / "flights.json", folder / "cube")
     return folder
 
@@ -72,7 +73,7 @@ def flights(tmp_path_factory):
 )
 def test_examples_run(name, flights, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(flights, tmp_path / "here"))
-    page = ROOT / f"docs/{name}.md"
+    [page] = ROOT.glob(f"docs/**/{name}.md")
     for text in blocks(page, "json") if name == "tutorial" else ():
         Path("flights.json").write_text(text)
     lines = [line for text in blocks(page, "sh") for line in text.splitlines()]

@@ -1,4 +1,4 @@
-"""The JSON files of a cube. docs/format.md describes them."""
+"""The JSON files of a cube. docs/internals/format.md describes them."""
 
 from collections.abc import Collection, Iterator
 from typing import Any, Literal

@@ -1,4 +1,4 @@
-"""The routes of one cube. docs/http.md lists them."""
+"""The routes of one cube. docs/reference/http.md lists them."""
 
 from collections.abc import Callable
 from pathlib import Path

@@ -70,7 +70,7 @@ async function idle(context: Dashboard): Promise<void> {
   await context.notebook.told;
 }
 
-/** `window.tilecube`, which docs/page.md describes. */
+/** `window.tilecube`, which docs/reference/page-api.md describes. */
 export function createApi(ready: Promise<Dashboard>) {
   let loaded: Dashboard | undefined;
   const loading = ready.then((context) => {

@@ -1,4 +1,4 @@
-"""Read the frames of a stream, as docs/http.md describes them."""
+"""Read the frames of a stream, as docs/reference/http.md describes them."""
 
 import json
 import struct

@@ -1,4 +1,4 @@
-"""The frames of a stream. docs/http.md describes them."""
+"""The frames of a stream. docs/reference/http.md describes them."""
 
 import io
 import json

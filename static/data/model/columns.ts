@@ -1,4 +1,4 @@
-/** Rows as the server sends them. docs/http.md describes the encoding. */
+/** Rows as the server sends them. docs/reference/http.md describes the encoding. */
 
 export type Value = string | number | boolean | null;
 

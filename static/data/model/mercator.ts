@@ -1,4 +1,4 @@
-/** Web Mercator, as docs/format.md defines its bins. */
+/** Web Mercator, as docs/internals/format.md defines its bins. */
 
 /** Bins each way at level 0. */
 export const WORLD_BINS = 256;

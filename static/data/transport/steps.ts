@@ -1,4 +1,4 @@
-/** The steps of a refinement, which arrive as changes: see "Refinement" in docs/http.md. */
+/** The steps of a refinement, which arrive as changes: see "Refinement" in docs/reference/http.md. */
 import type { Aggregate } from "../model/aggregate";
 import type { Dimension } from "../model/dimension";
 import { type Table, tabulate } from "../model/table";

@@ -1,4 +1,4 @@
-/** Questions, as work on the rows that a static site ships. docs/sharing.md has their format. */
+/** Questions, as work on the rows that a static site ships. docs/internals/format.md has their format. */
 import { planesOf } from "../model/aggregate";
 import type { Cube } from "../model/cube";
 import type { Dimension } from "../model/dimension";

@@ -131,7 +131,7 @@ bool selected(int dimension, int slot) {
   return false;
 }
 
-// The formulas are those of docs/http.md.
+// The formulas are those of docs/reference/http.md.
 vec2 interval(float value, float k, int cell) {
   float n = sampled.x, f = 1.0 - sampled.y;
   if (aggregate == COUNT) {

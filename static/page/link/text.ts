@@ -1,4 +1,4 @@
-/** The spelling of a link's fragment, which docs/sharing.md describes. */
+/** The spelling of a link's fragment, which docs/reference/links.md describes. */
 
 /** `NAME=TEXT` for a brush, `VIEW:NAME=TEXT` for a view's setting, and `:NAME=TEXT` for the page's. */
 export interface Entry {

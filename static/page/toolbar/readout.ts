@@ -7,7 +7,7 @@ import { formatCount, formatShare } from "../../views/guides/labels";
 
 const Z = 1.96;
 
-/** Wilson's 95% interval for a count, as in docs/http.md. */
+/** Wilson's 95% interval for a count, as in docs/reference/http.md. */
 function countInterval(count: number, { rows, total }: Sample): number[] {
   const z2 = Z ** 2 * (1 - rows / total);
   const margin = Math.sqrt(z2 * (count * (1 - count / rows) + z2 / 4));

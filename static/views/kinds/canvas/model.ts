@@ -1,4 +1,4 @@
-/** Canvases as the manifest has them. docs/format.md describes it. */
+/** Canvases as the manifest has them. docs/internals/format.md describes it. */
 import type { Value } from "../../../data/model/columns";
 import type { Cube } from "../../../data/model/cube";
 import type { ViewSpec } from "../../../data/model/manifest";

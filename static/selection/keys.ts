@@ -15,9 +15,6 @@ function fail(dimension: Dimension, problem: string): never {
   throw new Error(`${dimension.name}: ${problem}`);
 }
 
-const extraSlot = (dimension: Dimension, key: unknown) =>
-  [...dimension.extras].find(([, name]) => name === key)?.[0];
-
 const categorySlots = new WeakMap<Dimension, Map<string, number>>();
 
 function categorySlot(dimension: Dimension, values: string[], key: unknown): number {
@@ -28,7 +25,7 @@ function categorySlot(dimension: Dimension, values: string[], key: unknown): num
   const examples = values.slice(0, 5).map(shown).join(", ");
   return (
     slot ??
-    extraSlot(dimension, key) ??
+    dimension.extraSlot(key) ??
     fail(dimension, `no value ${shown(key)}. Its values begin with ${examples}.`)
   );
 }
@@ -67,7 +64,7 @@ function edgeIndex(dimension: Dimension, key: unknown): number {
 export function slotOf(dimension: Dimension, key: unknown): number {
   const { spec } = dimension;
   if (spec.type === "category") return categorySlot(dimension, spec.values, key);
-  const extra = extraSlot(dimension, key);
+  const extra = dimension.extraSlot(key);
   if (extra !== undefined) return extra;
   const bin = edgeIndex(dimension, key);
   if (bin === dimension.bins) fail(dimension, `no bin starts at ${shown(key)}, the last edge.`);
@@ -76,7 +73,7 @@ export function slotOf(dimension: Dimension, key: unknown): number {
 
 /** As `slotOf`, but where the bins depend on the zoom, any value names the one that it is in. */
 export function slotHolding(dimension: Dimension, key: unknown): number {
-  if (dimension.deepest === 0 || extraSlot(dimension, key) !== undefined)
+  if (dimension.deepest === 0 || dimension.extraSlot(key) !== undefined)
     return slotOf(dimension, key);
   const bin = Math.floor(dimension.locate(parseValue(dimension, key)));
   return dimension.first + Math.max(Math.min(bin, dimension.bins), -1);
@@ -100,7 +97,7 @@ const levelsOf = (dimension: Dimension, deepest: number) =>
 
 /** A key alone names the bin that starts there, at the coarsest level that has one. */
 function binOf(dimension: Dimension, key: unknown, { deepest }: Depths): Levelled {
-  const zooms = deepest > 0 && extraSlot(dimension, key) === undefined;
+  const zooms = deepest > 0 && dimension.extraSlot(key) === undefined;
   const starts = (level: Dimension) => Number.isInteger(level.locate(parseValue(dimension, key)));
   const level = (zooms && levelsOf(dimension, deepest).find(starts)) || dimension;
   const slot = slotOf(level, key);
@@ -135,7 +132,7 @@ export function parseBrush(dimension: Dimension, keys: unknown, depths: Depths):
     const example = shown(formatKeys(dimension, [[dimension.first, dimension.first + 1]]));
     fail(dimension, `expected a list such as ${example}, not ${shown(keys)}.`);
   }
-  const isEdge = (key: unknown) => !Array.isArray(key) && extraSlot(dimension, key) === undefined;
+  const isEdge = (key: unknown) => !Array.isArray(key) && dimension.extraSlot(key) === undefined;
   const oneRange = dimension.ordered && keys.length === 2 && keys.every(isEdge);
   const parts = (oneRange ? [keys] : keys).map((item) =>
     Array.isArray(item) ? rangeOf(dimension, item, depths) : binOf(dimension, item, depths),

@@ -1,7 +1,6 @@
-import { between } from "./decimals";
 import type { DimensionSpec } from "./manifest";
-import * as mercator from "./mercator";
 import { isoText, periodAt, periodStart } from "./periods";
+import { SCALES, type Scale, WORLD_BINS } from "./scales";
 
 /** How records and selections name a slot. */
 export type Key = string | number | null;
@@ -9,7 +8,7 @@ export type Key = string | number | null;
 export const MISSING = 0;
 
 /** Some neighbouring bins of one zoom level of a dimension. */
-interface Part {
+interface Zoomed {
   base: Dimension;
   level: number;
   /** The whole level, if this is only a window of it. */
@@ -21,7 +20,7 @@ interface Part {
 function binsOf(spec: DimensionSpec): number {
   if (spec.type === "number") return spec.edges.length - 1;
   if (spec.type === "category") return spec.values.length;
-  return "bins" in spec ? spec.bins : mercator.WORLD_BINS;
+  return "bins" in spec ? spec.bins : WORLD_BINS;
 }
 
 /** Maps between the slots, bins and keys of a dimension, a zoom level of it, or a window of that. */
@@ -37,6 +36,10 @@ export class Dimension {
   readonly continuous: boolean;
   /** Whether it is a longitude or a latitude. */
   readonly geographic: boolean;
+  /** Whether it is a number whose values are all integers. */
+  readonly integers: boolean;
+  /** Times, cycles and categories have the linear one. */
+  readonly scale: Scale;
   /** The slots that are not bins. */
   readonly extras: ReadonlyMap<number, Key>;
 
@@ -56,14 +59,16 @@ export class Dimension {
   constructor(
     readonly name: string,
     readonly spec: DimensionSpec,
-    part?: Part,
+    zoomed?: Zoomed,
   ) {
     this.title = spec.title;
-    this.bins = part?.bins ?? binsOf(spec);
+    this.bins = zoomed?.bins ?? binsOf(spec);
     this.first = spec.type === "cycle" ? 1 : 2;
     this.ordered = spec.type !== "category";
     this.continuous = this.ordered && spec.type !== "cycle";
     this.geographic = spec.type === "longitude" || spec.type === "latitude";
+    this.integers = spec.type === "number" && Boolean(spec.whole);
+    this.scale = SCALES[this.geographic ? spec.type : ("scale" in spec && spec.scale) || "linear"];
     const extras = new Map<number, Key>([[MISSING, null]]);
     if (this.continuous) extras.set(1, "below").set(this.first + this.bins, "above");
     if (!this.ordered) extras.set(1, "(other)");
@@ -72,12 +77,12 @@ export class Dimension {
 
     const zoom = ("zoom" in spec && spec.zoom) || 0;
     this.deepest = typeof zoom === "number" ? zoom : zoom.length;
-    this.base = part?.base ?? this;
-    this.whole = part?.whole ?? this;
-    this.level = part?.level ?? 0;
-    this.start = part?.start ?? 0;
-    const window = part?.whole ? `:${this.start}:${this.start + this.bins}` : "";
-    this.axis = part ? `${name}@${this.level}${window}` : name;
+    this.base = zoomed?.base ?? this;
+    this.whole = zoomed?.whole ?? this;
+    this.level = zoomed?.level ?? 0;
+    this.start = zoomed?.start ?? 0;
+    const window = zoomed?.whole ? `:${this.start}:${this.start + this.bins}` : "";
+    this.axis = zoomed ? `${name}@${this.level}${window}` : name;
   }
 
   /** The whole of a zoom level. */
@@ -116,16 +121,12 @@ export class Dimension {
 
   /** Edge `index`, from 0 to `bins`, as a number; times are in milliseconds. */
   edge(index: number): number {
-    const { spec, level, start, whole } = this;
+    const { spec, scale, level, start, whole } = this;
     if (spec.type === "time") return periodStart(spec.unit, spec.start + index);
     if (spec.type === "cycle") return spec.start + index;
     if (spec.type === "category") return index;
-    if (spec.type !== "number") {
-      return mercator.edgeAt((start + index) / whole.bins, spec.type === "latitude");
-    }
-    const { edges } = spec;
-    const coarse = edges[(start + index) / 2 ** level];
-    return coarse ?? between(edges[0], edges[edges.length - 1], start + index, whole.bins);
+    const listed = "edges" in spec ? spec.edges : [];
+    return listed[(start + index) / 2 ** level] ?? scale.edge(listed, start + index, whole.bins);
   }
 
   edgeKey(index: number): string | number {
@@ -139,34 +140,44 @@ export class Dimension {
     return extra === undefined ? this.edgeKey(slot - this.first) : extra;
   }
 
-  /** Where a value lies among the edges: whole on an edge, and past 0 or `bins` outside them. */
-  locate(value: number): number {
+  /** The slot, besides the bins, that has a key. */
+  extraSlot(key: unknown): number | undefined {
+    return [...this.extras].find(([, name]) => name === key)?.[0];
+  }
+
+  /** An edge's position on the scale. A map's bins cut it evenly, though their edges are rounded. */
+  position(index: number): number {
+    if (this.geographic) return (this.start + index) / this.whole.bins;
+    return this.scale.forward(this.edge(index));
+  }
+
+  /** Where a position on the scale lies among the edges, as `locate` does for a value. */
+  placeAt(position: number): number {
     const { whole, start } = this;
-    if (whole !== this) return whole.locate(value) - start;
-    if (this.geographic) {
-      const place = mercator.shareOf(value, this.spec.type === "latitude") * this.bins;
-      const nearest = Math.max(Math.min(Math.round(place), this.bins), 0);
-      return this.edge(nearest) === value ? nearest : place;
-    }
-    let [low, high] = [0, this.bins];
+    let [low, high] = [0, whole.bins];
     while (high - low > 1) {
       const middle = Math.floor((low + high) / 2);
-      if (this.edge(middle) <= value) low = middle;
+      if (whole.position(middle) <= position) low = middle;
       else high = middle;
     }
-    if (value === this.edge(low)) return low;
-    return low + (value - this.edge(low)) / (this.edge(low + 1) - this.edge(low));
+    const from = whole.position(low);
+    return low + (position - from) / (whole.position(high) - from) - start;
+  }
+
+  /** Where a value lies among the edges: whole on an edge, and past 0 or `bins` outside them. */
+  locate(value: number): number {
+    const { whole, start, scale } = this;
+    const place = whole.placeAt(scale.forward(value));
+    const nearest = Math.max(Math.min(Math.round(place), whole.bins), 0) || 0;
+    return (whole.edge(nearest) === value ? nearest : place) - start;
   }
 
   /** The inverse of `locate`. */
   valueAt(place: number): number {
-    const { whole, start, spec } = this;
-    if (this.geographic) {
-      return mercator.degreesAt((start + place) / whole.bins, spec.type === "latitude");
-    }
+    const { whole, start, scale } = this;
     const bin = Math.max(Math.min(Math.floor(start + place), whole.bins - 1), 0);
-    const low = whole.edge(bin);
-    return low + (start + place - bin) * (whole.edge(bin + 1) - low);
+    const low = whole.position(bin);
+    return scale.inverse(low + (start + place - bin) * (whole.position(bin + 1) - low));
   }
 
   /** Where a place among these bins lies among those of another level or window. */

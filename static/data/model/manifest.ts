@@ -39,7 +39,7 @@ interface Origin {
 
 export type DimensionSpec = { title: string; synonyms?: string[] } & Origin &
   (
-    | { type: "number"; edges: number[]; whole?: boolean; zoom?: number }
+    | { type: "number"; edges: number[]; scale?: string; whole?: boolean; zoom?: number }
     | { type: "longitude" | "latitude"; zoom?: number; view?: [number, number] }
     | {
         type: "category";

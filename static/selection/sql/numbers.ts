@@ -4,11 +4,9 @@ import type { Ranges } from "../../data/model/ranges";
 import { split } from "../keys";
 import { double, edgeFor } from "./terms";
 
-const TURN = 360;
-
 export function numberConditions(column: string, level: Dimension, ranges: Ranges): string[] {
   const { bins, extras } = split(level, ranges);
-  const longitude = level.spec.type === "longitude";
+  const { period } = level.scale;
   // Degrees are binned as float64, whatever their column holds.
   const value = level.geographic ? `${column}::DOUBLE` : column;
   const literal = (edge: number) => (level.geographic ? double(edge) : edgeFor(column, edge));
@@ -18,17 +16,17 @@ export function numberConditions(column: string, level: Dimension, ranges: Range
     // The last bin includes its upper edge.
     const below = to === level.bins ? "<=" : "<";
     const plain = `${value} >= ${literal(low)} AND ${value} ${below} ${literal(high)}`;
-    if (!longitude || low > 0) return [plain];
+    if (!period || low > 0) return [plain];
     // Longitudes above 180 and up to 360 count as that less 360.
-    const start = `${from === 0 ? ">" : ">="} ${literal(low + TURN)}`;
-    const end = high > 0 ? `<= ${TURN}` : `< ${literal(high + TURN)}`;
+    const start = `${from === 0 ? ">" : ">="} ${literal(low + period)}`;
+    const end = high > 0 ? `<= ${period}` : `< ${literal(high + period)}`;
     return [plain, `${value} ${start} AND ${value} ${end}`];
   });
   const spare = extras.map((slot) => {
     const key = level.key(slot);
     if (key === null) return `(${column} IS NULL OR isnan(${column}))`;
     if (key === "below") return `${value} < ${literal(level.edge(0))}`;
-    const top = longitude ? TURN : level.edge(level.bins);
+    const top = period ?? level.edge(level.bins);
     return `${value} > ${literal(top)} AND NOT isnan(${column})`;
   });
   return [...ranged, ...spare];

@@ -42,7 +42,7 @@ export function roomBeside(dimension: Dimension, extras: readonly number[], widt
   if (spec.type !== "number") {
     return Math.ceil(Math.min(widestLabel(dimension, extras), width * 0.4)) + PADDING;
   }
-  const values = roundTicks(dimension.edge(0), dimension.edge(dimension.bins), 10);
+  const values = dimension.scale.ticks(dimension.edge(0), dimension.edge(dimension.bins), 10);
   return Math.max(NUMBERS, ...numberLabels(values, 1e4).map((text) => widthOf(text) + PADDING));
 }
 

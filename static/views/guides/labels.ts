@@ -7,6 +7,7 @@ import { type Dimension, MISSING } from "../../data/model/dimension";
 import type { CycleUnit } from "../../data/model/manifest";
 import type { TimeUnit } from "../../data/model/periods";
 import { type Ranges, slotsOf } from "../../data/model/ranges";
+import { linear } from "../../data/model/scales";
 import { split } from "../../selection/keys";
 
 const LISTED = 3;
@@ -69,21 +70,20 @@ export function formatShare(share: number): string {
 }
 
 /** To as many decimals as tell places `step` degrees apart. */
-export function formatDegrees(degrees: number, latitude: boolean, step: number): string {
+export function formatDegrees(degrees: number, hemispheres: string, step: number): string {
   const decimals = Math.max(Math.ceil(-Math.log10(step)), 0);
-  const side = degrees === 0 ? "" : (latitude ? "SN" : "WE")[Number(degrees > 0)];
+  const side = degrees === 0 ? "" : hemispheres[Number(degrees > 0)];
   return `${format(`.${decimals}~f`)(Math.abs(degrees))}°${side}`;
 }
 
 function edgeLabel(dimension: Dimension, index: number): string {
-  const { spec } = dimension;
+  const { spec, scale, whole } = dimension;
   const edge = dimension.edge(index);
-  if (spec.type === "number") return formatEdge(edge);
+  if (scale.hemispheres)
+    return formatDegrees(edge, scale.hemispheres, Math.min(90 / whole.bins, 0.01));
   if (spec.type === "time") return formatTime(PERIODS[spec.unit], new Date(edge));
   if (spec.type === "cycle") return CYCLES[spec.unit](edge);
-  if (spec.type !== "category") {
-    return formatDegrees(edge, spec.type === "latitude", Math.min(90 / dimension.whole.bins, 0.01));
-  }
+  if (spec.type !== "category") return formatEdge(edge);
   const value = spec.values[index];
   return (
     (spec.labels && Object.hasOwn(spec.labels, value) ? spec.labels[value] : value) || "(blank)"
@@ -92,12 +92,8 @@ function edgeLabel(dimension: Dimension, index: number): string {
 
 /** Whether each bin holds just one integer, and so is named by it. */
 export function countsByOne(dimension: Dimension): boolean {
-  const { spec, bins } = dimension;
-  return (
-    spec.type === "number" &&
-    Boolean(spec.whole) &&
-    dimension.edge(bins) - dimension.edge(0) === bins
-  );
+  const { integers, scale, bins } = dimension;
+  return integers && scale === linear && dimension.edge(bins) - dimension.edge(0) === bins;
 }
 
 function binsLabel(dimension: Dimension, from: number, to: number): string {
@@ -106,16 +102,14 @@ function binsLabel(dimension: Dimension, from: number, to: number): string {
   if (spec.type === "cycle" && spec.unit === "hour_of_day") {
     return `${start} to ${dimension.edge(to - 1)}:59`;
   }
-  if (dimension.geographic) return `${start} to ${edgeLabel(dimension, to)}`;
-  if (spec.type !== "number") {
+  if (spec.type !== "number" && !dimension.geographic) {
     const prefix = spec.type === "time" && spec.unit === "week" ? "Week of " : "";
     return prefix + (to - from === 1 ? start : `${start} to ${edgeLabel(dimension, to - 1)}`);
   }
-  // The last bin includes its upper edge.
-  if (!spec.whole || dimension.start + to === dimension.whole.bins)
-    return `${start} to ${edgeLabel(dimension, to)}`;
   const [first, last] = [Math.ceil(dimension.edge(from)), Math.ceil(dimension.edge(to)) - 1];
-  if (first > last) return `${start} to ${edgeLabel(dimension, to)}`;
+  // The last bin includes its upper edge.
+  if (!dimension.integers || first > last || dimension.start + to === dimension.whole.bins)
+    return `${start} to ${edgeLabel(dimension, to)}`;
   return first === last ? formatEdge(first) : `${formatEdge(first)} to ${formatEdge(last)}`;
 }
 

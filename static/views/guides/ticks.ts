@@ -1,4 +1,4 @@
-import { range, ticks as roundTicks } from "d3-array";
+import { range } from "d3-array";
 import { scaleUtc } from "d3-scale";
 import { utcDay, utcMonth, utcYear } from "d3-time";
 import type { Dimension } from "../../data/model/dimension";
@@ -59,7 +59,7 @@ function fortnightly(dates: Date[]): Date[] {
 
 function lineTicks(axis: Axis, count: number, thinned: boolean): Tick[] {
   const { dimension } = axis;
-  const { spec } = dimension;
+  const { spec, scale, integers } = dimension;
   const bins = Math.ceil(axis.view[1] - axis.view[0]);
   const [low, high] = axis.view.map((place) =>
     Number.isInteger(place)
@@ -76,15 +76,13 @@ function lineTicks(axis: Axis, count: number, thinned: boolean): Tick[] {
         ruled: true,
       }));
   }
-  const whole = spec.type === "number" && spec.whole;
   const centred = countsByOne(dimension);
-  const values = roundTicks(low, high, count).filter(
-    (value) => (!whole || Number.isInteger(value)) && !(centred && value === high),
-  );
-  const labels = dimension.geographic
-    ? values.map((value) =>
-        formatDegrees(value, spec.type === "latitude", (high - low) / count / 10),
-      )
+  const values = scale
+    .ticks(low, high, count)
+    .filter((value) => (!integers || Number.isInteger(value)) && !(centred && value === high));
+  const { hemispheres } = scale;
+  const labels = hemispheres
+    ? values.map((value) => formatDegrees(value, hemispheres, (high - low) / count / 10))
     : numberLabels(values, 1e4);
   return labels.map((text, index) => ({
     pixel: axis.edgeAt(dimension.locate(values[index]) + (centred ? 0.5 : 0)),

@@ -1,8 +1,6 @@
-/** What part of its dimensions a chart shows, and at which levels. */
-
 import type { Dimension } from "../../../data/model/dimension";
-import { degreesAt, shareOf, WORLD_BINS } from "../../../data/model/mercator";
 import type { Range } from "../../../data/model/ranges";
+import { WORLD_BINS } from "../../../data/model/scales";
 import { parseValue } from "../../../selection/keys";
 import { clamp } from "../../geometry/extents";
 
@@ -18,14 +16,7 @@ const MAP_PADDING = 0.04;
 const CHART_BIN = [2.5, 4];
 const FEWEST_BINS = 6;
 
-const isLatitude = ({ spec }: Dimension) => spec.type === "latitude";
-
-/** A value on the line that the chart is linear in. */
-const project = (dimension: Dimension, value: number) =>
-  dimension.geographic ? shareOf(value, isLatitude(dimension)) : value;
-
-const limitsOf = (dimension: Dimension): Range =>
-  dimension.geographic ? [0, 1] : [dimension.edge(0), dimension.edge(dimension.bins)];
+const limitsOf = (of: Dimension): Range => [of.position(0), of.position(of.bins)];
 
 /** A span of some width around a middle, inside the limits if it can be. */
 function around(middle: number, width: number, [low, high]: Range): Range {
@@ -37,8 +28,9 @@ function around(middle: number, width: number, [low, high]: Range): Range {
   return [from, Math.min(from + width, high)];
 }
 
+/** What part of its dimensions a chart shows, and at which zoom levels. */
 export class ZoomDomain {
-  /** What is in view on each axis: values, milliseconds, or shares of the world. */
+  /** What is in view on each axis, as positions on its scale. */
   spans: readonly Range[];
   size = { width: 600, height: 300 };
   /** What was asked for, which a map of another shape still has to hold. Absent at first. */
@@ -62,8 +54,7 @@ export class ZoomDomain {
     const entries = this.dimensions.flatMap((dimension, index) => {
       if (dimension.deepest === 0) return [];
       const ends = this.spans[index].map((end) => {
-        if (dimension.geographic) return degreesAt(end, isLatitude(dimension));
-        if (dimension.spec.type !== "time") return end;
+        if (dimension.spec.type !== "time") return dimension.scale.inverse(end);
         return new Date(Math.round(end)).toISOString().replace(/(\.000)?Z$/, "");
       });
       return [[dimension.name, ends]];
@@ -88,10 +79,11 @@ export class ZoomDomain {
       if (!Array.isArray(ends) || ends.length !== 2)
         throw new Error(`${name}: expected [from, to].`);
       const index = this.dimensions.findIndex((dimension) => dimension.name === name);
-      const [from, to] = ends.map((end) => parseValue(this.dimensions[index], end));
-      if (!(from < to && Number.isFinite(to - from)))
+      const dimension = this.dimensions[index];
+      const [from, to] = ends.map((end) => parseValue(dimension, end));
+      spans[index] = [dimension.scale.forward(from), dimension.scale.forward(to)];
+      if (!(from < to && [to - from, ...spans[index]].every(Number.isFinite)))
         throw new Error(`${name}: the range must be finite, and end after it starts.`);
-      spans[index] = [project(this.dimensions[index], from), project(this.dimensions[index], to)];
     }
     this.ask(Object.keys(extent).length > 0 ? spans : undefined);
   }
@@ -103,22 +95,19 @@ export class ZoomDomain {
 
   /** Magnifies about an anchor, then shifts. Both are in shares of the view, for each axis. */
   move(factor: number, anchor: readonly number[], shift: readonly number[]): void {
-    const scaled = this.fit(this.spans.map(([a, b]) => [a, a + (b - a) / factor]));
+    const widths = this.widthsAfter(factor);
     const moved = this.spans.map(([a, b], index): Range => {
       // At a limit the scale changes by less than was asked, and the anchor must still hold.
-      const width = scaled[index][1] - scaled[index][0];
-      const from = a + (b - a) * anchor[index] + width * (shift[index] - anchor[index]);
-      return [from, from + width];
+      const from = a + (b - a) * anchor[index] + widths[index] * (shift[index] - anchor[index]);
+      return [from, from + widths[index]];
     });
     this.ask(this.fit(moved));
   }
 
   /** Whether magnifying by a factor would change anything. */
   allows(factor: number): boolean {
-    const scaled = this.fit(this.spans.map(([a, b]) => [a, a + (b - a) / factor]));
-    return scaled.some(
-      ([a, b], i) => Math.abs((b - a) / (this.spans[i][1] - this.spans[i][0]) - 1) > 1e-6,
-    );
+    const widths = this.widthsAfter(factor);
+    return this.spans.some(([a, b], index) => Math.abs(widths[index] / (b - a) - 1) > 1e-6);
   }
 
   /** Whether an axis shows less than all of its bins. */
@@ -129,11 +118,8 @@ export class ZoomDomain {
 
   /** The ends of the view among the bins of a level or window of one of the dimensions. */
   placesIn(index: number, of: Dimension): Range {
-    if (of.deepest === 0) return [0, of.bins];
-    const [from, to] = this.spans[index].map((end) =>
-      of.geographic ? end * of.whole.bins - of.start : of.locate(end),
-    );
-    return [from, to];
+    const [from, to] = this.spans[index];
+    return of.deepest === 0 ? [0, of.bins] : [of.placeAt(from), of.placeAt(to)];
   }
 
   /** For each axis, the finest level whose bins are wide enough to see. */
@@ -160,11 +146,15 @@ export class ZoomDomain {
     });
   }
 
+  private widthsAfter(factor: number): number[] {
+    return this.fit(this.spans.map(([a, b]) => [a, a + (b - a) / factor])).map(([a, b]) => b - a);
+  }
+
   private get home(): Range[] {
     return this.dimensions.map((dimension) => {
       const view = this.map && "view" in dimension.spec && dimension.spec.view;
       if (!view) return limitsOf(dimension);
-      const [from, to] = view.map((degrees) => clamp(project(dimension, degrees), 0, 1));
+      const [from, to] = view.map((degrees) => clamp(dimension.scale.forward(degrees), 0, 1));
       const padding = (to - from) * MAP_PADDING;
       return [Math.max(from - padding, 0), Math.min(to + padding, 1)];
     });

@@ -170,8 +170,7 @@ export class GridChart extends Chart {
       if (bin < 0 || bin >= y.bins) {
         return [{ name, value: slotLabel(y, y.first + Math.max(bin, -1)) }];
       }
-      const value = y.edge(bin) + (found[0] - bin) * (y.edge(bin + 1) - y.edge(bin));
-      return [{ name, value: `≈ ${formatValue(value, 3)}` }];
+      return [{ name, value: `≈ ${formatValue(y.valueAt(found[0]), 3)}` }];
     });
   }
 }

@@ -1,6 +1,6 @@
 import type { ChartSpec } from "../../../data/model/manifest";
-import { degreesAt } from "../../../data/model/mercator";
 import type { Ranges } from "../../../data/model/ranges";
+import { latitude } from "../../../data/model/scales";
 import { readCells } from "../../../gpu/passes/rollup";
 import type { Viewport } from "../../../gpu/viewport";
 import type { Rolled, Room } from "../../core/chart";
@@ -58,7 +58,7 @@ export class MapChart extends GridChart {
     this.basemap.show(spans, size.width, size.height);
     setText(this.credit, this.basemap.credit);
     const [[west, east], [south, north]] = spans;
-    this.scaleBar.show(size.width / (east - west), degreesAt((south + north) / 2, true));
+    this.scaleBar.show(size.width / (east - west), latitude.inverse((south + north) / 2));
   }
 
   protected override arrange(room: Room): PlotLayout {

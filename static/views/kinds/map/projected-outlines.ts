@@ -2,8 +2,8 @@
 import type { FeatureCollection, Position } from "geojson";
 import { feature, mesh } from "topojson-client";
 import type { GeometryCollection, Topology } from "topojson-specification";
-import { shareOf } from "../../../data/model/mercator";
 import type { Range } from "../../../data/model/ranges";
+import { latitude, longitude } from "../../../data/model/scales";
 
 /** A ring or line, as x and y in shares of the world, with its bounds. */
 interface ProjectedLine {
@@ -23,11 +23,11 @@ const POLE = 0.51;
 function projectLine(positions: Position[]): ProjectedLine {
   const points: number[] = [];
   let turns = 0;
-  for (const [index, [longitude, latitude]] of positions.entries()) {
+  for (const [index, [lon, lat]] of positions.entries()) {
     // The atlas is spherical: Russia and Fiji run straight on across the antimeridian.
-    if (index > 0) turns -= Math.round((longitude - positions[index - 1][0]) / 360);
-    const y = Math.max(Math.min(shareOf(latitude, true), 0.5 + POLE), 0.5 - POLE);
-    points.push(shareOf(longitude, false) + turns, y);
+    if (index > 0) turns -= Math.round((lon - positions[index - 1][0]) / 360);
+    const y = Math.max(Math.min(latitude.forward(lat), 0.5 + POLE), 0.5 - POLE);
+    points.push(longitude.forward(lon) + turns, y);
   }
   const closed = String(positions[0]) === String(positions.at(-1));
   // Antarctica's coast goes once around the world, and its land lies between that and the pole.

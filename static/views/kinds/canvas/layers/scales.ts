@@ -2,35 +2,24 @@
 
 import { type Column, numberAt } from "../../../../data/model/columns";
 import type { Cube } from "../../../../data/model/cube";
-import { shareOf } from "../../../../data/model/mercator";
+import { SCALES } from "../../../../data/model/scales";
 import type { Theme } from "../../../dom/theme";
 import { clamp } from "../../../geometry/extents";
 import { valueText } from "../../../rows/wording";
 import type { Amount, Layer, Palette, Scaled } from "../model";
 import type { ObjectBatch } from "./object-batch";
 
-const SPREADS = {
-  linear: (value: number) => value,
-  sqrt: (value: number) => Math.sign(value) * Math.sqrt(Math.abs(value)),
-  log: (value: number) => Math.log(Math.max(value, 0)),
-};
 const VARIABLES: Record<string, string> = { "@grey": "--totals" };
 
-export function domainOf({ column, domain, scale }: Scaled, batch: ObjectBatch): [number, number] {
-  const [low, high] = domain ?? batch.header.extents[column] ?? [1, 1];
-  return scale === "log" && low <= 0 ? [Math.min(1, high / 1000), high] : [low, high];
-}
+export const domainOf = ({ column, domain, scale = "linear" }: Scaled, batch: ObjectBatch) =>
+  SCALES[scale].domain(...(domain ?? batch.header.extents[column] ?? [1, 1]));
 
 /** How far along its domain an object's value is. */
 function along(scaled: Scaled, batch: ObjectBatch): (row: number) => number {
-  const { scale = "linear" } = scaled;
+  const { forward } = SCALES[scaled.scale ?? "linear"];
   const column = batch.column(scaled.column) as Column;
-  if (scale === "longitude" || scale === "latitude") {
-    return (row) => shareOf(numberAt(column, row), scale === "latitude");
-  }
-  const [low, high] = domainOf(scaled, batch).map(SPREADS[scale]);
-  return (row) =>
-    low === high ? 0.5 : (SPREADS[scale](numberAt(column, row)) - low) / (high - low);
+  const [low, high] = domainOf(scaled, batch).map(forward);
+  return (row) => (low === high ? 0.5 : (forward(numberAt(column, row)) - low) / (high - low));
 }
 
 /** With `bounded`, a value beyond the domain gets the range's end. */

@@ -12,6 +12,7 @@ import click
 from tilecube.cli import main
 from tilecube.specs.schema import json_schema
 
+from .client_types import client_limits, manifest_types
 from .plot import plot
 
 ROOT = Path(__file__).parents[1]
@@ -93,6 +94,8 @@ def python_reference() -> Iterator[str]:
 def generated() -> dict[Path, str]:
     pages = {"spec": spec_reference, "commands": command_reference, "python": python_reference}
     files = {ROOT / "specs/schema.json": json_schema()}
+    files[ROOT / "static/data/model/manifest.ts"] = manifest_types()
+    files[ROOT / "static/data/model/limits.ts"] = client_limits()
     files[ROOT / "docs/images/performance.svg"] = plot(
         (ROOT / "docs/reference/performance.md").read_text("utf-8")
     )

@@ -1,6 +1,6 @@
-import { Cube } from "../data/model/cube";
-import { readPointer } from "../data/model/manifest";
+import type { Cube } from "../data/model/cube";
 import { asError, Unreachable } from "../data/transport/http";
+import { readCube, readPointer } from "../data/transport/read-cube";
 import { Tabulator } from "../data/worker/tabulator";
 import { button, html } from "../views/dom/elements";
 import { TICK_FONT } from "../views/dom/text";
@@ -28,7 +28,7 @@ async function openCube(): Promise<Cube> {
   for (;;) {
     try {
       const pointer = await readPointer(base);
-      if (pointer.manifest || !pointer.watch) return await Cube.open(base, pointer);
+      if (pointer.manifest || !pointer.watch) return await readCube(base, pointer);
       await parsed;
       problem.show(pointer.problem);
       if (!problem.element.isConnected) document.body.replaceChildren(problem.element);

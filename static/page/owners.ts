@@ -1,9 +1,9 @@
 /** Which chart a brush belongs to, when no gesture made it. */
+import type { MatrixSpec } from "../data/model/manifest";
 import type { Depths } from "../selection/keys";
 import type { Context, Member } from "../views/core/view";
 import { isDrill } from "../views/kinds/matrix/drill";
 import { bandOwner } from "../views/kinds/matrix/interaction/surface";
-import type { MatrixSpec } from "../views/kinds/matrix/settings";
 
 export function ownerOf(members: Iterable<Member | undefined>, name: string): string | undefined {
   const charts = [...members].flatMap((member) =>

@@ -1,14 +1,8 @@
 import type { Cover } from "../worker/cover";
 import { planesOf } from "./aggregate";
 import { Dimension } from "./dimension";
-import {
-  type Manifest,
-  type Pointer,
-  readManifest,
-  type StoredCells,
-  type StoredPyramid,
-  type StoredTile,
-} from "./manifest";
+import type { Manifest, StoredCells, StoredPyramid, StoredTile } from "./manifest";
+import type { Pointer } from "./pointer";
 import { dimensionsOf, type Question } from "./question";
 import { cellsIn } from "./tile";
 
@@ -38,10 +32,6 @@ export class Cube {
     const linked = ({ dimensions, zoomed }: StoredPyramid) =>
       cellsIn(dimensions.slice(zoomed).map((name) => this.dimension(name).slots));
     this.pyramids = (manifest.pyramids ?? []).toSorted((a, b) => linked(a) - linked(b));
-  }
-
-  static async open(base: URL, pointer: Pointer): Promise<Cube> {
-    return new Cube(base, pointer, await readManifest(base, pointer));
   }
 
   /** Also finds a zoom level, such as `lon@9`, and a window, such as `lon@9:4000:4256`. */

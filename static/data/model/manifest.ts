@@ -1,165 +1,181 @@
-import { download } from "../transport/http";
-import type { TimeUnit } from "./periods";
+// Written by `make docs` from the models in tiles/ and specs/. Do not edit.
 
-const FORMAT = 1;
-
-export interface Pointer {
-  format: number;
-  manifest: string;
-  live?: boolean;
-  /** Whether the server rebuilds a spec as it is edited. Until one builds, there is no manifest. */
-  watch?: boolean;
-  /** Why the watched spec does not build. */
-  problem?: string | null;
-  /** Whether a notebook's kernel wants to hear of the selection. */
-  notebook?: boolean;
-  rows?: ShippedRows;
-}
-
-export interface ShippedColumn {
-  type: "u8" | "u16" | "u32" | "f32" | "f64";
-  file: string;
-}
-
-/** What an export with tablets has in place of a server. */
-export interface ShippedRows {
-  dimensions: Record<string, ShippedColumn>;
-  measures: Record<string, ShippedColumn>;
-}
-
-export type CycleUnit =
-  "month_of_year" | "day_of_year" | "day_of_month" | "day_of_week" | "hour_of_day";
-
-/** Where a dimension's values come from. Only times have a `timezone` or a `format`. */
-interface Origin {
-  column?: string;
-  timezone?: string;
-  format?: string;
-}
-
-export type DimensionSpec = { title: string; synonyms?: string[] } & Origin &
-  (
-    | { type: "number"; edges: number[]; scale?: string; whole?: boolean; zoom?: number }
-    | { type: "longitude" | "latitude"; zoom?: number; view?: [number, number] }
-    | {
-        type: "category";
-        values: string[];
-        labels?: Record<string, string>;
-        value_synonyms?: Record<string, string[]>;
-      }
-    | { type: "time"; unit: TimeUnit; start: number; bins: number; zoom?: TimeUnit[] }
-    | { type: "cycle"; unit: CycleUnit; start: number; bins: number }
-  );
-
-interface ColorSpec {
-  floor?: number;
-  exponent?: number;
-  range?: [number, number];
-}
-
-/** What every view has, whatever its type. */
-export interface ViewSpec {
-  id: string;
-  type: string;
+export type TimeUnit = "year" | "quarter" | "month" | "week" | "day" | "hour" | "minute";
+export type CycleUnit = "month_of_year" | "day_of_year" | "day_of_month" | "day_of_week" | "hour_of_day";
+export type NumberDimension = Halving & {
+  type: "number";
+  edges: number[];
+  whole?: boolean;
+  scale?: string;
+};
+export type Halving = Slots & { zoom?: number };
+export type Slots = {
   title: string;
-  width?: number;
-  tab?: string;
-}
-
-export interface ChartSpec extends ViewSpec {
+  synonyms?: string[];
+  column?: string;
+  format?: string;
+  timezone?: string;
+};
+export type PlaceDimension = Halving & {
+  zoom?: number;
+  type: "longitude" | "latitude";
+  view?: [number, number];
+};
+export type CategoryDimension = Slots & {
+  type: "category";
+  values: string[];
+  labels?: Record<string, string>;
+  value_synonyms?: Record<string, string[]>;
+  arrival?: number[];
+};
+export type TimeDimension = Slots & {
+  type: "time";
+  unit: TimeUnit;
+  start: number;
+  bins: number;
+  zoom?: TimeUnit[];
+};
+export type CycleDimension = Slots & {
+  type: "cycle";
+  unit: CycleUnit;
+  start: number;
+  bins: number;
+};
+export type DimensionSpec = NumberDimension | PlaceDimension | CategoryDimension | TimeDimension | CycleDimension;
+export type Manifest = {
+  format: number;
+  title: string;
+  description?: string;
+  credit?: string;
+  noun?: string;
+  built: string;
+  rows: number;
+  dimensions: Record<string, DimensionSpec>;
+  measures: Record<string, Measure>;
+  views: ViewSpec[];
+  tiles: StoredTile[];
+  totals?: StoredTile[];
+  pyramids?: StoredPyramid[];
+  shapes?: string[];
+  details?: string[];
+  headings?: Record<string, string>;
+  amounts?: string[];
+  positions?: Record<string, string>;
+  canvases?: Record<string, Record<string, unknown>>;
+  tablets: boolean;
+  ledger: string;
+};
+export type Measure = { title: string; synonyms?: string[] };
+export type StoredTile = StoredCells & { dimensions: string[] };
+export type StoredCells = { shape: number[]; planes: Record<string, StoredPlane> };
+export type StoredPlane = { type: "u32" | "u64" | "f64"; words: string[][] };
+export type StoredPyramid = {
+  dimensions: string[];
+  zoomed: number;
+  side: number;
+  levels: StoredPatch[][];
+};
+export type StoredPatch = StoredCells & { start: number[] };
+export type ViewSpec = { id: string; title: string; width?: number; tab?: string; type: string };
+export type ChartSpec = ViewSpec & {
   x: string;
   y?: string;
   value?: string;
   brush?: boolean;
+  ranked?: boolean;
   color?: ColorSpec;
   percentiles?: number[];
-  ranked?: boolean;
   progressive?: "estimate" | "refine";
   basemap?: BasemapSpec;
-}
-
-export interface BasemapSpec {
-  url: string;
-  attribution: string;
-  max_zoom?: number;
-}
-
-export interface ChoroplethSpec extends ChartSpec {
-  /** `countries`, `us-states`, or the path of a file of shapes in the cube. */
+};
+export type ColorSpec = { floor?: number; exponent?: number; range?: [number, number] };
+export type BasemapSpec = { url: string; attribution: string; max_zoom?: number };
+export type MatrixSpec = ViewSpec & {
+  type: "gplom";
+  fields: string[];
+  shown?: string[];
+  aggregate?: "count" | "sum" | "mean" | "min" | "max";
+  measure?: string;
+  scales?: "independent" | "shared";
+  layout?: "standard" | "reversed" | "bars";
+};
+export type ChoroplethSpec = ViewSpec & {
+  type: "choropleth";
+  x: string;
   regions: string;
-}
-
-export interface StoredPlane {
-  type: "u32" | "u64" | "f64";
-  words: string[][];
-}
-
-export interface StoredCells {
-  shape: number[];
-  planes: Record<string, StoredPlane>;
-}
-
-export interface StoredTile extends StoredCells {
-  dimensions: string[];
-}
-
-export interface StoredPatch extends StoredCells {
-  start: number[];
-}
-
-export interface StoredPyramid {
-  dimensions: string[];
-  /** How many of the first dimensions zoom. */
-  zoomed: number;
-  /** The patches of level 1, of level 2, and so on. */
-  levels: StoredPatch[][];
-}
-
-export interface Manifest {
-  format: number;
+  key?: string;
+  object?: string;
+  value?: string;
+  brush?: boolean;
+  color?: ColorSpec;
+};
+export type TableSpec = ViewSpec & {
+  type: "table";
+  sort?: string;
+  descending?: boolean;
+  page_size?: number;
+};
+export type CanvasViewSpec = ViewSpec & {
+  type: "canvas";
+  canvas: string;
+  viewport?: ViewportSpec;
+  height?: number;
+  sync?: string;
+};
+export type ViewportSpec = {
+  x?: number | string | ScaleSpec;
+  y?: number | string | ScaleSpec;
+  scale?: number;
+};
+export type ScaleSpec = Scaled & { range?: [number, number] };
+export type Scaled = {
+  column: string;
+  domain?: [number | string, number | string];
+  scale?: "linear" | "log" | "sqrt";
+};
+export type JobViewSpec = ViewSpec & {
+  type: "job";
+  job: string;
+  options?: Record<string, unknown>;
+};
+export type CanvasSpec = {
   title?: string;
-  description?: string;
-  credit?: string;
-  noun?: string;
-  built?: string;
-  rows: number;
-  dimensions: Record<string, DimensionSpec>;
-  measures?: Record<string, { title: string; synonyms?: string[] }>;
-  views: ViewSpec[];
-  tiles: StoredTile[];
-  /** Each chart and dimension alone, so that the first paint needs few bytes. */
-  totals?: StoredTile[];
-  pyramids?: StoredPyramid[];
-  /** The columns that the server gives as rows. */
-  details?: string[];
-  /** The title of each of those. */
-  amounts?: string[];
-  headings?: Record<string, string>;
-  /** The column of each dimension whose column is in `details`. */
-  positions?: Record<string, string>;
-  canvases?: Record<string, unknown>;
-  tablets?: boolean;
-}
-
-async function read<T extends { format: number }>(
-  base: URL,
-  path: string,
-  cache?: RequestCache,
-): Promise<T> {
-  const text = new TextDecoder().decode(await download(new URL(path, base), path, cache));
-  let parsed: T;
-  try {
-    parsed = JSON.parse(text);
-  } catch {
-    throw new Error(`${path} is not valid JSON. Build the cube again.`);
-  }
-  if (parsed.format > FORMAT) {
-    throw new Error(
-      `This cube has format ${parsed.format}, and this viewer reads up to format ${FORMAT}. Upgrade tilecube.`,
-    );
-  }
-  return parsed;
-}
-
-export const readPointer = (base: URL) => read<Pointer>(base, "cube.json", "no-store");
-export const readManifest = (base: URL, pointer: Pointer) => read<Manifest>(base, pointer.manifest);
+  width?: number;
+  height?: number;
+  projection?: "mercator";
+  max_scale?: number;
+  tile?: number;
+  layers: LayerSpec[];
+};
+export type LayerSpec = {
+  mark?: "point" | "rectangle" | "line" | "text" | "shape";
+  by?: string[];
+  static?: boolean;
+  follow?: boolean;
+  x?: number | string | ScaleSpec;
+  y?: number | string | ScaleSpec;
+  x2?: number | string | ScaleSpec;
+  y2?: number | string | ScaleSpec;
+  width?: number | string | ScaleSpec;
+  height?: number | string | ScaleSpec;
+  color?: string | PaletteSpec;
+  size?: number | string | ScaleSpec;
+  text?: string;
+  align?: "left" | "center" | "right";
+  tooltip?: string[];
+  regions?: string;
+  region?: string;
+  limit?: number;
+  overflow?: "sample" | "density";
+  jumps?: JumpSpec[];
+};
+export type PaletteSpec = Scaled & { title?: string; values?: Record<string, string> };
+export type JumpSpec = {
+  to: string;
+  label?: string;
+  when?: Record<string, (string | boolean | number | null)[] | BoundsSpec>;
+  filter?: Record<string, string>;
+  zoom?: "semantic" | "geometric" | "both";
+  viewport?: "canvas" | "object" | ViewportSpec;
+};
+export type BoundsSpec = { min?: number; max?: number };

@@ -1,10 +1,9 @@
 import type { Cube } from "../model/cube";
+import { CELLS, REQUEST_QUERIES } from "../model/limits";
 import { asError } from "./http";
 import type { Stream } from "./streams";
 import type { TableRequest } from "./table-request";
 
-const MAX_QUERIES = 512;
-const MAX_CELLS = 2 ** 24;
 /** How long a superseded batch may take over its first snapshot before it is given up. */
 const PATIENCE_MS = 1000;
 
@@ -66,7 +65,7 @@ export class RequestQueue {
     let cells = 0;
     const end = this.waiting.findIndex(({ question }, index) => {
       cells += this.cube.cells(question);
-      return index > 0 && (index === MAX_QUERIES || cells > MAX_CELLS);
+      return index > 0 && (index === REQUEST_QUERIES || cells > CELLS);
     });
     return this.waiting.splice(0, end < 0 ? this.waiting.length : end);
   }

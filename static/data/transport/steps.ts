@@ -3,9 +3,6 @@ import type { Aggregate } from "../model/aggregate";
 import type { Dimension } from "../model/dimension";
 import { type Table, tabulate } from "../model/table";
 
-/** The most cells that the server refines. */
-export const REFINED_CELLS = 2 ** 21;
-
 /** In bins: x start, x stop, y start and y stop. */
 type Block = readonly [number, number, number, number];
 

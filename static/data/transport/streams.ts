@@ -1,7 +1,8 @@
 /** Where the snapshots of a scan come from: the server, or rows that a static site ships. */
+
 import { planesOf } from "../model/aggregate";
 import type { Cube } from "../model/cube";
-import type { ShippedRows } from "../model/manifest";
+import type { ShippedRows } from "../model/pointer";
 import { dimensionsOf, type Question } from "../model/question";
 import { planScan } from "../worker/scan-plan";
 import type { Tables, Tabulator } from "../worker/tabulator";

@@ -1,9 +1,10 @@
 /** Questions, as work on the rows that a static site ships. docs/internals/format.md has their format. */
+
 import { planesOf } from "../model/aggregate";
 import type { Cube } from "../model/cube";
 import type { Dimension } from "../model/dimension";
-import type { ShippedColumn, ShippedRows } from "../model/manifest";
-import type { TimeUnit } from "../model/periods";
+import type { TimeUnit } from "../model/manifest";
+import type { ShippedColumn, ShippedRows } from "../model/pointer";
 import { dimensionsOf, type Question } from "../model/question";
 import type { Ranges } from "../model/ranges";
 

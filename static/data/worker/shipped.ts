@@ -1,7 +1,7 @@
 /** The columns that a static site ships, each downloaded when a scan first needs it. */
 
-import type { ShippedColumn } from "../model/manifest";
 import { periodAt, periodStart } from "../model/periods";
+import type { ShippedColumn } from "../model/pointer";
 import { arrayCache, distrust, downloadStored } from "../transport/cache";
 import type { LevelColumn } from "./scan-plan";
 

@@ -1,13 +1,14 @@
 /** Charts that a viewer adds to those of the spec. */
+
 import { parseAggregate } from "../../data/model/aggregate";
 import type { Cube } from "../../data/model/cube";
 import type { Dimension } from "../../data/model/dimension";
+import { CELLS } from "../../data/model/limits";
 import type { ChartSpec } from "../../data/model/manifest";
 import { pose } from "../../data/model/question";
 import { keysOf, oneOf, State } from "../../views/core/state";
 import { aggregateTitle, formatCount } from "../../views/guides/labels";
 
-const MOST_CELLS = 2 ** 24;
 export const MOST_ADDED = 50;
 export const ADDED_ID = /^added-\d+$/;
 
@@ -57,8 +58,8 @@ export function objection(cube: Cube, { x, y, value }: Wanted): string | undefin
   const axes = y === undefined ? [x] : [x, y];
   const question = pose({ axes, aggregate: parseAggregate(value) }, new Map());
   const cells = cube.cells(question);
-  if (cells > MOST_CELLS) {
-    return `This chart would have ${formatCount(cells)} cells, and the limit is ${formatCount(MOST_CELLS)}.`;
+  if (cells > CELLS) {
+    return `This chart would have ${formatCount(cells)} cells, and the limit is ${formatCount(CELLS)}.`;
   }
   if (cube.streams || cube.cover(question)) return undefined;
   return `${cube.whyNoStreams}, and no stored tile has this chart.`;

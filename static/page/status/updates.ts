@@ -1,5 +1,5 @@
-import { readPointer } from "../../data/model/manifest";
 import { asError, Unreachable } from "../../data/transport/http";
+import { readPointer } from "../../data/transport/read-cube";
 import { type Context, scansOf } from "../../views/core/view";
 import { button } from "../../views/dom/elements";
 import type { Notices } from "./notices";

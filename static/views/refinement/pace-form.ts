@@ -1,11 +1,13 @@
+import { PACE } from "../../data/model/limits";
 import type { Pace } from "../../data/transport/recording";
 import { DEFAULT_PACE } from "../../selection/player";
 import { html } from "../dom/elements";
-import { RANGES } from "./settings";
+
+const bounds = ([min, max]: number[]) => ({ min, max });
 
 const BUDGETS = {
-  samples: { ...RANGES.samples, step: 1, value: DEFAULT_PACE.samples },
-  seconds: { ...RANGES.seconds, step: "any", value: 0.1 },
+  samples: { ...bounds(PACE.samples), step: 1, value: DEFAULT_PACE.samples },
+  seconds: { ...bounds(PACE.seconds), step: "any", value: 0.1 },
 };
 
 const number = (limits: object) =>
@@ -19,7 +21,7 @@ export function paceForm(chosen: (pace: Pace) => void) {
     new Option("Samples", "samples"),
     new Option("Seconds", "seconds"),
   );
-  const [amount, decay] = [number(BUDGETS.samples), number({ ...RANGES.decay, step: "any" })];
+  const [amount, decay] = [number(BUDGETS.samples), number({ ...bounds(PACE.decay), step: "any" })];
   kind.ariaLabel = "Budget";
   amount.ariaLabel = "Budget of the first step";
   kind.addEventListener("change", () =>

@@ -1,5 +1,5 @@
 import { isExtreme } from "../../data/model/aggregate";
-import { REFINED_CELLS } from "../../data/transport/steps";
+import { REFINED_CELLS } from "../../data/model/limits";
 import type { Reading } from "../../selection/feed";
 import { Player } from "../../selection/player";
 import type { Status } from "../core/card";

@@ -1,4 +1,5 @@
 import type { Column } from "../../data/model/columns";
+import { POINTS } from "../../data/model/limits";
 import { type Filters, joined } from "../../data/model/ranges";
 import { asError } from "../../data/transport/http";
 import { postForLastFrame } from "../../data/transport/post";
@@ -15,8 +16,6 @@ import { placesOf } from "./wording";
 
 const SETTLE_MS = 200;
 const REACH = 7;
-/** The server sends no more rows than this. */
-const MOST_POINTS = 2000;
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 
 /** What a chart shows just now. */
@@ -87,7 +86,7 @@ export class Points {
     const { cube } = this.context;
     if (cube.pointer.live) return;
     const rows = rowsInSight();
-    const few = rows > 0 && rows <= MOST_POINTS;
+    const few = rows > 0 && rows <= POINTS;
     this.explain(few ? `Single ${cube.noun} need a server, and this is a static copy.` : "");
   }
 

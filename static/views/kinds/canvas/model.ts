@@ -1,74 +1,48 @@
-/** Canvases as the manifest has them. docs/internals/format.md describes it. */
-import type { Value } from "../../../data/model/columns";
+/** Canvases as the manifest has them: their specs, with defaults filled in and scales resolved. */
 import type { Cube } from "../../../data/model/cube";
-import type { ViewSpec } from "../../../data/model/manifest";
+import type * as spec from "../../../data/model/manifest";
 
-export interface Scaled {
-  column: string;
-  scale?: "linear" | "log" | "sqrt" | "longitude" | "latitude";
+/** A spec whose `Filled` keys always have a value, and whose `Changed` keys have another form. */
+type Built<Spec, Filled extends keyof Spec, Changed> = Omit<Spec, keyof Changed> &
+  Required<Pick<Spec, Filled>> &
+  Changed;
+
+export interface Scaled extends Omit<spec.ScaleSpec, "scale" | "domain"> {
+  scale?: spec.ScaleSpec["scale"] | "longitude" | "latitude";
   domain?: [number, number];
-  range?: [number, number];
 }
 
 export type Amount = number | Scaled;
+export type Palette = Built<spec.PaletteSpec, "values", Scaled>;
+export type ViewportSpec = Built<spec.ViewportSpec, "scale", { x?: Amount; y?: Amount }>;
 
-export interface Palette extends Scaled {
-  title?: string;
-  values: Record<string, string>;
-}
+export type Jump = Built<
+  spec.JumpSpec,
+  "when" | "filter" | "zoom",
+  { viewport?: "canvas" | "object" | ViewportSpec }
+>;
 
-export interface ViewportSpec {
-  x?: Amount;
-  y?: Amount;
-  scale: number;
-}
+export const ZOOMS: Jump["zoom"][] = ["semantic", "geometric", "both"];
 
-export const ZOOMS = ["semantic", "geometric", "both"] as const;
+export type Layer = Built<
+  spec.LayerSpec,
+  "mark" | "static" | "follow" | "align" | "tooltip" | "limit",
+  Partial<Record<"x" | "y" | "x2" | "y2" | "width" | "height" | "size", Amount>> & {
+    data: "rows" | "aggregate" | "source" | "none";
+    /** The columns by which a jump can filter it. */
+    filters: string[];
+    color?: string | Palette;
+    jumps: Jump[];
+  }
+>;
 
-export interface Jump {
-  to: string;
-  label?: string;
-  when: Record<string, Value[] | { min?: number; max?: number }>;
-  filter: Record<string, string>;
-  zoom: (typeof ZOOMS)[number];
-  viewport?: "canvas" | "object" | ViewportSpec;
-}
+export type Canvas = Built<
+  spec.CanvasSpec,
+  "title" | "width" | "height" | "max_scale",
+  { layers: Layer[] }
+>;
 
-type Placement = Partial<Record<"x" | "y" | "x2" | "y2" | "width" | "height", Amount>>;
-
-export interface Layer extends Placement {
-  mark: "point" | "rectangle" | "line" | "text" | "shape";
-  data: "rows" | "aggregate" | "source" | "none";
-  static: boolean;
-  follow: boolean;
-  /** The columns by which a jump can filter it. */
-  filters: string[];
-  color?: string | Palette;
-  size?: Amount;
-  text?: string;
-  align: CanvasTextAlign;
-  tooltip: string[];
-  regions?: string;
-  region?: string;
-  limit: number;
-  jumps: Jump[];
-}
-
-export interface Canvas {
-  title: string;
-  width: number;
-  height: number;
-  max_scale: number;
-  tile?: number;
-  layers: Layer[];
-}
-
-export interface CanvasViewSpec extends ViewSpec {
-  canvas: string;
-  viewport?: ViewportSpec;
-  height: number;
-  sync?: string;
-}
+export type CanvasViewSpec = Built<spec.CanvasViewSpec, "height", { viewport?: ViewportSpec }>;
 
 export const canvasesOf = ({ manifest }: Cube) =>
   new Map(Object.entries(manifest.canvases ?? {}) as [string, Canvas][]);

@@ -1,4 +1,4 @@
-import type { ViewSpec } from "../../../data/model/manifest";
+import type { JobViewSpec } from "../../../data/model/manifest";
 import type { Painter } from "../../../gpu/stage";
 import { Card, type Status, UPDATING } from "../../core/card";
 import { afterPaint, type Context, type Member, type Scan, type View } from "../../core/view";
@@ -8,11 +8,6 @@ import { JobStream, type Snapshot } from "./job-stream";
 
 /** A job has no tile to follow a drag with, so it waits for the brush to rest. */
 const REST_MS = 150;
-
-interface JobSpec extends ViewSpec {
-  job: string;
-  options?: object;
-}
 
 /** What a job that is registered on the server makes of the selected rows. */
 export class JobView implements View, Member, Painter {
@@ -28,7 +23,7 @@ export class JobView implements View, Member, Painter {
   private readers = 0;
 
   constructor(
-    private readonly spec: JobSpec,
+    private readonly spec: JobViewSpec,
     private readonly context: Context,
     signal: AbortSignal,
   ) {

@@ -1,4 +1,5 @@
 import type { Dimension } from "../../../data/model/dimension";
+import type { MatrixSpec } from "../../../data/model/manifest";
 import { KeyedChildren } from "../../core/keyed-children";
 import type { State } from "../../core/state";
 import type { Context, View } from "../../core/view";
@@ -22,7 +23,7 @@ import { type Arrangement, aggregateOf, arrange } from "./layout/pairs";
 import { Scroller } from "./layout/scroller";
 import { unfold } from "./layout/unfold";
 import { Report } from "./report";
-import { createSettings, isCategorical, type MatrixSpec, type Settings } from "./settings";
+import { createSettings, isCategorical, type Settings } from "./settings";
 
 /** Narrower than this, the infobox goes below the charts. */
 const NARROW = 760;

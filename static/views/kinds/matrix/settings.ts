@@ -1,27 +1,23 @@
 import type { Aggregate } from "../../../data/model/aggregate";
 import type { Cube } from "../../../data/model/cube";
 import type { Dimension } from "../../../data/model/dimension";
-import type { ViewSpec } from "../../../data/model/manifest";
+import { MATRIX_FIELDS } from "../../../data/model/limits";
+import type { MatrixSpec } from "../../../data/model/manifest";
 import { keysOf, oneOf, State } from "../../core/state";
 import { AGGREGATES } from "../../dom/choices";
 
 export const LEAST_SHOWN = 2;
-export const MOST_SHOWN = 24;
 
 /** All that a viewer can set on a matrix, apart from the selection. */
 export interface Settings {
   aggregate: Aggregate["kind"];
   /** What heatmaps aggregate; null for the number of rows. */
   measure: string | null;
-  scales: "independent" | "shared";
-  layout: "standard" | "reversed" | "bars";
+  scales: NonNullable<MatrixSpec["scales"]>;
+  layout: NonNullable<MatrixSpec["layout"]>;
   shown: string[];
   /** Whether the infobox draws a smoothed density. */
   density: boolean;
-}
-
-export interface MatrixSpec extends ViewSpec, Partial<Settings> {
-  fields: string[];
 }
 
 export const isCategorical = ({ spec }: Dimension) =>
@@ -41,7 +37,7 @@ export function createSettings(spec: MatrixSpec, cube: Cube): State<Settings> {
       measure: oneOf([null, ...measures], measure, spec.measure ?? null),
       scales: oneOf(["independent", "shared"], scales, spec.scales ?? "independent"),
       layout: oneOf(["standard", "reversed", "bars"], layout, spec.layout ?? "standard"),
-      shown: fields.slice(0, MOST_SHOWN),
+      shown: fields.slice(0, MATRIX_FIELDS),
       density: density === true,
     };
   });

@@ -1,14 +1,13 @@
 import { Emitter } from "../../../data/emitter";
 import type { Column } from "../../../data/model/columns";
 import type { Cube } from "../../../data/model/cube";
+import { SKIPPED_ROWS } from "../../../data/model/limits";
 import type { Frame } from "../../../data/transport/frames";
 import { StreamRequest, type StreamState } from "../../../data/transport/stream-request";
 import type { Scan } from "../../core/view";
 
 /** A drag changes the selection in every frame, and each page costs a scan. */
 const SETTLE_MS = 120;
-/** As `SKIPPED_ROWS` in specs/limits.py. */
-const MOST_SKIPPED = 50_000;
 
 interface Page {
   rows: number;
@@ -81,7 +80,7 @@ export class Pager implements Scan {
   aim(question: object, index: number, soon: boolean): void {
     const key = JSON.stringify(question);
     if (key !== this.question) this.ends.clear();
-    const deepest = this.seenBefore(index) + 1 + Math.floor(MOST_SKIPPED / this.size);
+    const deepest = this.seenBefore(index) + 1 + Math.floor(SKIPPED_ROWS / this.size);
     if (key === this.question && Math.min(index, deepest) === this.index) return;
     this.question = key;
     this.index = Math.min(index, deepest);

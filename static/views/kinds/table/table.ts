@@ -1,5 +1,5 @@
 import { recordsIn } from "../../../data/model/columns";
-import type { ViewSpec } from "../../../data/model/manifest";
+import type { TableSpec } from "../../../data/model/manifest";
 import { Card, type Status, UPDATING } from "../../core/card";
 import { keysOf, oneOf, State } from "../../core/state";
 import { afterPaint, type Context, type Member, type Scan, type View } from "../../core/view";
@@ -7,12 +7,6 @@ import { button, html, setText } from "../../dom/elements";
 import { formatCount, formatShare } from "../../guides/labels";
 import { Pager } from "./pager";
 import { type Order, RowGrid } from "./row-grid";
-
-interface TableSpec extends ViewSpec {
-  sort?: string;
-  descending?: boolean;
-  page_size?: number;
-}
 
 const FORMATS = { csv: "CSV", parquet: "Parquet" };
 

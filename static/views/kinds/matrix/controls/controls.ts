@@ -1,9 +1,11 @@
 /** The matrix's toolbar, apart from the search box and the drill-down button. */
+
 import type { Cube } from "../../../../data/model/cube";
+import { MATRIX_FIELDS } from "../../../../data/model/limits";
 import type { State } from "../../../core/state";
 import { AGGREGATES, dropdown, menu, type Options } from "../../../dom/choices";
 import { html, setText } from "../../../dom/elements";
-import { change, isCategorical, LEAST_SHOWN, MOST_SHOWN, type Settings } from "../settings";
+import { change, isCategorical, LEAST_SHOWN, type Settings } from "../settings";
 
 const SCALES: Options = [
   ["independent", "Independent"],
@@ -22,7 +24,7 @@ export function withField(
   name: string,
 ): string[] {
   if (shown.includes(name)) return [...shown];
-  const kept = shown.slice(0, MOST_SHOWN - 1);
+  const kept = shown.slice(0, MATRIX_FIELDS - 1);
   const next = kept.findIndex((other) => all.indexOf(other) > all.indexOf(name));
   return kept.toSpliced(next < 0 ? kept.length : next, 0, name);
 }
@@ -56,7 +58,7 @@ function fieldPicker(all: string[], settings: State<Settings>, cube: Cube, signa
     setText(count, `Fields: ${shown.length} of ${all.length}`);
     for (const [name, box] of boxes) {
       box.checked = shown.includes(name);
-      box.disabled = box.checked ? shown.length <= LEAST_SHOWN : shown.length >= MOST_SHOWN;
+      box.disabled = box.checked ? shown.length <= LEAST_SHOWN : shown.length >= MATRIX_FIELDS;
     }
   };
   settings.changed.listen(update, signal);

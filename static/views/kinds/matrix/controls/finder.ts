@@ -1,10 +1,11 @@
+import type { MatrixSpec } from "../../../../data/model/manifest";
 import { type Ranges, union } from "../../../../data/model/ranges";
 import type { State } from "../../../core/state";
 import type { Context } from "../../../core/view";
 import type { Drill } from "../drill";
 import { bandOwner } from "../interaction/surface";
 import type { Scroller } from "../layout/scroller";
-import { change, type MatrixSpec, type Settings } from "../settings";
+import { change, type Settings } from "../settings";
 import { entriesOf } from "./completions";
 import { withField } from "./controls";
 import type { Finder } from "./search";

@@ -11,7 +11,7 @@ from typing import Any
 import pyarrow as pa
 from tilecube.precompute import build
 from tilecube.precompute.examples import splom
-from tilecube.precompute.sources import Field, Part, Problems, Split, Table
+from tilecube.precompute.sources import Field, Problems, SourcePart, Split, Table
 from tilecube.specs.source import Source
 
 from . import measure
@@ -37,11 +37,11 @@ class Generated(Table):
     """Rows that are made as they are read, so that a billion need no file."""
 
     def __init__(self, rows: int) -> None:
-        super().__init__("generated rows", {Part("generated", None): list}, Source())
+        super().__init__("generated rows", {SourcePart("generated", None): list}, Source())
         self.rows = rows
 
     def splits(
-        self, parts: Sequence[Part], fields: Sequence[Field], settled: Any = None
+        self, parts: Sequence[SourcePart], fields: Sequence[Field], settled: Any = None
     ) -> list[Split]:
         columns, starts = [field.column for field in fields], range(0, self.rows, _SPLIT_ROWS)
         return [_Drawn(str(at), min(_SPLIT_ROWS, self.rows - at), columns) for at in starts]

@@ -38,7 +38,7 @@ def open_inputs(
     with ExitStack() as stack:
         if on_spark and (is_frame or source.sql or (source.table and data is None)):
             runner: Any = stack.enter_context(open_engine(engine, master, conf))
-            from .sources.spark_opening import open_spark_source
+            from .sources.sql.spark_query import open_spark_source
 
             session = cast("Any", data).sparkSession if is_frame else runner.session
             opening = open_spark_source(session, source, spec.folder, data, strict=strict)

@@ -18,7 +18,7 @@ from ...tiles.manifest import StoredPart
 from ..binning import floats, on_earth, wall_clock
 from ..columns import dimension_field
 from ..progress import Progress, counting
-from ..sources import Field, Part, Problems, Split, Table
+from ..sources import Field, Problems, SourcePart, Split, Table
 from .bins import Sketch, infer, sketch_for
 from .sketches import LabelCounts
 
@@ -71,7 +71,7 @@ class Survey(Fold[Surveyed, Split]):
 def settle_dimensions(
     spec: Spec,
     table: Table,
-    parts: Sequence[Part],
+    parts: Sequence[SourcePart],
     engine: Engine,
     progress: Progress | None = None,
     before: Mapping[str, Dimension] | None = None,

@@ -18,7 +18,7 @@ from ..open_inputs import open_inputs
 from ..progress import Progress, counting
 from ..shapes import Shapes
 from ..sources import Split, Table
-from ..sources.natural_types import shown_type, type_named
+from ..sources.values.natural_types import shown_type, type_named
 from .description import Described, describe_canvas, describe_layer
 from .own_source import Reading, resolved
 from .plans import IndexPlan, Located, all_layers, index_key, jump_filters, plan_indexes

@@ -9,12 +9,12 @@ from ...tiles.manifest import StoredPart
 from ...tiles.storage.store import digest
 from ..columns import binning_hashes, hash_of, reading_hash
 from ..shapes import shape_files
-from ..sources import Part
+from ..sources import SourcePart
 
 
 @dataclass(frozen=True)
 class Changes:
-    to_read: list[Part]
+    to_read: list[SourcePart]
     """Parts that are new or changed."""
     kept: dict[str, StoredPart] = field(default_factory=dict)
     removed: dict[str, StoredPart] = field(default_factory=dict)
@@ -31,7 +31,9 @@ def spec_hash(spec: Spec) -> str:
     return hash_of([written, shapes])
 
 
-def compare(spec: Spec, parts: list[Part], before: Cube | None, stale: bool = False) -> Changes:
+def compare(
+    spec: Spec, parts: list[SourcePart], before: Cube | None, stale: bool = False
+) -> Changes:
     """`stale` says that something besides the spec and its source calls for a new build."""
     if before is None:
         return Changes(parts)

@@ -1,8 +1,8 @@
 """Read users' tables as batches of numbers, labels and times."""
 
-from .fields import Field, Part, Split
 from .opening import open_source
-from .problems import Problems
-from .table import Table
+from .tables.table import Table
+from .values.fields import Field, SourcePart, Split
+from .values.problems import Problems
 
-__all__ = ["Field", "Part", "Problems", "Split", "Table", "open_source"]
+__all__ = ["Field", "Problems", "SourcePart", "Split", "Table", "open_source"]

@@ -11,15 +11,15 @@ import pyarrow as pa
 from ...specs.errors import InputError, quote
 from ...specs.source import Source
 from ...tiles.storage.location import public_name
-from .columns import Opened
-from .fields import Part
-from .formats import open_file
-from .frames import as_stream, check_readable, in_memory
-from .ipc import MemoryReader, SpoolReader
-from .listing import Listed, list_files
-from .sql import Query
-from .sql_inputs import Input
-from .table import Table
+from .files.listing import ListedFile, list_files
+from .formats.arrow import MemoryReader, SpoolReader
+from .formats.registry import open_file
+from .kinds.in_memory import as_stream, check_readable, in_memory
+from .sql.duckdb_query import DuckDbQuery
+from .sql.duckdb_views import Input
+from .tables.columns import OpenedFile
+from .tables.table import Table
+from .values.fields import SourcePart
 
 _DATA = "the data"
 
@@ -56,11 +56,11 @@ def open_source(
         elif source.path:
             inputs["source"] = _files(source.path, base, source, strict)
         if source.sql:
-            query = Query(source.sql, inputs, base, scratch)
-            part = Part("sql", query.fingerprint(source))
+            query = DuckDbQuery(source.sql, inputs, base, scratch)
+            part = SourcePart("sql", query.fingerprint(source))
 
-            def run() -> list[Opened]:
-                return [Opened(part.name, query.run(), {})]
+            def run() -> list[OpenedFile]:
+                return [OpenedFile(part.name, query.run(), {})]
 
             yield Table("the result of source.sql", {part: run}, source, strict=strict)
         elif inputs:
@@ -72,8 +72,8 @@ def open_source(
 def _files(path: str, base: str, source: Source, strict: bool) -> Input:
     listed, notes = list_files(path, base, source.max_unpacked_ratio)
 
-    def open_part(each: Listed) -> list[Opened]:
-        return [Opened(each.part.name, one, each.keys) for one in open_file(each.file, source)]
+    def open_part(each: ListedFile) -> list[OpenedFile]:
+        return [OpenedFile(each.part.name, one, each.keys) for one in open_file(each.file, source)]
 
     openers = {each.part: partial(open_part, each) for each in listed}
     return Input(Table(public_name(path), openers, source, strict=strict, notes=notes), listed)
@@ -85,9 +85,11 @@ def _handed_over(data: object, source: Source, strict: bool, scratch: Callable[[
         check_readable(data)
 
     @cache
-    def open_part() -> list[Opened]:
+    def open_part() -> list[OpenedFile]:
         if whole is not None:
-            return [Opened("data", MemoryReader(whole, _DATA), {})]
-        return [Opened("data", SpoolReader(as_stream(data), scratch(), _DATA), {})]
+            return [OpenedFile("data", MemoryReader(whole, _DATA), {})]
+        return [OpenedFile("data", SpoolReader(as_stream(data), scratch(), _DATA), {})]
 
-    return Input(Table(_DATA, {Part("data", None): open_part}, source, strict=strict), [], whole)
+    return Input(
+        Table(_DATA, {SourcePart("data", None): open_part}, source, strict=strict), [], whole
+    )

@@ -65,7 +65,7 @@ def read(tmp_path):
 @pytest.fixture
 def small_blocks(monkeypatch):
     """Make a few kilobytes cross many block boundaries."""
-    from tilecube.precompute.sources import decoding
+    from tilecube.precompute.sources.files import decoding
 
     monkeypatch.setattr(decoding, "HEAD_BYTES", 61)
     monkeypatch.setattr(decoding, "BLOCK_BYTES", 257)

@@ -1,0 +1,1 @@
+"""Find files, and get at their bytes and their text."""

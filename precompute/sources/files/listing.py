@@ -1,0 +1,150 @@
+"""Find a source's files, without opening any."""
+
+import re
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from pathlib import Path, PurePosixPath
+from urllib.parse import unquote
+
+import pyarrow as pa
+from pyarrow import fs
+
+from ....specs.errors import InputError, quote, some, suggest
+from ....tiles.storage.folder import without_cubes
+from ....tiles.storage.location import is_uri, locate, public_name
+from ..values.fields import SourcePart
+from .file import File, reason
+
+_WILD = re.compile(r"[*?\[]")
+_NOT_TABLES = re.compile(
+    r"(?i)(^|/)(readme|license|licence|thumbs\.db|desktop\.ini)(\.\w+)?$|\$folder\$$|~$|"
+    r"\.(md|rst|pdf|html?|docx?|png|jpe?g|svg|py|ipynb|r|sh|sql|ya?ml|toml|xml|crc|md5|sha\d*|"
+    r"tmp|part|bak|lock|_copying_)$"
+)
+_PLAINLY_TABLES = re.compile(r"(?i)\.(parquet|pq|arrow|feather|csv|tsv|xlsx)(\.\w+)?$")
+_DOWNLOADING = re.compile(r"(?i)\.\w+\.(?!\d+$)[0-9a-f]{8}$")
+"""How the AWS command line names a file until it is whole."""
+
+
+@dataclass(frozen=True)
+class ListedFile:
+    part: SourcePart
+    file: File
+    keys: dict[str, str | None]
+    """The columns that Hive-style folder names give to all of the file's rows."""
+
+
+def resolve(path: str, base: str) -> tuple[str, str]:
+    """The folder that a path starts from, which is taken literally, and the rest of it."""
+    if is_uri(path):
+        return "", path
+    path = Path(path).expanduser().as_posix() if path.startswith("~/") else path
+    return ("", path) if Path(path).is_absolute() else (base or ".", path)
+
+
+def list_files(path: str, base: str, max_ratio: float) -> tuple[list[ListedFile], list[str]]:
+    """The files that a path, folder or glob stands for, sorted by name; and notes on them."""
+    shown = public_name(path)
+    try:
+        filesystem, root, found, folder = _find(path, base)
+    except (OSError, pa.ArrowException) as error:
+        raise InputError(f"cannot list {shown}: {reason(error)}. Check the path.") from None
+    names = {info.path.removeprefix(root).lstrip("/"): info for info in found}
+    names = {name: names[name] for name in without_cubes(names)}
+    kept = tables_among(list(names)) if folder else list(names)
+    if not kept:
+        what = "the folder holds no tables" if folder else "no files match"
+        raise InputError(
+            f"{shown}: {what}. Check the path; names that start with _ or . are skipped."
+        )
+    notes: list[str] = []
+    if skipped := sorted(names.keys() - kept):
+        notes.append(f"{shown}: skipped what does not look like a table: {some(skipped)}")
+    prefix = _WILD.split(shown)[0].rpartition("/")[0] if not folder else shown.rstrip("/")
+    listed: list[ListedFile] = []
+    for name in sorted(kept):
+        info = names[name]
+        label = f"{prefix}/{name}" if prefix else name
+        file = File(filesystem, info.path, label, info.size, max_ratio)
+        fingerprint = None if info.mtime_ns is None else f"{info.size}-{info.mtime_ns}"
+        listed.append(ListedFile(SourcePart(name, fingerprint), file, hive_keys(name)))
+    return listed, notes
+
+
+def _find(path: str, base: str) -> tuple[fs.FileSystem, str, list[fs.FileInfo], bool]:
+    origin, rest = resolve(path, base)
+    filesystem, start = locate(origin or rest)
+    full = (f"{start.rstrip('/')}/{rest}" if origin else start).rstrip("/") or "/"
+    info = filesystem.get_file_info(full)
+    if info.type == fs.FileType.File:
+        return filesystem, full.rpartition("/")[0], [info], False
+    if info.type == fs.FileType.Directory:
+        return filesystem, full, _walk(filesystem, full), True
+    wild = _WILD.search(full, len(start) if origin else 0)
+    if not wild:
+        parent, _, name = full.rpartition("/")
+        near = [each.base_name for each in _children(filesystem, parent or "/")]
+        hint = suggest(name, near)
+        hint = hint if hint.startswith("Did") else f"Looked for {quote(public_name(full))}."
+        raise InputError(f"{public_name(path)}: no such file or folder. {hint}")
+    root = full[: wild.start()].rpartition("/")[0]
+    found = _glob(filesystem, root or "/", full[len(root) :].strip("/").split("/"))
+    return filesystem, root, list({info.path: info for info in found}.values()), False
+
+
+def _children(filesystem: fs.FileSystem, folder: str) -> list[fs.FileInfo]:
+    try:
+        return filesystem.get_file_info(fs.FileSelector(folder, allow_not_found=True))
+    except NotADirectoryError:
+        return []
+
+
+def _walk(filesystem: fs.FileSystem, folder: str) -> list[fs.FileInfo]:
+    return [
+        info
+        for info in filesystem.get_file_info(fs.FileSelector(folder, recursive=True))
+        if info.is_file and not any(map(is_hidden, info.path.removeprefix(folder).split("/")))
+    ]
+
+
+def _glob(filesystem: fs.FileSystem, folder: str, pattern: list[str]) -> list[fs.FileInfo]:
+    step, rest = pattern[0], pattern[1:]
+    found = _glob(filesystem, folder, rest) if step == "**" and rest else []
+    for info in _children(filesystem, folder):
+        if is_hidden(info.base_name) and not step.startswith(("_", ".")):
+            continue
+        if not fnmatchcase(info.base_name, step):
+            continue
+        if info.is_file and not rest:
+            found.append(info)
+        elif info.type == fs.FileType.Directory and rest:
+            found += _glob(filesystem, info.path, pattern if step == "**" else rest)
+        elif info.type == fs.FileType.Directory:
+            found += _walk(filesystem, info.path)
+    return found
+
+
+def is_hidden(name: str) -> bool:
+    """Markers, checksums, unfinished output and lock files. A partition key may start with _."""
+    return name.startswith((".", "~$")) or (name.startswith("_") and "=" not in name)
+
+
+def tables_among(names: list[str]) -> list[str]:
+    """Leave out the documents that lie beside the data in a folder or an archive."""
+    kept = [name for name in names if not _NOT_TABLES.search(name)]
+    if any(map(_PLAINLY_TABLES.search, kept)):
+        # Beside tables of another format, a .json file is a spec or metadata.
+        kept = [name for name in kept if not name.lower().endswith(".json")]
+    if not all(map(_DOWNLOADING.search, kept)):
+        kept = [name for name in kept if not _DOWNLOADING.search(name)]
+    return kept
+
+
+def hive_keys(name: str) -> dict[str, str | None]:
+    keys: dict[str, str | None] = {}
+    for folder in PurePosixPath(name).parts[:-1]:
+        key, equals, value = folder.partition("=")
+        if key and equals:
+            missing = value in ("", "__HIVE_DEFAULT_PARTITION__")
+            keys[unquote(key)] = None if missing else unquote(value)
+    return keys

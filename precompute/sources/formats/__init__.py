@@ -1,0 +1,1 @@
+"""A reader for each file format. `registry.py` lists them."""

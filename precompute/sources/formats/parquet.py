@@ -1,0 +1,106 @@
+"""Parquet files, split by row groups."""
+
+from collections.abc import Generator, Sequence, Set
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from ..files.file import File
+from .readers import BATCH_ROWS, Batch, Reader, leaf, leaves, repeated_names, rows_from, runs
+
+_MOST_PREFETCHED = 128 << 20
+_DAY = 86_400 * 10**6
+_JULIAN_START = -2_440_588 * _DAY
+_WRAP = (2**32 * _DAY + 2**64 // 1000) % 2**64
+
+
+def _open(data: Any, **options: Any) -> pq.ParquetFile:
+    # In nanoseconds, the default, INT96 times wrap around outside the years 1677 to 2262.
+    return pq.ParquetFile(
+        data, coerce_int96_timestamp_unit="us", page_checksum_verification=True, **options
+    )
+
+
+def _unwrapped(times: pa.Array) -> pa.Array:
+    """Spark's INT96 overflows after the year 287,000, into a day that Arrow takes as unsigned.
+
+    No valid INT96 is before the first Julian day, so those are the ones to put back.
+    """
+    if not pa.types.is_timestamp(times.type):
+        return times
+    micros = times.cast(pa.int64()).fill_null(0).to_numpy()
+    if not (wrapped := micros < _JULIAN_START).any():
+        return times
+    missing = times.is_null().to_numpy(zero_copy_only=False)
+    return pa.array(np.where(wrapped, micros - _WRAP, micros), mask=missing).cast(times.type)
+
+
+class ParquetReader(Reader):
+    def __init__(self, file: File) -> None:
+        self.name, self._file = file.name, file
+        with file.seekable() as data:
+            parquet = _open(data)
+            schema, metadata = parquet.schema_arrow, parquet.metadata
+        self.types = {name: kind for name, (_, kind) in leaves(schema).items()}
+        self.notes = repeated_names(schema)
+        self._sizes = [metadata.row_group(i).num_rows for i in range(metadata.num_row_groups)]
+
+    def fragments(self) -> list["RowGroups"]:
+        return [RowGroups(self._file, *run) for run in runs(self._sizes)]
+
+
+@dataclass(frozen=True)
+class RowGroups:
+    file: File
+    groups: range
+    start: int
+    rows: int
+
+    def batches(self, columns: Sequence[str], labels: Set[str]) -> Generator[Batch]:
+        with self.file.seekable() as data:
+            parquet = _open(data)
+            known, metadata = leaves(parquet.schema_arrow), parquet.metadata
+            if metadata.num_row_groups < self.groups.stop or not known.keys() >= set(columns):
+                raise self.file.damaged("it changed during the build")
+            paths = [known[name][0] for name in columns]
+            stored = self._stored_bytes(metadata, set(columns))
+            # Where a writer gave up on its dictionary, Arrow would build one without bound.
+            encoded = [n for n in labels if 0 < stored.get(n, 0) < (2 << 20) + 4 * self.rows]
+            # Fetching ahead hides an object store's latency, but holds whole row groups.
+            prefetch = not self.file.local and sum(stored.values()) < _MOST_PREFETCHED
+            parquet = _open(
+                data,
+                metadata=metadata,
+                read_dictionary=encoded,
+                pre_buffer=prefetch,
+                buffer_size=0 if prefetch else 1 << 20,
+            )
+            int96 = {column.path for column in metadata.schema if column.physical_type == "INT96"}
+            done = 0
+            # Arrow cannot read a nested dictionary column across row groups.
+            apart = any(len(path) > 1 for path in paths)
+            for groups in ([i] for i in self.groups) if apart else [list(self.groups)]:
+                for batch in parquet.iter_batches(
+                    BATCH_ROWS, groups, list(columns), use_threads=False
+                ):
+                    arrays = [leaf(batch, path) for path in paths]
+                    arrays = [
+                        _unwrapped(a) if c in int96 else a
+                        for a, c in zip(arrays, columns, strict=True)
+                    ]
+                    yield Batch(batch.num_rows, arrays, rows_from(self.start + done))
+                    done += batch.num_rows
+            if done != self.rows:
+                raise self.file.damaged(f"{self.rows:,} rows are listed, but {done:,} are there")
+
+    def _stored_bytes(self, metadata: pq.FileMetaData, columns: Set[str]) -> dict[str, int]:
+        schema = metadata.schema
+        groups = [metadata.row_group(i) for i in self.groups]
+        return {
+            name: sum(group.column(i).total_uncompressed_size for group in groups)
+            for i in range(metadata.num_columns)
+            if (name := schema.column(i).path) in columns
+        }

@@ -1,0 +1,1 @@
+"""Run `source.sql` over tables, with DuckDB or Spark."""

@@ -1,0 +1,199 @@
+"""A source's files as one table."""
+
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from copy import deepcopy
+from typing import Any
+
+import pyarrow as pa
+
+from ....specs.errors import InputError, quote, some, suggest
+from ....specs.source import Source
+from ..values.fields import Field, SourcePart, Split
+from ..values.natural_types import shown_type, type_named
+from ..values.times import zone_of
+from .binding import OPENING_THREADS, bind
+from .columns import Columns, OpenedFile, folded
+from .sampling import take_sample
+from .splits import BoundSplit
+
+_MOST_SAMPLED_PARTS = 32
+
+
+class Table:
+    """Parts are listed at once, and each is opened only when its rows or columns are wanted."""
+
+    def __init__(
+        self,
+        name: str,
+        openers: Mapping[SourcePart, Callable[[], list[OpenedFile]]],
+        source: Source,
+        *,
+        strict: bool = False,
+        notes: Sequence[str] = (),
+    ) -> None:
+        self.parts = sorted(openers, key=lambda part: part.name)
+        self.settled: dict[str, Any] = {}
+        """Facts to pass to the next build's `splits`, so that it reads new files as this would."""
+        self.revised = False
+        """Whether new files overturned an earlier fact, so that the others must be read again."""
+        self.gaps: dict[str, str] = {}
+        """The wanted columns that some files lack, each with a warning: it may be renamed."""
+        self._name, self._source, self._strict = name, source, strict
+        self._openers = {part.name: opener for part, opener in openers.items()}
+        self._opened: dict[str, list[OpenedFile]] = {}
+        self._notes = list(notes)
+
+    @property
+    def notes(self) -> list[str]:
+        """What was detected, with one line for all the files that have it in common."""
+        alike: dict[str, list[str]] = {}
+        for name, files in sorted(self._opened.items()):
+            if not files:
+                alike.setdefault("is empty", []).append(name)
+            for file in files:
+                for note in file.reader.notes:
+                    alike.setdefault(note, []).append(file.reader.name)
+        about = [
+            f"{names[0]} {note}" if len(names) == 1 else f"each of {some(names)} {note}"
+            for note, names in alike.items()
+        ]
+        return list(dict.fromkeys([*about, *self._notes]))
+
+    def columns(self, *, thorough: bool = False) -> list[str]:
+        """The union over all files, partition keys included.
+
+        Unless `thorough`, only the first records of a JSON file are searched for keys.
+        """
+        files = self._open(self.parts)
+        for file in files if thorough else ():
+            file.reader.discover(None)
+        return Columns(files).names
+
+    def sample(self, rows: int) -> pa.Table:
+        """Up to so many rows from all over the files, with text converted where it is plain."""
+        count = min(len(self.parts), _MOST_SAMPLED_PARTS)
+        last = len(self.parts) - 1
+        spread = [self.parts[i * last // max(count - 1, 1)] for i in range(count)]
+        columns = Columns(self._open(self.parts))
+        self._check_not_empty(columns)
+        return take_sample(self._open(spread), columns, rows, self._source, self._notes)
+
+    def splits(
+        self,
+        parts: Sequence[SourcePart],
+        fields: Sequence[Field],
+        settled: Mapping[str, Any] | None = None,
+    ) -> list[Split]:
+        """Open the parts, check the fields against them, and divide them into units of work."""
+        self.settled = {**self.settled, **deepcopy(dict(settled or {}))}
+        if not parts:
+            return []
+        before = deepcopy(self.settled)
+        files = self._open(parts)
+        columns = self._checked_columns(files, fields)
+        bindings = bind(
+            files, fields, columns, self._source, self.settled, self._notes, self._strict
+        )
+        self.settled["columns"] = columns.names
+        self.revised |= not _outcomes(before) <= _outcomes(self.settled)
+        with ThreadPoolExecutor(OPENING_THREADS) as pool:
+            fragments = list(pool.map(lambda file: file.reader.fragments(), files))
+        splits: list[Split] = []
+        counts = dict.fromkeys((file.part for file in files), 0)
+        for file, bound, found in zip(files, bindings, fragments, strict=True):
+            filler = next(iter(file.reader.types))
+            for fragment in found:
+                key = str(counts[file.part])
+                splits.append(BoundSplit(file.part, key, file.reader.name, fragment, bound, filler))
+                counts[file.part] += 1
+        return splits
+
+    def whole(self) -> tuple[list[Split], dict[str, pa.DataType]]:
+        """Every column of every part in its natural type, as a query's input."""
+        names = self.columns(thorough=True)
+        splits = self.splits(self.parts, [Field(name, "raw", "source.sql") for name in names])
+        return splits, {name: type_named(self.settled["raw"][name]) for name in names}
+
+    def _open(self, parts: Sequence[SourcePart]) -> list[OpenedFile]:
+        new = [part.name for part in parts if part.name not in self._opened]
+        if len(new) == 1:
+            # On this thread, since an interrupt must reach a long query or a user's stream.
+            self._opened[new[0]] = self._openers[new[0]]()
+        else:
+            with ThreadPoolExecutor(OPENING_THREADS) as pool:
+                opened = pool.map(lambda name: self._openers[name](), new)
+                self._opened.update(zip(new, opened, strict=True))
+        return [file for part in parts for file in self._opened[part.name] if file.reader.types]
+
+    def _checked_columns(self, files: Sequence[OpenedFile], fields: Sequence[Field]) -> Columns:
+        known: list[str] = self.settled.get("columns", [])
+        columns = Columns(files, known)
+        for file in files:
+            file.reader.discover({f.column for f in fields if not columns.find(f.column, file)})
+        columns = Columns(files, known)
+        if any(field.column not in columns for field in fields):
+            # The column may be in a file that was not asked for.
+            columns = Columns(self._open(self.parts), known)
+        self._check_not_empty(columns)
+        for field in fields:
+            if field.column not in columns:
+                raise self._no_column(field, columns)
+            lacking = [f.reader.name for f in files if columns.find(field.column, f) is None]
+            if lacking:
+                gap = (
+                    f"column {quote(field.column)} is not in {some(lacking)}, "
+                    "so it counts as missing there"
+                )
+                self._notes.append(gap)
+                self.gaps[field.column] = gap
+        self._check_related(files, fields, columns, known)
+        return columns
+
+    def _check_not_empty(self, columns: Columns) -> None:
+        if not columns.names:
+            raise InputError(f"{self._name}: there are no rows or columns. Check that it is whole.")
+
+    def _no_column(self, field: Field, columns: Columns) -> InputError:
+        hint = suggest(field.column, columns.names)
+        if not hint.startswith("Did"):
+            # The cause may be a wrong guess at the layout.
+            guesses = [note for note in self.notes if "title" in note or "sheets" in note]
+            hint += "".join(f" Note that {note}." for note in guesses[:2])
+            if columns.names[0] == "column_1":
+                hint += " If there is no header, name the columns in source.columns."
+            elif len(columns.names) == 1:
+                hint += " If that is a title or several columns, set source.skip or delimiter."
+        return InputError(f"{field.place}: no column {quote(field.column)} in {self._name}. {hint}")
+
+    def _check_related(
+        self,
+        files: Sequence[OpenedFile],
+        fields: Sequence[Field],
+        columns: Columns,
+        known: list[str],
+    ) -> None:
+        """A file of some other table would add rows in which everything is missing."""
+        useful = [
+            any(columns.find(field.column, file) in file.reader.types for field in fields)
+            for file in files
+        ]
+        if all(useful) or not (any(useful) or known):
+            return
+        related = set(map(folded, known)) if len(files) < len(self.parts) else set[str]()
+        for file in (file for file, used in zip(files, useful, strict=True) if used):
+            related.update(map(folded, file.reader.types))
+        for file, used in zip(files, useful, strict=True):
+            if related and not used and related.isdisjoint(map(folded, file.reader.types)):
+                raise InputError(
+                    f"{file.reader.name}: it has no column in common with the other files "
+                    f"(it has {some(list(map(quote, file.reader.types)))}). "
+                    "Move it, or choose the files with a glob such as *.csv."
+                )
+
+
+def _outcomes(settled: Mapping[str, Any]) -> set[tuple[str, object]]:
+    """The facts that hold for all files alike: each raw column's type, each time's zone."""
+    types = {(name, shown_type(type_named(kind))) for name, kind in settled.get("raw", {}).items()}
+    zones = {(name, zone_of(set(each))) for name, each in settled.get("offsets", {}).items()}
+    return {*types, *zones}

@@ -1,0 +1,1 @@
+"""Turn stored columns and text into numbers, times and labels."""

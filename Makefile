@@ -6,7 +6,7 @@ CLIENT := $(shell find static -name node_modules -prune -o -type f -print)
 # The many packages for development are compiled as they are first used, and so only once.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test prerequisites check check-python check-client format docs bench
+.PHONY: demo test quick prerequisites check check-python check-client format docs bench
 
 demo: .venv/demo viewer/assets/index.html
 	$(BIN)/tilecube demo flights $(ARGS)
@@ -15,6 +15,12 @@ test: .venv/dev
 	$(MAKE) --jobs 2 check-python prerequisites check-client
 	$(MAKE) viewer/assets/index.html
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
+
+# Java and Chromium are hidden, so a test that needs one and is not marked fails here.
+quick: .venv/dev viewer/assets/index.html
+	$(MAKE) --jobs 2 check
+	JAVA_HOME=/nonexistent TILECUBE_CHROMIUM=/nonexistent \
+		$(BIN)/pytest --numprocesses 2 --dist loadgroup -m 'not spark and not browser' $(ARGS)
 
 prerequisites: .venv/dev
 	PYTHON=$(BIN)/python sh .ci/prerequisites

@@ -1,4 +1,5 @@
 import os
+from pathlib import Path
 
 import pytest
 import trips as generated
@@ -11,6 +12,10 @@ os.environ["SPARK_SUBMIT_OPTS"] = (
     " -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
 )
 
+BROWSER_TESTS = Path(__file__).with_name("browser")
+# `trial` runs a benchmark, and those start a Chromium of their own.
+BROWSER_FIXTURES = {"chromium", "trial"}
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 
@@ -22,10 +27,17 @@ def pytest_make_parametrize_id(val, argname):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """A file's tests share fixtures and so a worker. All that use Spark share its one cluster."""
+    """Mark what needs Spark or a browser, and say which tests share a worker.
+
+    A file's tests share fixtures and so a worker. All that use Spark share its one cluster.
+    """
     for item in items:
-        group = "spark" if "spark" in item.nodeid.partition("[")[0] else item.path.name
-        item.add_marker(pytest.mark.xdist_group(group))
+        on_spark = "spark" in item.nodeid.partition("[")[0]
+        if on_spark:
+            item.add_marker(pytest.mark.spark)
+        if BROWSER_FIXTURES & set(item.fixturenames) or item.path.is_relative_to(BROWSER_TESTS):
+            item.add_marker(pytest.mark.browser)
+        item.add_marker(pytest.mark.xdist_group("spark" if on_spark else item.path.name))
 
 
 @pytest.fixture(scope="session")

@@ -6,14 +6,15 @@ from collections.abc import Iterable, Iterator, Sequence
 import pyarrow as pa
 
 from ..specs import limits
-from ..specs.aggregates import parse_aggregate
+from ..specs.aggregates.estimates import Estimate
+from ..specs.aggregates.kinds import parse_aggregate
+from ..specs.aggregates.parts import with_needs
 from ..specs.errors import InputError, quote, suggest
 from ..tiles.cube import Cube
 from ..tiles.dimensions.bins import NumberDimension
 from ..tiles.plan import TileLayout
-from ..tiles.tile import Tile, with_companions
+from ..tiles.tile import Tile
 from .engines.engine import Engine
-from .estimates import Estimate, estimate, percentile, planes_for
 from .filters import Where, parse_filters
 from .results import Cells
 from .scan.progressive import Scan
@@ -61,7 +62,7 @@ def stream(
 
 def checked_layout(cube: Cube, dimensions: Sequence[str], planes: Iterable[str]) -> TileLayout:
     shape = tuple(cube.manifest.axes[name].size for name in dimensions)
-    layout = TileLayout(tuple(dimensions), shape, with_companions(planes))
+    layout = TileLayout(tuple(dimensions), shape, with_needs(planes))
     if len(set(dimensions)) < len(dimensions):
         raise InputError(f"a dimension is named twice in {quote(dimensions)}. Remove one.")
     if len(dimensions) > limits.TILE_DIMENSIONS:
@@ -75,6 +76,8 @@ def checked_layout(cube: Cube, dimensions: Sequence[str], planes: Iterable[str])
 
 
 class Query:
+    """A grouped query, checked against its cube."""
+
     def __init__(
         self,
         cube: CubeLike,
@@ -110,11 +113,10 @@ class Query:
 
     def _layouts(self, sampled: bool) -> list[TileLayout]:
         """The grouped tile, then one for each dimension whose percentiles are wanted."""
-        planes = [plane for wanted in self.aggregates for plane in planes_for(wanted, sampled)]
-        ranked = dict.fromkeys(wanted.of for wanted in self.aggregates if wanted.share is not None)
-        return [checked_layout(self.cube, self.by, planes)] + [
-            checked_layout(self.cube, (*self.by, name), ()) for name in ranked
-        ]
+        planes: dict[tuple[str, ...], list[str]] = {(): []}
+        for each in self.aggregates:
+            planes.setdefault(each.axes, []).extend(each.sample_planes if sampled else each.planes)
+        return [checked_layout(self.cube, self.by + axes, own) for axes, own in planes.items()]
 
     def _stored(self, layouts: list[TileLayout]) -> list[Tile] | None:
         tiles = []
@@ -136,14 +138,12 @@ class Query:
         return Scan(self.cube, job, self.where, engine=self.engine, seed=seed)
 
     def _cells(self, tiles: list[Tile], rows: int) -> Cells:
-        total, ranked = self.cube.manifest.rows, {t.dimensions[-1]: t for t in tiles[1:]}
+        total, by_axes = self.cube.manifest.rows, {t.dimensions[len(self.by) :]: t for t in tiles}
         estimates: dict[str, Estimate] = {}
         for wanted in self.aggregates:
-            if wanted.share is None:
-                found = estimate(tiles[0], wanted, rows, total)
-            else:
-                counts, unseen = ranked[wanted.of].planes["count"], 1 - rows / total
-                found = percentile(counts, self.numbers[wanted.of], wanted.share, unseen)
+            found = wanted.estimate(by_axes[wanted.axes].planes, rows, total)
+            for name in wanted.axes:
+                found = Estimate(*map(self.numbers[name].value_at, found))
             estimates[str(wanted)] = found
         dimensions = {name: self.cube.manifest.axes[name] for name in self.by}
         return Cells(dimensions, tiles[0].planes["count"], estimates, rows / total)

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from ..specs.aggregates.estimates import Estimate
 from ..tiles.dimensions.axes import Window
 from ..tiles.dimensions.bins import CycleDimension, Halving, Key, Slots
 from ..tiles.tile import Plane
-from .estimates import Estimate
 
 _BEYOND = {"below": -math.inf, "above": math.inf}
 

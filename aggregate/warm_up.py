@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable
 
+from ..specs.aggregates.parts import N
 from ..specs.errors import TilecubeError
 from ..tiles.cube import Cube
 from .engines.engine import Engine
@@ -17,7 +18,7 @@ def warm_up(cubes: Iterable[CubeLike], engine: Engine | None) -> None:
         for cube in map(Cube.open, cubes):
             manifest = cube.manifest
             widths = {(d.size > 256) + (d.size > 65_536): n for n, d in manifest.dimensions.items()}
-            planes = [f"n({measure})" for measure in manifest.measures]
+            planes = [N.plane(measure) for measure in manifest.measures]
             queries = [
                 TileQuery(checked_layout(cube, [name], planes), {name: ranges})
                 for name in widths.values()

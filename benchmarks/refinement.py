@@ -10,7 +10,7 @@ import pyarrow as pa
 from tilecube.aggregate.refinement.splitting import Sums
 from tilecube.aggregate.refinement.steps import Pace, Refinement, Step
 from tilecube.precompute import build
-from tilecube.specs.aggregates import Aggregate
+from tilecube.specs.aggregates.kinds import Aggregate
 from tilecube.tiles.cube import Cube
 
 from . import measure

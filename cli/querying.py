@@ -57,7 +57,7 @@ def query(stream: bool, refine: bool, seed: int, as_json: bool, **arguments: Any
             click.echo(json.dumps(step))
         return
     asked = Query(**arguments)
-    binned = {str(a): asked.numbers[a.of] for a in asked.aggregates if a.share is not None}
+    binned = {str(a): asked.numbers[a.of] for a in asked.aggregates if a.kind.of_bins}
     for name, dimension in binned.items():
         say(
             f"note: {name} is an estimate from binned counts, right only to within a bin, "

@@ -10,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import ValidationError
 
+from ..specs.aggregates.parts import with_needs
 from ..specs.errors import InputError
 from . import png
 from .manifest import (
@@ -26,7 +27,7 @@ from .pyramid import Grid, Occupied, PyramidLayout
 from .record import FORMAT
 from .storage.store import Store
 from .tablet import Tablet
-from .tile import Filters, Plane, Tile, with_companions
+from .tile import Filters, Plane, Tile
 
 POINTER = "cube.json"
 _MOST_MAPPED = 30_000
@@ -118,7 +119,7 @@ class Cube:
             return png.unpack(plane.type, pages, stored.shape)
 
         names = stored.dimensions if isinstance(stored, StoredTile) else ()
-        tile = Tile(names, {n: read(stored.planes[n]) for n in with_companions(planes)})
+        tile = Tile(names, {n: read(stored.planes[n]) for n in with_needs(planes)})
         tile.expect(self.manifest.rows)
         return tile
 
@@ -141,7 +142,7 @@ class Cube:
             found = np.flatnonzero(tile.planes["count"] != 0)
             inside = np.unravel_index(found, patch.shape)
             keys.append(grid.keys([i + s for i, s in zip(inside, patch.start, strict=True)], level))
-            cells.append(tile.map(lambda _, plane, found=found: plane.take(found)))
+            cells.append(tile.take(found))
             cells[-1].rows = int(cells[-1].planes["count"].sum(dtype=np.uint64))
         return Occupied.of(level, np.concatenate(keys), Tile.joined(cells), "stable")
 

@@ -7,12 +7,12 @@ from itertools import combinations
 from typing import NamedTuple
 
 from ..specs import limits
+from ..specs.aggregates.parts import cell_bytes, with_needs
 from ..specs.errors import InputError, quote
 from ..specs.spec import Budget
 from ..specs.views.charts import Chart
 from .dimensions.bins import Dimension
 from .pyramid import PyramidLayout
-from .tile import cell_bytes, with_companions
 
 _OVERHEAD = 32_000
 """What one more tile costs beyond its cells, in bytes: files, requests and a pass over rows."""
@@ -105,7 +105,7 @@ class _Choice:
     def layout(self, dimensions: Iterable[str], planes: Iterable[str]) -> TileLayout:
         names = tuple(sorted(set(dimensions), key=self.position.__getitem__))
         shape = tuple(self.sizes[name] for name in names)
-        return TileLayout(names, shape, with_companions(sorted(planes)))
+        return TileLayout(names, shape, with_needs(sorted(planes)))
 
     def covers(self, layout: TileLayout) -> bool:
         return any(set(layout.planes) <= set(p) for p in self.offered.get(layout.dimensions, ()))

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..specs.aggregates.parts import cell_bytes
 from .dimensions.bins import Slots
-from .tile import Plane, Tile, cell_bytes
+from .tile import Plane, Tile
 
 Keys = NDArray[np.int64]
 
@@ -137,7 +138,7 @@ class Grid:
         for at, start, shape in zip(groups, starts.T.tolist(), shapes.T.tolist(), strict=False):
             inside = [column.take(at) - first for column, first in zip(slots, start, strict=True)]
             keys = np.ravel_multi_index(inside, shape) * linked + rest.take(at)
-            cells = occupied.cells.map(lambda _, plane, at=at: plane.take(at))
+            cells = occupied.cells.take(at)
             yield Patch((*start, *[0] * len(others)), (*shape, *others), keys, cells)
 
     @property

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping, Sequence
 
+from ..specs.aggregates.parts import cell_bytes, with_needs
 from ..specs.spec import Budget
 from ..specs.views.charts import Chart
 from .dimensions.bins import Slots
 from .pyramid import PyramidLayout
-from .tile import cell_bytes, with_companions
 
 _SIDES = {1: 4096, 2: 256}
 _PATCH_CELLS = 2**22
@@ -37,7 +37,7 @@ def plan_pyramids(
 
     layouts, weights = [], []
     for (zoomed, linked), names in wanted.items():
-        planes = with_companions(sorted(names))
+        planes = with_needs(sorted(names))
         cells = math.prod(dimensions[name].size for name in linked)
         room = min(_PATCH_CELLS, budget.tile_mb * 1e6 / cell_bytes(planes)) / cells
         side = _SIDES[len(zoomed)]

@@ -2,43 +2,16 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..specs.aggregates import split_call
+from ..specs.aggregates.parts import N, Part, Plane, needs_of, parse_plane, part_of
 
-Plane = NDArray[Any]
 Ranges = tuple[tuple[int, int], ...]
 Filters = Mapping[str, Ranges]
 """For each dimension, the ranges of slots to keep, each without its end."""
-
-_EMPTY = {"min": np.inf, "max": -np.inf}
-_COMBINE = {"min": np.minimum, "max": np.maximum}
-
-
-def part_of(plane: str) -> str:
-    """`count`, `n`, `sum`, `min`, `max` or `m2`."""
-    return split_call(plane)[0]
-
-
-def is_count(plane: str) -> bool:
-    return part_of(plane) in ("count", "n")
-
-
-def with_companions(planes: Iterable[str]) -> tuple[str, ...]:
-    """These planes and those that they cannot be folded or read without."""
-    needed = ["count"]
-    for plane in planes:
-        part, measure = split_call(plane)
-        if measure:
-            needed += [f"n({measure})", *([f"sum({measure})"] if part == "m2" else []), plane]
-    return tuple(dict.fromkeys(needed))
-
-
-def cell_bytes(planes: Iterable[str]) -> int:
-    return sum(4 if is_count(plane) else 8 for plane in planes)
 
 
 def slot_mask(ranges: Ranges, size: int) -> NDArray[np.bool_]:
@@ -61,6 +34,8 @@ def united(ranges: Iterable[Sequence[int]]) -> Ranges:
 
 @dataclass
 class Tile:
+    """A dense array over some dimensions, or a plain list of cells, as a plane for each part."""
+
     dimensions: tuple[str, ...]
     planes: dict[str, Plane]
     rows: int = 0
@@ -75,15 +50,10 @@ class Tile:
         """A cell for each row."""
 
         def plane(name: str) -> Plane:
-            part, measure = split_call(name)
-            if part == "count":
-                return np.ones(rows, np.uint32)
-            present = ~np.isnan(found := values(measure).astype(np.float64))
-            return (
-                present.astype(np.uint32)
-                if part == "n"
-                else np.where(present, found, _EMPTY.get(part, 0))
-            )
+            part, measure = parse_plane(name)
+            found = values(measure).astype(np.float64) if measure else np.zeros(rows)
+            own = np.where(np.isnan(found), part.empty, part.of_value(found))
+            return own.astype(_type_of(part), copy=False)
 
         return cls((), {name: plane(name) for name in planes}, rows)
 
@@ -96,12 +66,13 @@ class Tile:
 
     def combine_runs(self, order: NDArray[np.intp], starts: NDArray[np.intp]) -> "Tile":
         """Put a list of cells in order, and make one cell of each run."""
+        return self.take(order)._merged(
+            lambda part, plane: part.merge.reduceat(plane, starts, dtype=plane.dtype),
+            lambda merged: merged.repeat(np.diff(starts, append=len(order))),
+        )
 
-        def combine(name: str, plane: Plane) -> Plane:
-            ufunc = _COMBINE.get(part_of(name), np.add)
-            return ufunc.reduceat(plane.take(order), starts, dtype=plane.dtype)
-
-        return self.map(combine)
+    def take(self, at: NDArray[np.integer], axis: int | None = None) -> "Tile":
+        return self.map(lambda _, plane: plane.take(at, axis))
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -111,42 +82,55 @@ class Tile:
         """Make room in the counts for this many more rows."""
         self.rows += rows
         if self.rows >= 2**32:
-            for name in filter(is_count, self.planes):
+            for name in [name for name in self.planes if part_of(name).is_count]:
                 self.planes[name] = self.planes[name].astype(np.uint64, copy=False)
 
     def add(self, other: "Tile") -> Self:
         self.expect(other.rows)
-        # Last to first, because m2 needs the counts and sums as they were.
+        # Last to first, because a part is rebased by its needs as they were.
         for name, plane in reversed(self.planes.items()):
-            part, measure = split_call(name)
-            if part == "m2":
-                plane += _between(*self.moments(measure), *other.moments(measure))
-            _COMBINE.get(part, np.add)(plane, other.planes[name], out=plane, casting="unsafe")
+            if (part := part_of(name)).rebase:
+                mine, theirs = self._needs(name), other._needs(name)
+                both = [np.add(a, b, dtype=float) for a, b in zip(mine, theirs, strict=True)]
+                plane += part.rebase(*mine, *both) + part.rebase(*theirs, *both)
+            part.merge(plane, other.planes[name], out=plane, casting="unsafe")
         return self
 
     def subtract(self, other: "Tile") -> "Tile | None":
         """This tile without the other's rows, or None where that cannot be told accurately."""
-        if any(part_of(name) in _COMBINE for name in self.planes):
-            return None
         rest = Tile(self.dimensions, {}, self.rows - other.rows)
         for name, whole in self.planes.items():
-            part, measure = split_call(name)
-            plane = rest.planes[name] = np.asarray(whole - other.planes[name], whole.dtype)
-            if is_count(name):
+            part, measure = parse_plane(name)
+            if not part.invert:
+                return None
+            plane = np.asarray(part.invert(whole, other.planes[name]), whole.dtype)
+            rest.planes[name] = plane
+            if part.is_count:
                 continue
-            if part == "m2":
-                plane -= _between(*rest.moments(measure), *other.moments(measure))
-            occupied = rest.planes[f"n({measure})"] > (part == "m2")
+            if part.rebase:
+                both = self._needs(name)
+                plane -= part.rebase(*rest._needs(name), *both)
+                plane -= part.rebase(*other._needs(name), *both)
+            occupied = rest.planes[N.plane(measure)] >= part.fewest
             # What is left of a much larger sum is mostly that sum's rounding error.
             if (occupied & (np.abs(plane) < np.abs(whole) * 1e-5)).any():
                 return None
-            plane[~occupied] = 0
+            plane[~occupied] = part.empty
         return rest
 
-    def moments(self, measure: str) -> tuple[Plane, Plane]:
-        """The number of values in each cell, and their mean (0 where there are none)."""
-        n = self.planes[f"n({measure})"].astype(np.float64)
-        return n, self.planes[f"sum({measure})"] / np.maximum(n, 1)
+    def _needs(self, name: str) -> list[Plane]:
+        return [self.planes[needed] for needed in needs_of(name)]
+
+    def _merged(
+        self, reduce: Callable[[Part, Plane], Plane], expand: Callable[[Plane], Plane]
+    ) -> "Tile":
+        """`reduce` makes one cell of each group, and `expand` gives each cell its group's."""
+        merged = Tile(self.dimensions, {}, self.rows)
+        for name, plane in self.planes.items():
+            if (part := part_of(name)).rebase:
+                plane = plane + part.rebase(*self._needs(name), *map(expand, merged._needs(name)))
+            merged.planes[name] = reduce(part, plane)
+        return merged
 
     def map(self, change: Callable[[str, Plane], Plane]) -> "Tile":
         planes = {name: change(name, plane) for name, plane in self.planes.items()}
@@ -158,16 +142,17 @@ class Tile:
         for name, ranges in (where or {}).items():
             axis = self.dimensions.index(name)
             kept = np.flatnonzero(slot_mask(ranges, self.shape[axis]))
-            tile = tile.map(lambda _, plane, kept=kept, axis=axis: plane.take(kept, axis))
+            tile = tile.take(kept, axis)
             if name in dimensions:
                 tile = tile.spread(name, kept, self.shape[axis])
         order = [self.dimensions.index(name) for name in dimensions]
         gone = tuple(axis for axis in range(len(self.dimensions)) if axis not in order)
-        rolled = tile.map(lambda name, plane: _reduce(name, plane, gone))
-        for part, measure in map(split_call, self.planes):
-            if part == "m2":
-                (n, mean), (_, overall) = tile.moments(measure), rolled.moments(measure)
-                rolled.planes[f"m2({measure})"] += _reduce("sum", n * (mean - overall) ** 2, gone)
+
+        def reduce(part: Part, plane: Plane) -> Plane:
+            rest = part.merge.reduce(plane, gone, plane.dtype, keepdims=True, initial=part.empty)
+            return np.asarray(rest)
+
+        rolled = tile._merged(reduce, lambda merged: merged)
         shape = [self.shape[axis] for axis in order]
         rolled = rolled.map(lambda _, p: p.transpose((*order, *gone)).reshape(shape).copy())
         return Tile(tuple(dimensions), rolled.planes, self.rows)
@@ -185,18 +170,11 @@ class Tile:
         return self.map(move)
 
 
+def _type_of(part: Part) -> type:
+    return np.uint32 if part.is_count else np.float64
+
+
 def _empty_plane(name: str, shape: Sequence[int]) -> Plane:
-    if part_of(name) in _EMPTY:
-        return np.full(shape, _EMPTY[part_of(name)])
-    return np.zeros(shape, np.uint32 if is_count(name) else np.float64)
-
-
-def _reduce(name: str, plane: Plane, axes: tuple[int, ...]) -> Plane:
     part = part_of(name)
-    combine, initial = _COMBINE.get(part, np.add), _EMPTY.get(part, 0)
-    return np.asarray(combine.reduce(plane, axes, plane.dtype, keepdims=True, initial=initial))
-
-
-def _between(n: Plane, mean: Plane, other_n: Plane, other_mean: Plane) -> Plane:
-    """What the gap between two groups' means adds to their joint m2."""
-    return (mean - other_mean) ** 2 * (n * other_n / np.maximum(n + other_n, 1))
+    # Zeros cost no memory until they are written to.
+    return np.full(shape, part.empty) if part.empty else np.zeros(shape, _type_of(part))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..specs.aggregates import parse_aggregate
+from ..specs.aggregates.kinds import parse_aggregate
 from ..specs.errors import quote
 from ..specs.views.charts import Chart
 from ..tiles.manifest import Manifest

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...specs.aggregates import Aggregate
+from ...specs.aggregates.kinds import Aggregate
+from ...specs.aggregates.parts import N
 from ...tiles.cube import Cube
 from ...tiles.plan import TileLayout
 from ...tiles.tile import Filters, Tile
@@ -77,6 +78,8 @@ def _take(moments: Array, share: int, cells: Array, values: Array, order: Array)
 
 
 class Groups:
+    """The cells of one chart, with the values that have been drawn from each."""
+
     def __init__(
         self,
         cube: Cube,
@@ -92,7 +95,7 @@ class Groups:
         self._bins = tuple(slice(axis.first, axis.first + len(axis)) for axis in axes)
         self._job, self._sampler = TileJob([TileQuery(layout)]), sampler
         self._random = np.random.default_rng(seed)
-        self._size = f"n({aggregate.of})" if aggregate.of else "count"
+        self._size = N.plane(aggregate.of) if aggregate.of else "count"
 
         def stored(*planes: str) -> Tile | None:
             return cube.tile(layout.dimensions, planes, where) if use_tiles else None
@@ -162,21 +165,19 @@ class Groups:
 
     @np.errstate(divide="ignore", invalid="ignore")
     def estimates(self) -> Estimates:
-        kind, planes = self._aggregate.kind, self.tile.planes
-        seen = planes[self._size].astype(np.float64)
+        aggregate, seen = self._aggregate, self.tile.planes[self._size].astype(np.float64)
         if self.exact:
-            total = seen if kind == "count" else planes[f"sum({self._aggregate.of})"]
-            values = np.where(seen > 0, total / seen if kind == "mean" else total, np.nan)
+            values = np.where(seen > 0, aggregate.estimate(self.tile.planes).value, np.nan)
             return Estimates(values[self._bins], np.zeros(values[self._bins].shape, bool), 0)
-        scale = self.total / self.rows
+        scale = self.total / max(self.rows, 1)  # No row is read if a tile shows that none passes.
         sizes, size_error = seen * scale, np.sqrt(seen * (1 - 1 / scale)) * scale
         if self._sizes is not None:
             sizes, size_error = self._sizes, 0
         n, mean, m2 = np.moveaxis(self._moments, -1, 0)
         error = np.sqrt(m2 / (n - 1) / n)
-        if kind == "count":
+        if not aggregate.of:
             n, values, error, unsure = seen, sizes, size_error, self._possible & (seen < 5)
-        elif kind == "sum":
+        elif aggregate.kind.additive:
             values, error = mean * sizes, np.hypot(error * sizes, mean * size_error)
             unsure = self._wanting()
         else:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...specs import limits
-from ...specs.aggregates import Aggregate
+from ...specs.aggregates.kinds import Aggregate
 from ...specs.errors import InputError, quote
 from ...tiles.cube import Cube
 from ...tiles.dimensions.bins import CategoryDimension
@@ -136,8 +136,8 @@ class Refinement:
     @staticmethod
     def check(cube: Cube, by: Sequence[str], aggregate: Aggregate, where: Filters) -> TileLayout:
         layout = checked_layout(cube, by, aggregate.planes)
-        if aggregate.kind not in ("count", "sum", "mean"):
-            raise InputError(f"refinement works for count, sum and mean, not {aggregate.kind}.")
+        if not aggregate.kind.refines:
+            raise InputError(f"refinement works for count, sum and mean, not {aggregate.name}.")
         if len(by) not in (1, 2):
             raise InputError("refinement needs one dimension for a line, or two for a heatmap.")
         if len(by) == 1 and isinstance(cube.manifest.axes[by[0]], CategoryDimension):

@@ -11,6 +11,8 @@ import pyarrow as pa
 from numba import njit
 from numpy.typing import DTypeLike, NDArray
 
+from ...specs.aggregates.parts import M2, MAX, MIN, SUM
+
 Array = NDArray[Any]
 Four = tuple[Array, Array, Array, Array]
 
@@ -62,9 +64,12 @@ def count(counts: Array, slots: Four, strides: Array) -> None:
             counts[cells[i]] += 1
 
 
+FOLDED = (SUM, MIN, MAX, M2)
+
+
 @kernel
 def measure(n: Array, planes: Four, slots: Four, strides: Array, values: Array) -> None:
-    """Fold values into `n` and the planes sum, min, max and m2. An empty plane is left out."""
+    """Fold values into `n` and the planes of the `FOLDED` parts. An empty plane is left out."""
     total, low, high, m2 = planes
     rows, cells = len(values), np.empty(_BLOCK, np.uint32)
     for start in range(0, rows, _BLOCK):

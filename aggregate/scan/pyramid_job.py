@@ -55,7 +55,7 @@ class PyramidJob(Job[SortedCells]):
         if (rest := total.cells.subtract(aligned)) is None:
             return None
         kept = np.flatnonzero(rest.planes["count"])
-        return [Occupied(total.level, total.keys[kept], rest.map(lambda _, plane: plane[kept]))]
+        return [Occupied(total.level, total.keys[kept], rest.take(kept))]
 
     def whole(self, state: SortedCells) -> Occupied:
         level = min(run.level for run in state)

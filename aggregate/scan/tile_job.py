@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...specs.aggregates import split_call
+from ...specs.aggregates.parts import N, parse_plane
 from ...tiles.plan import TileLayout
 from ...tiles.tile import Filters, Tile
 from ..job import Job
@@ -52,7 +52,7 @@ class _Steps:
         # Kernels always take four columns, so that few are compiled. Spare ones have no stride.
         strides = [math.prod(layout.shape[axis + 1 :]) for axis in range(len(layout.shape))]
         self.strides = np.array([*strides, 0, 0, 0, 0][:4], np.uint32)
-        self.measures = [measure for part, measure in map(split_call, layout.planes) if part == "n"]
+        self.measures = [measure for part, measure in map(parse_plane, layout.planes) if part is N]
 
     def fold(self, tile: Tile, rows: Rows) -> None:
         tile.expect(len(rows))
@@ -63,6 +63,5 @@ class _Steps:
         planes = {name: plane.reshape(-1) for name, plane in tile.planes.items()}
         kernels.count(planes["count"], slots, self.strides)
         for name in self.measures:
-            parts = (f"{part}({name})" for part in ("sum", "min", "max", "m2"))
-            wanted: Any = tuple(planes.get(part, _LEFT_OUT) for part in parts)
-            kernels.measure(planes[f"n({name})"], wanted, slots, self.strides, rows.values(name))
+            wanted: Any = tuple(planes.get(part.plane(name), _LEFT_OUT) for part in kernels.FOLDED)
+            kernels.measure(planes[N.plane(name)], wanted, slots, self.strides, rows.values(name))

@@ -9,6 +9,7 @@ from ...aggregate.engines.engine import Counter, Engine, local_engine
 from ...aggregate.job import Fold
 from ...aggregate.scan.pyramid_job import SortedCells
 from ...aggregate.scan.rows import Rows
+from ...specs.aggregates.parts import part_of
 from ...tiles.cube import Cube
 from ...tiles.dimensions.bins import Dimension
 from ...tiles.manifest import StoredPart, StoredTablet
@@ -16,7 +17,7 @@ from ...tiles.plan import Plan, TileLayout
 from ...tiles.pyramid import PyramidLayout
 from ...tiles.storage.store import DamagedCube, Store
 from ...tiles.tablet import Tablet
-from ...tiles.tile import Tile, part_of
+from ...tiles.tile import Tile
 from ..progress import Progress, counting
 from .changes import Changes
 from .plan_job import Folded, PlanJob
@@ -81,7 +82,7 @@ class Reuse:
 
         def worth_it(planes: Iterable[str]) -> bool:
             """Taking rows out needs an inverse, and pays only while fewer go than stay."""
-            invertible = before.manifest.tablets and not {"min", "max"} & set(map(part_of, planes))
+            invertible = before.manifest.tablets and all(part_of(p).invert for p in planes)
             return not gone or (invertible and gone * 2 <= before.manifest.rows)
 
         wanted = [layout for layout in plan.tiles if worth_it(layout.planes)]

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from ..aggregates import DRAWN, split_call
+from ..aggregates.kinds import OF_MEASURES
+from ..aggregates.parts import split_call
 from ..base import Fault
 from ..errors import quote, suggest
 from ..views.charts import Declared, ViewSpec
@@ -82,7 +83,7 @@ def _check_columns(
 
 def _is_like_no_column(word: str, layer: LayerSpec, details: Sequence[str]) -> bool:
     """Such a word may have been meant as a colour, as "red" is."""
-    if layer.source or (layer.by is not None and split_call(word)[0] in DRAWN):
+    if layer.source or (layer.by is not None and split_call(word)[0] in OF_MEASURES):
         return False
     columns = details if layer.by is None else [*layer.by, "count"]
     return not suggest(word, columns).startswith("Did")

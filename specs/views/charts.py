@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import Field, field_validator
 
-from ..aggregates import DRAWN, Aggregate, parse_aggregate, split_call
+from ..aggregates.kinds import OF_MEASURES, Aggregate, parse_aggregate
+from ..aggregates.parts import split_call
 from ..base import Fault, Model, Name, Text
 from ..dimensions import DimensionSpec, MeasureSpec, TimeSpec
 from ..errors import InputError, quote, suggest
@@ -35,13 +36,13 @@ class Declared:
         except InputError as error:
             kind, column = split_call(text)
             for name, measure in self.measures.items():
-                if measure.column == column and kind in DRAWN:
+                if measure.column == column and kind in OF_MEASURES:
                     meant = quote(f"{kind}({name})")
                     raise Fault(
                         f"{quote(column)} is a column. Did you mean {meant}?", *path
                     ) from None
             about = self.dimensions.get(column)
-            if about and about.type == "number" and kind in DRAWN:
+            if about and about.type == "number" and kind in OF_MEASURES:
                 entry = f'{quote(column)}: {{"column": {quote(about.column or column)}}}'
                 problem = f"{quote(column)} is a dimension, and {kind} takes a measure."
                 raise Fault(f'{problem} Add it to "measures": {entry}.', *path) from None
@@ -70,7 +71,7 @@ class Declared:
         words = [title or phrase(name) for title, name in parts]
         if not aggregate.of:
             return " and ".join([parts[0][0] or heading(parts[0][1]), *words[1:]])
-        word = {"sum": "Total", "mean": "Mean", "min": "Lowest", "max": "Highest"}[aggregate.kind]
+        word = aggregate.kind.title
         return f"{word} {self.measure_title(aggregate.of)} by {' and '.join(words)}"
 
 
@@ -147,7 +148,7 @@ class ChartSpec(ViewSpec):
     y: Name | None = None
     """The second dimension, for a scatterplot or heatmap."""
     value: str = "count"
-    """`count`, `sum(m)`, `mean(m)`, `min(m)` or `max(m)`."""
+    """`count`, `sum(m)`, `mean(m)`, `min(m)`, `max(m)` or `std(m)`."""
     brush: bool = True
     """False for a view that follows brushes and starts none, which needs fewer tiles."""
     ranked: bool = False
@@ -186,7 +187,7 @@ class ChartSpec(ViewSpec):
         if self.basemap and kinds != ["map"]:
             raise Fault("only a map has one: give a longitude as x and a latitude as y.", "basemap")
         if self.progressive == "refine" and (
-            aggregate.kind in ("min", "max") or kinds in (["bar"], ["map"])
+            not aggregate.kind.refines or kinds in (["bar"], ["map"])
         ):
             problem = "only a count, sum or mean along a number or time, or in a heatmap, refines."
             raise Fault(problem, "progressive")

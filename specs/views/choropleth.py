@@ -24,7 +24,7 @@ class ChoroplethSpec(ViewSpec):
     object: Name | None = None
     """Which object of a TopoJSON file to draw. Defaults to whichever matches the most."""
     value: str = "count"
-    """`count`, `sum(m)`, `mean(m)`, `min(m)` or `max(m)`."""
+    """`count`, `sum(m)`, `mean(m)`, `min(m)`, `max(m)` or `std(m)`."""
     brush: bool = True
     """False for a view that follows brushes and starts none."""
     color: ColorSpec | None = None

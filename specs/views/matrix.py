@@ -2,18 +2,22 @@
 
 from collections.abc import Iterator
 from itertools import combinations
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
 
 from .. import limits
-from ..aggregates import Aggregate
+from ..aggregates.kinds import KINDS, Aggregate
 from ..base import Fault, Name
 from ..dimensions import MeasureSpec, NumberSpec
 from ..errors import quote, suggest
 from .charts import Chart, Declared, ViewSpec
 
 Fields = Annotated[list[Name], Field(min_length=2, max_length=limits.FIELDS)]
+if TYPE_CHECKING:
+    AggregateName = str
+else:
+    AggregateName = Literal[*KINDS]
 
 _BINS = 40
 
@@ -27,7 +31,7 @@ class MatrixSpec(ViewSpec):
     continuous: each is both binned and aggregated."""
     shown: Annotated[Fields, Field(max_length=limits.MATRIX_FIELDS)] | None = None
     """The fields on the first screen. The page's picker offers the rest. Defaults to all."""
-    aggregate: Literal["count", "sum", "mean", "min", "max"] = "mean"
+    aggregate: AggregateName = "mean"
     """What bars show at first."""
     measure: Name | None = None
     """The continuous field that heatmaps aggregate at first. Defaults to the number of rows."""
@@ -72,8 +76,7 @@ class MatrixSpec(ViewSpec):
         ordered = [name for name in self.shown or () if name not in continuous] + continuous
 
         def planes(measure: str | None) -> tuple[str, ...]:
-            counted = measure is None or self.aggregate == "count"
-            return ("count",) if counted else Aggregate(self.aggregate, measure or "").planes
+            return Aggregate(self.aggregate, measure).planes if measure else ("count",)
 
         for name in ordered:
             yield Chart(f"{self.id}/{name}", (name,), ("count",), brush=True, extra=True)

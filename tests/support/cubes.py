@@ -1,9 +1,9 @@
 """Cubes that would take too long to build from rows."""
 
 import numpy as np
+from tilecube.specs.aggregates.parts import M2, SUM, part_of
 from tilecube.tiles.cube import Cube, write_plane
 from tilecube.tiles.storage.publish import publish
-from tilecube.tiles.tile import is_count, part_of
 
 
 def scaled(location, factor):
@@ -11,9 +11,9 @@ def scaled(location, factor):
     cube = Cube.open(location)
 
     def scale(name, plane):
-        if is_count(name):
+        if part_of(name).is_count:
             return plane.astype(np.uint64) * np.uint64(factor)
-        return plane * factor if part_of(name) == "sum" else plane
+        return plane * factor if part_of(name) in (SUM, M2) else plane
 
     def rewrite(stored):
         tile = cube.load(stored, stored.planes).map(scale)

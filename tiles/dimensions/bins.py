@@ -143,6 +143,10 @@ class NumberDimension(Halving):
         """Of one bin."""
         return float((Fraction(repr(self.edges[-1])) - Fraction(repr(self.edges[0]))) / len(self))
 
+    def value_at(self, bins: NDArray[Any]) -> NDArray[Any]:
+        """The values that lie so many bins of level 0 from the start, or infinitely far outside."""
+        return np.interp(bins, range(len(self.edges)), self.edges, -np.inf, np.inf)
+
     def edge(self, index: int) -> float:
         coarse, rest = divmod(index, 1 << self.level)
         if not rest:

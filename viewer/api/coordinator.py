@@ -2,8 +2,9 @@
 
 import logging
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Iterator
+
+from cachetools import LRUCache
 
 from ...aggregate.engines.scheduler import Stopped
 from ...specs import limits
@@ -42,10 +43,12 @@ class _Shared:
 
 
 class Coordinator:
+    """Admits queries up to a limit, shares equal ones, and keeps recent exact answers."""
+
     def __init__(self, most: int = limits.RUNNING_QUERIES, cache_bytes: int = 2**28) -> None:
         self.most = most
-        self._cache_bytes, self._cached_bytes = cache_bytes, 0
-        self._finished: OrderedDict[str, bytes] = OrderedDict()
+        # An entry takes some room of its own.
+        self._finished = LRUCache[str, bytes](cache_bytes, lambda frames: len(frames) + 1000)
         self._running: dict[str, _Shared] = {}
         self._places = threading.Semaphore(most)
         self._changed = threading.Condition()
@@ -56,7 +59,6 @@ class Coordinator:
         """The frames for a request, and what to call on leaving. Equal keys share one scan."""
         with self._changed:
             if key in self._finished:
-                self._finished.move_to_end(key)
                 return iter([self._finished[key]]), lambda: None
             leave = self.admit(lambda: self._leave(key, shared))
             shared = self._running.get(key) or self._start(key, produce, cumulative)
@@ -124,18 +126,8 @@ class Coordinator:
         with self._changed:
             if failure:
                 shared.add(frame({"error": str(failure)}))
-            else:
-                self._remember(key, b"".join(shared.held))
+            elif sum(map(len, shared.held)) + 1000 <= self._finished.maxsize // 4:
+                self._finished[key] = b"".join(shared.held)
             shared.ended = True
             self._forget(key, shared)
             self._changed.notify_all()
-
-    def _remember(self, key: str, exact: bytes) -> None:
-        def weight(content: bytes) -> int:
-            return len(content) + 1000  # The entry itself takes room too.
-
-        if key not in self._finished and weight(exact) <= self._cache_bytes // 4:
-            self._finished[key] = exact
-            self._cached_bytes += weight(exact)
-            while self._cached_bytes > self._cache_bytes:
-                self._cached_bytes -= weight(self._finished.popitem(last=False)[1])

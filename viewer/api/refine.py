@@ -10,7 +10,7 @@ from ...aggregate.engines.engine import Engine
 from ...aggregate.engines.scheduler import Stopped
 from ...aggregate.refinement.steps import Pace, Refinement, Step
 from ...aggregate.scan.progressive import Sample
-from ...specs.aggregates import parse_aggregate
+from ...specs.aggregates.kinds import parse_aggregate
 from ...specs.base import Model
 from ...tiles.cube import Cube
 from .coordinator import Producer

@@ -12,9 +12,9 @@ from ...aggregate.queries import TooLarge, checked_layout
 from ...aggregate.scan.progressive import NoTablets, Scan
 from ...aggregate.scan.tile_job import TileJob, TileQuery
 from ...specs import limits
-from ...specs.aggregates import split_call
+from ...specs.aggregates.parts import check_plane
 from ...specs.base import Fault, Model
-from ...specs.errors import InputError, quote, suggest
+from ...specs.errors import InputError, quote
 from ...specs.json_text import parse_json
 from ...specs.load import explain
 from ...tiles.cube import Cube
@@ -94,11 +94,7 @@ def _tile_job(request: StreamRequest, cube: Cube) -> TileJob:
     measures, queries = cube.manifest.measures, []
     for query in request.queries:
         for plane in query.planes:
-            part, measure = split_call(plane)
-            if plane != "count" and part not in ("n", "sum", "min", "max", "m2"):
-                raise InputError(f"no plane {quote(plane)}. Use count, n, sum, min, max or m2.")
-            if plane != "count" and measure not in measures:
-                raise InputError(f"no measure {quote(measure)}. {suggest(measure, measures)}")
+            check_plane(plane, measures)
         layout = checked_layout(cube, query.dimensions, query.planes)
         queries.append(TileQuery(layout, checked_filters(cube, query.where)))
     cells, size = (sum(getattr(q.layout, what) for q in queries) for what in ("cells", "bytes"))

@@ -1,21 +1,20 @@
 """Box queries on a layer whose objects are the cells of an aggregate."""
 
 import threading
-from collections import OrderedDict
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
+from cachetools import LRUCache
 
-from ....specs.aggregates import parse_aggregate
+from ....specs.aggregates.kinds import parse_aggregate
 from ....tiles.cube import Cube
 from ....tiles.dimensions.bins import CategoryDimension, Slots, TimeDimension
 from ....tiles.dimensions.periods import second_at
 from ....tiles.spatial_index import Floats, measured
 from ....tiles.tile import Filters, Tile
 from ...engines.engine import Engine
-from ...estimates import estimate
 from ...queries import checked_layout
 from ...results import Cells
 from ...scan.progressive import Scan
@@ -37,7 +36,7 @@ class GroupedLayer:
     def __init__(self, layer: Mapping[str, Any], engine: Engine | None) -> None:
         self._layer, self._engine = layer, engine
         # A pan asks for another box of the same cells, which should not cost another scan.
-        self._recent: OrderedDict[object, _Placed] = OrderedDict()
+        self._recent: LRUCache[object, _Placed] = LRUCache(_KEPT_SELECTIONS)
         self._lock = threading.Lock()
 
     def find(
@@ -46,12 +45,10 @@ class GroupedLayer:
         filters = narrowed(cube, where, match)
         key = None if filters is None else frozenset(filters.items())
         with self._lock:
-            placed = self._recent.pop(key, None)
+            placed = self._recent.get(key)
         placed = placed or self._placed(cube, filters, stop)
         with self._lock:
             self._recent[key] = placed
-            while len(self._recent) > _KEPT_SELECTIONS:
-                self._recent.popitem(last=False)
         objects = BoxObjects(box, self._layer["limit"], self._layer["overflow"] == "density")
         inside = np.flatnonzero(box.overlaps(placed.ends))
         objects.add(inside, placed.ends[:, inside])
@@ -69,7 +66,7 @@ class GroupedLayer:
         if tile is None:
             scan = Scan(cube, TileJob([TileQuery(layout)]), where, engine=self._engine, stop=stop)
             [tile] = scan.advance(total).state
-        values = {name: estimate(tile, each, total, total) for name, each in wanted.items()}
+        values = {name: each.estimate(tile.planes) for name, each in wanted.items()}
         dimensions = {name: manifest.dimensions[name] for name in by}
         rows = Cells(dimensions, tile.planes["count"], values, 1).table()
         numbers = {name: _numbers(rows[name], dimensions.get(name)) for name in rows.column_names}

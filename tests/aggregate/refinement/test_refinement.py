@@ -19,7 +19,7 @@ from tilecube.aggregate.scan.progressive import Sampler
 from tilecube.cli import main
 from tilecube.precompute import build
 from tilecube.specs import InputError
-from tilecube.specs.aggregates import Aggregate
+from tilecube.specs.aggregates.kinds import Aggregate
 from tilecube.tiles.cube import Cube
 from tilecube.viewer import create_app
 
@@ -192,3 +192,11 @@ def test_the_command_prints_a_line_for_each_step(planted):
 def test_what_cannot_be_refined_says_why(trips_cube, arguments, message):
     with pytest.raises(InputError, match=message):
         refine(trips_cube, **arguments)
+
+
+def test_a_selection_without_rows_refines_to_an_empty_chart(tmp_path):
+    dimensions = {"n": {"type": "number"}, "city": {"type": "category"}}
+    rows = pa.table({"n": [1, 2, 3], "city": ["a", "b", "a"], "price": [4, 5, 6]})
+    build({"dimensions": dimensions, "measures": {"price": {}}}, tmp_path, rows)
+    *_, last = refine(tmp_path, "n", "mean(price)", ["city=null"])
+    assert last["exact"] and [segment["value"] for segment in last["segments"]] == [None]

@@ -5,7 +5,7 @@ import { ROW, type Words } from "../data/model/word-encoding";
 import common from "./shaders/field.glsl";
 
 const TEXTURE_BYTES = 256 << 20;
-/** No plane counts for more, so that the four of one roll-up never push each other out. */
+/** No plane counts for more, so that the five of one roll-up never push each other out. */
 const PLANE_BYTES = TEXTURE_BYTES / 8;
 const PRELUDE = `#version 300 es\n#define ROW ${ROW}\n#define MAX_RANGES ${MAX_RANGES}\n${common}\n`;
 

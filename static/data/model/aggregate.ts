@@ -1,28 +1,223 @@
-export interface Aggregate {
+/**
+ * The aggregates that a view can show, and all that differs between them. A new one is an entry
+ * here, and a function in `gpu/shaders/aggregates.glsl` unless one of those fits.
+ */
+import type { PartName } from "./parts";
+
+/** A table holds the unscaled totals of `rows` out of `total` rows. */
+export interface Sample {
+  rows: number;
+  total: number;
+}
+
+export type Interval = [low: number, high: number];
+
+interface Traits {
+  /** Its name in a menu. */
+  label: string;
+  /** What goes before a measure's title, as in "Total profit". */
+  adjective: string;
+  /** What stands before its value, and in its chart's badge, while that comes from a sample. */
+  rough: { sign: string; badge: string };
+  /** What it is derived from. The first counts the values. */
+  parts: readonly PartName[];
+  /** What its interval needs besides. */
+  sampledParts: readonly PartName[];
+  /** The function of `aggregates.glsl` that draws it. */
+  shader: string;
+  /** It is null with fewer values than this. */
+  fewestValues: number;
+  /** It takes no measure and is a number of rows: whole, and never more than that of all rows. */
+  counting: boolean;
+  /** The values of two groups add up to that of both, and a group without rows has zero. */
+  additive: boolean;
+  /** A sample's value is multiplied by all rows over those sampled. */
+  scalesWithSample: boolean;
+  /** The server can refine its chart step by step. */
+  refinable: boolean;
+  /** It is never negative, whatever the measure's values. */
+  nonNegative: boolean;
+  /** The matrix's infobox lists it whichever aggregate is drawn. */
+  alwaysListed: boolean;
+}
+
+/** `totals` has a cell's `parts`, and then its `sampledParts`. docs/http.md has the formulas. */
+interface Definition extends Traits {
+  value(totals: readonly number[]): number;
+  /** The 95% interval around the value, which is already scaled. */
+  interval?(value: number, totals: readonly number[], sample: Sample): Interval;
+}
+
+/** The normal quantile of a 95% interval. */
+export const Z = 1.959964;
+
+const unseen = ({ rows, total }: Sample) => 1 - rows / total;
+
+/** A normal interval. Without a standard error, as from a single value, it has no ends. */
+function around(value: number, error: number, sample: Sample): Interval {
+  const margin = Z * Math.sqrt(unseen(sample)) * error;
+  return Number.isNaN(margin) ? [-Infinity, Infinity] : [value - margin, value + margin];
+}
+
+const USUAL = {
+  rough: { sign: "≈", badge: "Estimate" },
+  sampledParts: [],
+  fewestValues: 1,
+  counting: false,
+  additive: false,
+  scalesWithSample: false,
+  refinable: false,
+  nonNegative: false,
+  alwaysListed: true,
+};
+
+const DEFINITIONS = {
+  count: {
+    ...USUAL,
+    label: "Count",
+    adjective: "",
+    parts: ["count"],
+    shader: "countOf",
+    counting: true,
+    additive: true,
+    scalesWithSample: true,
+    refinable: true,
+    nonNegative: true,
+    value: ([count]) => count,
+    // Wilson's stays honest for rare cells, where the normal interval shrinks to nothing.
+    interval(_, [seen], sample) {
+      const z2 = Z ** 2 * unseen(sample);
+      const margin = Math.sqrt(z2 * (seen * (1 - seen / sample.rows) + z2 / 4));
+      const end = (side: number) => ((seen + z2 / 2 + side) / (sample.rows + z2)) * sample.total;
+      return [Math.max(end(-margin), seen), end(margin)];
+    },
+  },
+  sum: {
+    ...USUAL,
+    label: "Sum",
+    adjective: "Total",
+    parts: ["n", "sum"],
+    sampledParts: ["m2"],
+    shader: "sumOf",
+    additive: true,
+    scalesWithSample: true,
+    refinable: true,
+    value: ([, sum]) => sum,
+    interval(value, [n, sum, m2], sample) {
+      const variance = (m2 + sum ** 2 * (1 / n - 1 / sample.rows)) / (sample.rows - 1);
+      return around(value, sample.total * Math.sqrt(variance / sample.rows), sample);
+    },
+  },
+  mean: {
+    ...USUAL,
+    label: "Mean",
+    adjective: "Mean",
+    parts: ["n", "sum"],
+    sampledParts: ["m2"],
+    shader: "meanOf",
+    refinable: true,
+    value: ([n, sum]) => sum / n,
+    interval: (value, [n, , m2], sample) => around(value, Math.sqrt(m2 / (n * (n - 1))), sample),
+  },
+  min: {
+    ...USUAL,
+    label: "Min",
+    adjective: "Lowest",
+    rough: { sign: "≤", badge: "At most this" },
+    parts: ["n", "min"],
+    shader: "extremeOf",
+    value: ([, min]) => min,
+  },
+  max: {
+    ...USUAL,
+    label: "Max",
+    adjective: "Highest",
+    rough: { sign: "≥", badge: "At least this" },
+    parts: ["n", "max"],
+    shader: "extremeOf",
+    value: ([, max]) => max,
+  },
+  std: {
+    ...USUAL,
+    label: "Std. dev.",
+    adjective: "Standard deviation of",
+    parts: ["n", "sum", "m2"],
+    shader: "deviationOf",
+    fewestValues: 2,
+    nonNegative: true,
+    alwaysListed: false,
+    value: ([n, , m2]) => Math.sqrt(m2 / (n - 1)),
+    // Holds for values that are roughly normal.
+    interval: (value, [n], sample) => around(value, value / Math.sqrt(2 * (n - 1)), sample),
+  },
+} satisfies Record<string, Definition>;
+
+export type AggregateKind = keyof typeof DEFINITIONS;
+
+export const AGGREGATES: Record<AggregateKind, Definition> = DEFINITIONS;
+export const KINDS = Object.keys(AGGREGATES) as AggregateKind[];
+
+/** A kind of aggregate, of one measure. It holds no function, so that a worker can be sent it. */
+export interface Aggregate extends Traits {
   /** As records name it, such as `mean(late)`. */
   name: string;
-  kind: "count" | "sum" | "mean" | "min" | "max";
+  kind: AggregateKind;
   /** Empty for a count. */
   measure: string;
+  hasInterval: boolean;
 }
 
-export const COUNT: Aggregate = { name: "count", kind: "count", measure: "" };
-
-export function parseAggregate(name = "count"): Aggregate {
-  if (name === "count") return COUNT;
-  const match = /^(sum|mean|min|max)\((.+)\)$/s.exec(name);
-  if (!match) throw new Error(`Unknown aggregate "${name}". Use count, sum, mean, min or max.`);
-  return { name, kind: match[1] as Aggregate["kind"], measure: match[2] };
+function create(kind: AggregateKind, measure = ""): Aggregate {
+  const { value: _, interval, ...traits } = AGGREGATES[kind];
+  const name = measure ? `${kind}(${measure})` : kind;
+  return { ...traits, name, kind, measure, hasInterval: interval !== undefined };
 }
 
-export const isAdditive = ({ kind }: Aggregate) => kind === "count" || kind === "sum";
-export const isExtreme = ({ kind }: Aggregate) => kind === "min" || kind === "max";
+export const COUNT = create("count");
 
-/** The planes behind an aggregate: rows, rows with a value, the value and, in a sample, its spread. */
-export function planesOf(aggregate: Aggregate, sampled = false): string[] {
-  const { name, kind, measure } = aggregate;
-  if (kind === "count") return ["count"];
-  const counts = ["count", `n(${measure})`];
-  if (isExtreme(aggregate)) return [...counts, name];
-  return [...counts, `sum(${measure})`, ...(sampled ? [`m2(${measure})`] : [])];
+/** Without a measure, there is only the count. */
+export const aggregateOf = (kind: AggregateKind, measure?: string | null): Aggregate =>
+  measure && !AGGREGATES[kind].counting ? create(kind, measure) : COUNT;
+
+/** The aggregate that a text names, if it names one. */
+export function findAggregate(name: string): Aggregate | undefined {
+  const [, called = name, measure] = /^(\w+)\((.+)\)$/s.exec(name) ?? [];
+  const kind = KINDS.find((own) => own === called);
+  const found = kind && aggregateOf(kind, measure);
+  return found?.name === name ? found : undefined;
+}
+
+export function parseAggregate(name = COUNT.name): Aggregate {
+  const found = findAggregate(name);
+  if (!found) throw new Error(`Unknown aggregate "${name}". Use one of ${KINDS.join(", ")}.`);
+  return found;
+}
+
+/** The parts whose totals `estimate` takes, in that order. */
+export const partsOf = ({ parts, sampledParts }: Aggregate, sampled = false) =>
+  sampled ? [...parts, ...sampledParts] : parts;
+
+/** The parts that a tile needs, each with the name of its plane. Every tile counts its rows. */
+export function planesOf(aggregate: Aggregate, sampled = false): Map<PartName, string> {
+  const named = partsOf(aggregate, sampled).filter((part) => part !== "count");
+  const planes = named.map((part) => [part, `${part}(${aggregate.measure})`] as const);
+  return new Map([["count", "count"], ...planes]);
+}
+
+/** What a sample's value is multiplied by to stand for all rows. */
+export const scaleOf = ({ scalesWithSample }: Aggregate, sample?: Sample) =>
+  sample && scalesWithSample ? sample.total / sample.rows : 1;
+
+export interface Estimate {
+  /** Null where too few rows have the measure, as in SQL. */
+  value: number | null;
+  interval?: Interval;
+}
+
+export function estimate(aggregate: Aggregate, totals: number[], sample?: Sample): Estimate {
+  if (!aggregate.counting && totals[0] < aggregate.fewestValues) return { value: null };
+  const definition = AGGREGATES[aggregate.kind];
+  const value = definition.value(totals) * scaleOf(aggregate, sample);
+  const interval = sample && Number.isFinite(value) && definition.interval?.(value, totals, sample);
+  return interval ? { value, interval } : { value };
 }

@@ -59,7 +59,7 @@ export class Cube {
       this.dimension(name),
     );
     const depth = Math.max(0, ...needed.map(({ level }) => level));
-    const planes = planesOf(question.aggregate);
+    const planes = [...planesOf(question.aggregate).values()];
     const holds = (dimensions: string[], cells?: StoredCells) =>
       needed.every(({ name }) => dimensions.includes(name)) &&
       planes.every((name) => cells && name in cells.planes);

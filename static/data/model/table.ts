@@ -1,95 +1,99 @@
-import { type Aggregate, planesOf } from "./aggregate";
+import { AGGREGATES, type Aggregate, planesOf, type Sample } from "./aggregate";
+import { type Inputs, joinM2, PARTS, type Planes } from "./parts";
 import type { Question } from "./question";
-import type { Ranges } from "./ranges";
-import type { Plane, Tile } from "./tile";
-import { countAt, encodeExtremes, encodeSums, type Words } from "./word-encoding";
-
-/** A table holds the unscaled totals of `rows` out of `total` rows. */
-export interface Sample {
-  rows: number;
-  total: number;
-}
+import type { Range, Ranges } from "./ranges";
+import type { Tile } from "./tile";
+import { countAt, type Words } from "./word-encoding";
 
 /** A tile, laid out for the roll-up shader. */
-export interface Table {
+export interface Table extends Inputs {
   /** Two free dimensions and then two axes; 1 where there are fewer. */
   shape: [number, number, number, number];
-  count: Words;
-  /** Rows where the measure is present. */
-  present?: Words;
-  value?: Words;
-  /** Squared distances from `centre`, in units of `spread` squared. They add up, unlike `m2`. */
-  squares?: { words: Words; centre: number; spread: number };
   /** The least and greatest finite aggregate among the cells that have one. */
   extent?: [number, number];
   /** Absent when the table is exact. */
   sample?: Sample;
 }
 
-function extentOf({ kind }: Aggregate, present: Plane, values: Plane): Table["extent"] {
-  let [least, greatest] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
-  for (let cell = 0; cell < present.length; cell++) {
-    if (present[cell] === 0) continue;
-    const value = kind === "mean" ? values[cell] / present[cell] : values[cell];
-    if (!Number.isFinite(value)) continue;
-    least = Math.min(least, value);
-    greatest = Math.max(greatest, value);
+function extentOf({ kind, parts, fewestValues }: Aggregate, planes: Planes): Table["extent"] {
+  const { value } = AGGREGATES[kind];
+  const own = parts.map((part) => planes[part]);
+  const totals = parts.map(() => Number.NaN);
+  let [least, greatest] = [Infinity, -Infinity];
+  for (let cell = 0; cell < own[0].length; cell++) {
+    if (own[0][cell] < fewestValues) continue;
+    for (let part = 0; part < own.length; part++) totals[part] = own[part][cell];
+    const found = value(totals);
+    if (!Number.isFinite(found)) continue;
+    least = Math.min(least, found);
+    greatest = Math.max(greatest, found);
   }
   return least <= greatest ? [least, greatest] : undefined;
 }
 
-function squaresOf(present: Plane, sums: Plane, m2: Plane, free: number[]): Table["squares"] {
-  const add = (plane: Plane) => (plane as Float64Array).reduce((a, b) => a + b, 0);
-  const rows = add(present) || 1;
-  // About the overall mean, or float32 would cancel the spread of values that lie far from zero.
-  const centre = add(sums) / rows;
-  const squares = Float64Array.from(m2, (own, cell) =>
-    present[cell] ? own + present[cell] * (sums[cell] / present[cell] - centre) ** 2 : 0,
-  );
-  const spread = Math.sqrt(add(squares) / rows) || 1;
-  const relative = squares.map((square) => square / spread ** 2);
-  return { words: encodeSums(relative, free), centre, spread };
-}
-
-/** `tile` lies over the question's free dimensions and then its axes. */
-export function tabulate(tile: Tile, question: Question, sample?: Sample): Table {
-  const { aggregate } = question;
-  const [count, present, value, m2] = planesOf(aggregate, true).map((name) => tile.planes[name]);
-  const free = tile.shape.slice(0, question.free.length);
-  const axes = tile.shape.slice(free.length);
-  const table: Table = {
+/** The tile lies over the question's free dimensions and then its axes. */
+export function tabulate(
+  { shape, planes }: Pick<Tile, "shape" | "planes">,
+  { aggregate, free: { length } }: Pick<Question, "aggregate" | "free">,
+  sample?: Sample,
+): Table {
+  const [free, axes] = [shape.slice(0, length), shape.slice(length)];
+  const parts = [...planesOf(aggregate, sample !== undefined).keys()];
+  return {
+    ...Object.assign({}, ...parts.map((part) => PARTS[part].encode(planes, free))),
     shape: [free[0] ?? 1, free[1] ?? 1, axes[0] ?? 1, axes[1] ?? 1],
-    count: encodeSums(count, free, true),
+    extent: length === 0 ? extentOf(aggregate, planes) : undefined,
     sample,
   };
-  if (free.length === 0) table.extent = extentOf(aggregate, present ?? count, value ?? count);
-  if (aggregate.kind === "count") return table;
-  table.present = encodeSums(present, free, true);
-  const { kind } = aggregate;
-  table.value =
-    kind === "min" || kind === "max" ? encodeExtremes(value, kind) : encodeSums(value, free);
-  if (sample && m2) table.squares = squaresOf(present, value, m2, free);
-  return table;
 }
 
-export function wordsOf({ count, present, value, squares }: Table): Words[] {
-  return [count, present, value, squares?.words].filter((words) => words !== undefined);
+export function wordsOf({ count, present, value, moments, squares }: Table): Words[] {
+  return [count, present, value, moments, squares].filter((words) => words !== undefined);
 }
 
 export const bytesOf = (table: Table) =>
   wordsOf(table).reduce((bytes, { data }) => bytes + data.byteLength, 0);
 
-/** The rows in some ranges of the free dimensions of a table without axes. */
-export function countRows({ shape, count }: Table, first?: Ranges, second?: Ranges): number {
+const indexOf = ({ shape }: Table, a: number, b: number, cell: number) =>
+  (a * shape[1] + b) * shape[2] * shape[3] + cell;
+
+/** A count in one cell of the axes, within a range of each free dimension. */
+function countIn(table: Table, words: Words, cell: number, [a0, a1]: Range, [b0, b1]: Range) {
   const before = (a: number, b: number) =>
-    a && b ? countAt(count, (a - 1) * shape[1] + b - 1) : 0;
-  let rows = 0;
-  for (const [a0, a1] of first ?? [[0, shape[0]]]) {
-    for (const [b0, b1] of second ?? [[0, shape[1]]]) {
-      rows += before(a1, b1) - before(a0, b1) - (before(a1, b0) - before(a0, b0));
+    a && b ? countAt(words, indexOf(table, a - 1, b - 1, cell)) : 0;
+  return before(a1, b1) - before(a0, b1) - (before(a1, b0) - before(a0, b0));
+}
+
+/** Pairs each range of the first free dimension with each of the second. */
+const rectangles = ({ shape }: Table, first?: Ranges, second?: Ranges) =>
+  (first ?? [[0, shape[0]]]).flatMap((a) => (second ?? [[0, shape[1]]]).map((b) => [a, b]));
+
+/** The rows in some ranges of the free dimensions of a table without axes. */
+export function countRows(table: Table, first?: Ranges, second?: Ranges): number {
+  const counts = rectangles(table, first, second).map(([a, b]) =>
+    countIn(table, table.count, 0, a, b),
+  );
+  return counts.reduce((rows, count) => rows + count, 0);
+}
+
+/** The m2 of a cell of the axes in some ranges of the free dimensions, with a float64's digits. */
+export function m2In(table: Table, cell: number, first?: Ranges, second?: Ranges): number {
+  if (!table.moments || !table.present) return Number.NaN;
+  const moments = new Float64Array(table.moments.data.buffer);
+  let [n, mean, m2] = [0, 0, 0];
+  for (const [[a0, a1], [b0, b1]] of rectangles(table, first, second)) {
+    for (let a = a0; a < a1; a++) {
+      for (let b = b0; b < b1; b++) {
+        const size = countIn(table, table.present, cell, [a, a + 1], [b, b + 1]);
+        if (size === 0) continue;
+        const at = 2 * indexOf(table, a, b, cell);
+        m2 = joinM2(n, size, mean, moments[at] - mean, m2 + moments[at + 1]);
+        n += size;
+        mean += (moments[at] - mean) * (size / n);
+      }
     }
   }
-  return rows;
+  return m2;
 }
 
 /** Whether any row lies in a slot of an axis, in a table without free dimensions. */

@@ -1,8 +1,7 @@
 /**
- * Planes as 32-bit words that a shader can add without loss. `gpu/shaders/rollup.frag.glsl` is the
- * other half of each encoding.
+ * Planes as 32-bit words that a shader can add without loss. `gpu/shaders/parts.glsl` is the other
+ * half of each encoding.
  */
-import type { Plane } from "./tile";
 
 /** Cells in a row of a table's texture. */
 export const ROW = 4096;
@@ -16,6 +15,8 @@ export enum Encoding {
   Greatest = 2,
   /** The same, of the negated number. */
   Least = 3,
+  /** Two float64s, as they are. */
+  Floats = 4,
 }
 
 export interface Words {
@@ -83,24 +84,29 @@ function accumulate({ data, width }: Words, cells: number, length: number, strid
   }
 }
 
-function encodeFloating(plane: Plane): Words {
+function encodeFloating(plane: ArrayLike<number>): Words {
   const data = allocate(plane.length, 4);
-  plane.forEach((value, cell) => {
+  for (let cell = 0; cell < plane.length; cell++) {
+    const value = plane[cell];
     if (!Number.isFinite(value)) {
       data.set([value < 0 ? 0 : 1, value > 0 ? 0 : 1, 0, INFINITE], cell * 4);
-      return;
+      continue;
     }
     float[0] = value;
     // 16 spare bits below, and room above for the sum of 2^24 cells.
     const exponent = lastPlace() - 16;
     put(data, cell * 4, 3, scaled(value, -exponent));
     data[cell * 4 + 3] = exponent;
-  });
+  }
   return { encoding: Encoding.Floating, width: 4, exponent: 0, data };
 }
 
 /** An additive plane, in the fewest words that hold it. `free` is the shape of its leading axes. */
-export function encodeSums(plane: Plane, free: readonly number[], whole = false): Words {
+export function encodeSums(
+  plane: ArrayLike<number>,
+  free: readonly number[],
+  whole = false,
+): Words {
   let total = 0;
   let smallest = Number.POSITIVE_INFINITY;
   let exact = whole ? 0 : Number.POSITIVE_INFINITY;
@@ -135,16 +141,27 @@ export function encodeSums(plane: Plane, free: readonly number[], whole = false)
   return words;
 }
 
-export function encodeExtremes(plane: Plane, kind: "min" | "max"): Words {
+/** `sign` is 1 for maxima and -1 for minima. */
+export function encodeExtremes(plane: ArrayLike<number>, sign: 1 | -1): Words {
   const data = allocate(plane.length, 2);
   for (let cell = 0; cell < plane.length; cell++) {
-    float[0] = kind === "min" ? -plane[cell] : plane[cell];
+    float[0] = sign * plane[cell];
     const negative = bits[1] >= SIGN;
     data[cell * 2] = negative ? ~bits[0] : bits[0];
     data[cell * 2 + 1] = negative ? ~bits[1] : bits[1] | SIGN;
   }
-  const encoding = kind === "min" ? Encoding.Least : Encoding.Greatest;
+  const encoding = sign < 0 ? Encoding.Least : Encoding.Greatest;
   return { encoding, width: 2, exponent: 0, data };
+}
+
+export function encodeFloats(first: ArrayLike<number>, second: ArrayLike<number>): Words {
+  const data = allocate(first.length, 4);
+  const floats = new Float64Array(data.buffer);
+  for (let cell = 0; cell < first.length; cell++) {
+    floats[cell * 2] = first[cell];
+    floats[cell * 2 + 1] = second[cell];
+  }
+  return { encoding: Encoding.Floats, width: 4, exponent: 0, data };
 }
 
 function integerAt(data: Uint32Array, at: number, width: number): number {

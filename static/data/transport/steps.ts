@@ -1,6 +1,7 @@
 /** The steps of a refinement, which arrive as changes: see "Refinement" in docs/reference/http.md. */
-import type { Aggregate } from "../model/aggregate";
+import { aggregateOf } from "../model/aggregate";
 import type { Dimension } from "../model/dimension";
+import type { Planes } from "../model/parts";
 import { type Table, tabulate } from "../model/table";
 
 /** In bins: x start, x stop, y start and y stop. */
@@ -33,7 +34,7 @@ export interface Step {
 }
 
 /** A block's value is a mean of its bins' values, so it has a fraction even in a chart of counts. */
-export const BLOCK_MEAN: Aggregate = { name: "mean(block)", kind: "mean", measure: "block" };
+export const BLOCK_MEAN = aggregateOf("mean", "block");
 
 function flip(set: Set<number>, bins: readonly number[]): void {
   for (const bin of bins) if (!set.delete(bin)) set.add(bin);
@@ -77,9 +78,7 @@ export function tableOf(step: Step, axes: readonly Dimension[]): Table {
       }
     }
   }
-  const dimensions = axes.map(({ axis }) => axis);
-  const planes = { count, "n(block)": count, "sum(block)": sums };
-  const tile = { dimensions, shape: axes.map((axis) => axis.slots), planes };
-  const question = { axes: dimensions, free: [], where: new Map(), aggregate: BLOCK_MEAN };
-  return { ...tabulate(tile, question), extent: step.extent };
+  const planes = { count, n: count, sum: sums } as Partial<Planes> as Planes;
+  const tile = { shape: axes.map((axis) => axis.slots), planes };
+  return { ...tabulate(tile, { free: [], aggregate: BLOCK_MEAN }), extent: step.extent };
 }

@@ -20,7 +20,7 @@ export function serverStream(cube: Cube, tabulator: Tabulator): Stream {
   return async function* (questions, wanted, signal) {
     const queries = questions.map((question) => ({
       dimensions: dimensionsOf(question),
-      planes: planesOf(question.aggregate, true),
+      planes: [...planesOf(question.aggregate, true).values()],
       where: Object.fromEntries(question.where),
     }));
     for await (const frame of postForFrames<StreamHeader>(cube, "stream", { queries }, signal)) {

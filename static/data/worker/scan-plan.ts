@@ -1,6 +1,5 @@
 /** Questions, as work on the rows that a static site ships. docs/internals/format.md has their format. */
 
-import { planesOf } from "../model/aggregate";
 import type { Cube } from "../model/cube";
 import type { Dimension } from "../model/dimension";
 import type { TimeUnit } from "../model/manifest";
@@ -26,7 +25,6 @@ export interface ScanTarget {
   axes: { level: LevelColumn; start: number; slots: number }[];
   where: { level: LevelColumn; ranges: Ranges }[];
   measure?: ShippedColumn;
-  planes: string[];
 }
 
 export interface ScanPlan {
@@ -57,11 +55,7 @@ export function planScan(cube: Cube, shipped: ShippedRows, questions: Question[]
       level: levelColumn(cube.dimension(name), shipped),
       ranges,
     })),
-    measure:
-      question.aggregate.kind === "count"
-        ? undefined
-        : shipped.measures[question.aggregate.measure],
-    planes: planesOf(question.aggregate, true),
+    measure: question.aggregate.counting ? undefined : shipped.measures[question.aggregate.measure],
   }));
   return { base: cube.base.href, rows: cube.manifest.rows, targets };
 }

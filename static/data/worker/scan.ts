@@ -1,14 +1,15 @@
 /** A pass over a static site's shipped rows, in slices that each end in a snapshot. */
-import { dimensionsOf } from "../model/question";
+import { planesOf } from "../model/aggregate";
+import { emptyPlanes, type Planes, updaters } from "../model/parts";
 import { type Table, tabulate } from "../model/table";
-import { cellsIn, emptyPlane } from "../model/tile";
+import { cellsIn } from "../model/tile";
 import type { ScanPlan, ScanTarget } from "./scan-plan";
 import { readColumn, readLevel, type Values } from "./shipped";
 
 const BLOCK = 4096;
 const SLICE_MS = 250;
 
-/** The rows of a block that pass some filters. Tallies with equal filters share one. */
+/** The rows of a block that pass some filters. Targets with equal filters share one. */
 class RowFilter {
   private readonly kept = new Uint32Array(BLOCK);
   private last?: { start: number; rows: Uint32Array };
@@ -46,13 +47,13 @@ async function openRowFilter(
   return new RowFilter(await Promise.all(tests));
 }
 
+/** A target with its columns, and the planes of the rows that were scanned so far. */
 interface Counter {
   target: ScanTarget;
   rowFilter: RowFilter;
   slots: Values[];
-  values?: Values;
-  /** In the order of `planesOf`. */
-  planes: Float64Array[];
+  values: ArrayLike<number>;
+  planes: Planes;
 }
 
 const cells = new Uint32Array(BLOCK);
@@ -65,25 +66,6 @@ function place({ target, slots }: Counter, rows: Uint32Array): void {
       const slot = column[rows[i]];
       // A window lumps the bins to either side of it with below and above.
       cells[i] = cells[i] * size + (slot && Math.min(Math.max(slot - start, 1), size - 1));
-    }
-  }
-}
-
-function add({ target, values, planes }: Counter, rows: Uint32Array): void {
-  const [count, present, result, m2] = planes;
-  for (let i = 0; i < rows.length; i++) count[cells[i]]++;
-  if (!values) return;
-  const { kind } = target.question.aggregate;
-  for (let i = 0; i < rows.length; i++) {
-    const value = values[rows[i]];
-    if (Number.isNaN(value)) continue;
-    const cell = cells[i];
-    const before = present[cell]++;
-    if (kind === "min") result[cell] = Math.min(result[cell], value);
-    else if (kind === "max") result[cell] = Math.max(result[cell], value);
-    else {
-      if (before) m2[cell] += ((value - result[cell] / before) ** 2 * before) / (before + 1);
-      result[cell] += value;
     }
   }
 }
@@ -113,13 +95,13 @@ export class ShippedScan {
       const key = JSON.stringify(target.where);
       const opening = rowFilters.get(key) ?? openRowFilter(plan, target.where);
       rowFilters.set(key, opening);
-      const [rowFilter, values, slots] = await Promise.all([
+      const [rowFilter, values = [], slots] = await Promise.all([
         opening,
         target.measure && readColumn(base, target.measure, rows),
         Promise.all(target.axes.map(({ level }) => readLevel(base, level, rows))),
       ]);
       const size = cellsIn(target.axes.map((axis) => axis.slots));
-      const planes = target.planes.map((name) => emptyPlane(name, size));
+      const planes = emptyPlanes(planesOf(target.question.aggregate, true).keys(), size);
       return { target, rowFilter, slots, values, planes };
     });
     return new ShippedScan(rows, await Promise.all(counters));
@@ -128,25 +110,23 @@ export class ShippedScan {
   /** Scans for a while, and gives a table for each tally that is `wanted`. */
   advance(wanted: readonly boolean[], milliseconds = SLICE_MS): (Table | undefined)[] {
     const { total, blocks, counters } = this;
+    const parts = counters.map(({ planes }) => updaters(planes));
     const until = performance.now() + milliseconds;
     while (this.visited < blocks) {
       const start = ((this.visited++ * this.stride) % blocks) * BLOCK;
       const stop = Math.min(start + BLOCK, total);
-      for (const counter of counters) {
+      for (const [index, counter] of counters.entries()) {
         const rows = counter.rowFilter.sift(start, stop);
         place(counter, rows);
-        add(counter, rows);
+        for (const part of parts[index]) part.fold(counter.planes, counter.values, rows, cells);
       }
       this.seen += stop - start;
       if (performance.now() >= until) break;
     }
     const sample = this.seen < total ? { rows: this.seen, total } : undefined;
-    return counters.map(({ target: { question, axes, planes: names }, planes }, index) => {
-      if (!wanted[index]) return undefined;
+    return counters.map(({ target: { question, axes }, planes }, index) => {
       const shape = axes.map(({ slots }) => slots);
-      const named = Object.fromEntries(names.map((name, i) => [name, planes[i]]));
-      const tile = { dimensions: dimensionsOf(question), shape, planes: named };
-      return tabulate(tile, question, sample);
+      return wanted[index] ? tabulate({ shape, planes }, question, sample) : undefined;
     });
   }
 }

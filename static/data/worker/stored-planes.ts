@@ -1,6 +1,7 @@
 import { decode } from "fast-png";
 import type { StoredCells, StoredPlane } from "../model/manifest";
-import { cellsIn, type Plane } from "../model/tile";
+import type { PartName, Plane, Planes } from "../model/parts";
+import { cellsIn } from "../model/tile";
 import { arrayCache, distrust, downloadStored } from "../transport/cache";
 
 const CACHE_BYTES = 256 << 20;
@@ -53,13 +54,13 @@ const cached = arrayCache<Plane>(CACHE_BYTES);
 export async function readPlanes(
   base: string,
   stored: StoredCells,
-  names: string[],
-): Promise<Record<string, Plane>> {
+  names: Map<PartName, string>,
+): Promise<Planes> {
   const cells = cellsIn(stored.shape);
-  const entries = names.map(async (name) => {
+  const entries = [...names].map(async ([part, name]) => {
     const plane = stored.planes[name];
     const read = () => readPlane(base, plane, cells);
-    return [name, await cached(JSON.stringify([plane, cells]), read)] as const;
+    return [part, await cached(JSON.stringify([plane, cells]), read)];
   });
   return Object.fromEntries(await Promise.all(entries));
 }

@@ -1,9 +1,10 @@
 /** Decodes and tabulates tiles off the page's thread. */
 import { unzlibSync } from "fflate";
 import { planesOf } from "../model/aggregate";
+import { emptyPlanes, type Planes } from "../model/parts";
 import { dimensionsOf, type Question } from "../model/question";
 import { type Table, tabulate, wordsOf } from "../model/table";
-import { cellsIn, emptyPlane, fold, foldInto, type Plane } from "../model/tile";
+import { cellsIn, fold, mergeInto } from "../model/tile";
 import type { Frame, StreamHeader } from "../transport/frames";
 import { asError } from "../transport/http";
 import type { Mosaic } from "./cover";
@@ -25,14 +26,15 @@ function fromFrame({ header, payload }: Frame<StreamHeader>, questions: (Questio
   return questions.map((question, index) => {
     if (!question) return undefined;
     const { shape, planes: places } = header.results[index];
-    const planes: Record<string, Plane> = {};
-    for (const [name, { type, offset }] of Object.entries(places)) {
-      planes[name] =
+    const planes = {} as Planes;
+    for (const [part, name] of planesOf(question.aggregate, sample !== undefined)) {
+      const { type, offset } = places[name];
+      planes[part] =
         type === "u64"
           ? Float64Array.from(new BigUint64Array(buffer, offset, cellsIn(shape)), Number)
           : new ARRAYS[type](buffer, offset, cellsIn(shape));
     }
-    return tabulate({ dimensions: dimensionsOf(question), shape, planes }, question, sample);
+    return tabulate({ shape, planes }, question, sample);
   });
 }
 
@@ -41,17 +43,15 @@ async function fromMosaic(id: number, base: string, { shape, placed }: Mosaic, q
   await new Promise((resolve) => setTimeout(resolve));
   if (!wanted.has(id)) return undefined;
   const names = planesOf(question.aggregate);
-  const planes = Object.fromEntries(names.map((name) => [name, emptyPlane(name, cellsIn(shape))]));
+  const planes = emptyPlanes(names.keys(), cellsIn(shape));
   // In a fixed order, so that a sum of floats does not depend on which download ends first.
   for (let next = 0; next < placed.length; next += READERS) {
     const batch = placed.slice(next, next + READERS);
     const read = await Promise.all(batch.map(({ stored }) => readPlanes(base, stored, names)));
     if (!wanted.has(id)) return undefined;
-    for (const [index, { steps }] of batch.entries()) {
-      for (const name of names) foldInto(planes[name], name, read[index][name], steps);
-    }
+    for (const [index, { steps }] of batch.entries()) mergeInto(planes, read[index], steps);
   }
-  return tabulate({ dimensions: dimensionsOf(question), shape, planes }, question);
+  return tabulate({ shape, planes }, question);
 }
 
 async function fromScan({ scan, plan, wanted: tables }: Extract<Task, { scan: number }>) {

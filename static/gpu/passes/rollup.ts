@@ -1,14 +1,36 @@
-import { isExtreme } from "../../data/model/aggregate";
+import {
+  type Aggregate,
+  COUNT,
+  type Estimate,
+  estimate,
+  partsOf,
+  scaleOf,
+  Z,
+} from "../../data/model/aggregate";
+import { PARTS } from "../../data/model/parts";
 import { MAX_RANGES } from "../../data/model/question";
-import type { Table } from "../../data/model/table";
+import { m2In, type Table } from "../../data/model/table";
 import { decode, type Words } from "../../data/model/word-encoding";
 import type { Reading } from "../../selection/feed";
+import type { Shader } from "../device";
 import { passShader, type Scratch, sizeFor } from "../scratch";
+import aggregates from "../shaders/aggregates.glsl";
+import parts from "../shaders/parts.glsl";
 import source from "../shaders/rollup.frag.glsl";
-import { type Field, readField } from "./field";
+import type { Field } from "./field";
 
-const ROLL_UP = passShader(source);
-const AGGREGATES = { count: 0, sum: 1, mean: 2, min: 3, max: 3 };
+const shaders = new Map<string, Shader>();
+
+/** A program for each aggregate, so that none pays for the loops of the others. */
+function shaderOf({ shader, counting, fewestValues }: Aggregate): Shader {
+  const constants = `#define AGGREGATE ${shader}
+const bool COUNTING = ${counting};
+const float FEWEST_VALUES = float(${fewestValues}), Z = ${Z};
+`;
+  const found = shaders.get(constants) ?? passShader(constants + parts + aggregates + source);
+  shaders.set(constants, found);
+  return found;
+}
 
 /** A field with the exact words behind it. */
 export interface RollUp extends Field {
@@ -17,12 +39,9 @@ export interface RollUp extends Field {
   unit: number;
 }
 
-export interface Cell {
+export interface Cell extends Estimate {
   /** Scaled to the whole table in an estimate, like `value`. */
   rows: number;
-  /** Null where no row has the measure, as in SQL. */
-  value: number | null;
-  interval?: [number, number];
 }
 
 /** 1, unless a chart's totals lie near the ends of what a float32 holds. */
@@ -35,8 +54,7 @@ export function unitFor({ extent }: Table): number {
 /** The extent of a table without free dimensions, with a sample's counts and sums scaled up. */
 export function wholeExtent({ table, question }: Reading): [number, number] | undefined {
   const { extent, sample } = table;
-  const { kind } = question.aggregate;
-  const scale = sample && (kind === "count" || kind === "sum") ? sample.total / sample.rows : 1;
+  const scale = scaleOf(question.aggregate, sample);
   return extent && [extent[0] * scale, extent[1] * scale];
 }
 
@@ -53,32 +71,37 @@ function brushUniforms({ table, question: { free, axes }, filters }: Reading) {
 
 export function rollUp(scratch: Scratch, name: string, reading: Reading, unit: number): RollUp {
   const { device } = scratch;
-  const { table, question } = reading;
-  const { sample, squares } = table;
+  const { table } = reading;
+  const { aggregate } = reading.question;
+  const { rows, total } = table.sample ?? { rows: 1, total: 1 };
+  const spreadUnit = table.moments?.exponent ?? 0;
   const texture = (words?: Words) => (words ? device.plane(words) : device.blank);
   const format = (words?: Words) => [words?.encoding ?? 0, words?.width ?? 0, words?.exponent ?? 0];
   const shape = [table.shape[2], table.shape[3]] as const;
   const target = scratch.run(name, {
-    shader: ROLL_UP,
+    shader: shaderOf(aggregate),
     size: sizeFor(shape[0] * shape[1]),
     formats: Array(3).fill(device.gl.RGBA32UI),
     inputs: [reading, unit],
     uniforms: () => ({
       ...brushUniforms(reading),
       shape: table.shape,
-      aggregate: AGGREGATES[question.aggregate.kind],
       counts: texture(table.count),
       countFormat: format(table.count),
       presents: texture(table.present),
       presentFormat: format(table.present),
       values: texture(table.value),
       valueFormat: format(table.value),
-      squares: texture(squares?.words),
-      squareFormat: format(squares?.words),
+      squares: texture(table.squares),
+      squareFormat: format(table.squares),
+      // An interval is drawn well enough from the squares, so these need no upload for one.
+      moments: texture(aggregate.parts.includes("m2") ? table.moments : undefined),
       unit: Math.round(Math.log2(unit)),
-      sampled: sample ? [sample.rows, sample.rows / sample.total] : [0, 1],
-      centre: (squares?.centre ?? 0) / unit,
-      spread: (squares?.spread ?? unit) / unit,
+      spreadUnit,
+      centre: (table.centre ?? 0) / 2 ** spreadUnit,
+      sampled: rows,
+      seen: rows / total,
+      unseen: 1 - rows / total,
     }),
   });
   return { name, target, shape, reading, unit };
@@ -88,27 +111,28 @@ const readBack = new WeakMap<object, Uint32Array[]>();
 
 /** Reads a roll-up back. The function gives nothing for a cell without rows. */
 export function readCells(scratch: Scratch, rolled: RollUp): (cell: number) => Cell | undefined {
-  const { target, reading, unit } = rolled;
-  const { value: words, sample } = reading.table;
-  const { aggregate } = reading.question;
+  const { target, reading } = rolled;
+  const { table, question, filters } = reading;
+  const { value: words, sample } = table;
   const planes =
     readBack.get(target.version) ?? (words ? [1, 2] : [1]).map((n) => scratch.read(target, n));
   readBack.set(target.version, planes);
   const [counts, exact] = planes;
-  const scale = sample ? sample.total / sample.rows : 1;
+  const brushed = question.free.map((name) => filters.get(name));
+  const read = {
+    count: (cell: number) => counts[cell * 4] + counts[cell * 4 + 1] * 2 ** 32,
+    present: (cell: number) => counts[cell * 4 + 2] + counts[cell * 4 + 3] * 2 ** 32,
+    value: (cell: number) => decode(words as Words, exact, cell * 4),
+    moments: (cell: number) => m2In(table, cell, ...brushed),
+  };
+  const readers = partsOf(question.aggregate, sample !== undefined).map(
+    (part) => read[PARTS[part].input],
+  );
 
   return (cell) => {
-    const at = cell * 4;
-    const rows = (counts[at] + counts[at + 1] * 2 ** 32) * scale;
-    const present = counts[at + 2] + counts[at + 3] * 2 ** 32;
+    const rows = read.count(cell) * scaleOf(COUNT, sample);
     if (rows === 0) return undefined;
-    if (present === 0) return { rows, value: null };
-    let value = words ? decode(words, exact, at) : rows;
-    if (aggregate.kind === "mean") value /= present;
-    if (aggregate.kind === "sum") value *= scale;
-    const field = sample && !isExtreme(aggregate) && readField(scratch, rolled, cell);
-    if (!field) return { rows, value };
-    const end = (x: number) => (Math.abs(x) > 1e38 ? x * Number.POSITIVE_INFINITY : x * unit);
-    return { rows, value, interval: [end(field[2]), end(field[3])] };
+    const totals = readers.map((reader) => reader(cell));
+    return { rows, ...estimate(question.aggregate, totals, sample) };
   };
 }

@@ -7,8 +7,7 @@ uniform float share;
 out uvec4 result;
 
 float countAt(int x, int y) {
-  uvec4 words = wordsAt(rows, x * shape.y + y);
-  return float(words.x) + float(words.y) * 4294967296.0;
+  return toCount(wordsAt(rows, x * shape.y + y));
 }
 
 void main() {

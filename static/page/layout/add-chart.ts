@@ -1,6 +1,7 @@
+import { type AggregateKind, aggregateOf } from "../../data/model/aggregate";
 import type { Cube } from "../../data/model/cube";
 import type { State } from "../../views/core/state";
-import { AGGREGATES, dropdown, menu } from "../../views/dom/choices";
+import { aggregateOptions, dropdown, menu } from "../../views/dom/choices";
 import { html, setText } from "../../views/dom/elements";
 import { type Added, freeId, MOST_ADDED, objection, type Wanted } from "./added";
 
@@ -18,7 +19,7 @@ export function createAddChart(
   );
   const x = dropdown("Dimension", dimensions, update);
   const y = dropdown("Against", [["", "Nothing"], ...dimensions], update);
-  const kind = dropdown("Show", measures.length > 0 ? AGGREGATES : AGGREGATES.slice(0, 1), update);
+  const kind = dropdown("Show", aggregateOptions(measures.length > 0), update);
   const measure = dropdown("Of", measures, update);
   const problem = Object.assign(html("p", "problem"), { role: "status" });
   const submit = html("button", "primary", "Add");
@@ -34,16 +35,16 @@ export function createAddChart(
   );
   const element = menu("Add chart", form, signal);
 
+  const aggregate = () => aggregateOf(kind.select.value as AggregateKind, measure.select.value);
+
   function wanted(): Wanted {
-    const aggregate = kind.select.value;
-    const value = aggregate === "count" ? aggregate : `${aggregate}(${measure.select.value})`;
-    return { x: x.select.value, y: y.select.value || undefined, value };
+    return { x: x.select.value, y: y.select.value || undefined, value: aggregate().name };
   }
 
   function update(): void {
     const full = added.get().length >= MOST_ADDED;
     const reason = full ? "The page is full. Remove a chart first." : objection(cube, wanted());
-    measure.element.hidden = kind.select.value === "count";
+    measure.element.hidden = aggregate().counting;
     setText(problem, reason ?? "");
     submit.disabled = reason !== undefined;
   }

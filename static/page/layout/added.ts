@@ -1,6 +1,6 @@
 /** Charts that a viewer adds to those of the spec. */
 
-import { parseAggregate } from "../../data/model/aggregate";
+import { aggregateOf, COUNT, KINDS, parseAggregate } from "../../data/model/aggregate";
 import type { Cube } from "../../data/model/cube";
 import type { Dimension } from "../../data/model/dimension";
 import { CELLS } from "../../data/model/limits";
@@ -45,11 +45,10 @@ export function specOf(cube: Cube, added: Added): ChartSpec {
   );
   const aggregate = parseAggregate(added.value);
   const second = y ? ` and ${inSentence(y)}` : "";
-  const title =
-    aggregate.kind === "count"
-      ? x.title + second
-      : `${aggregateTitle(cube, aggregate)} by ${inSentence(x)}${second}`;
-  return { ...added, type: typeOf(x, y), title, ranked: aggregate.kind !== "count" };
+  const title = aggregate.counting
+    ? x.title + second
+    : `${aggregateTitle(cube, aggregate)} by ${inSentence(x)}${second}`;
+  return { ...added, type: typeOf(x, y), title, ranked: !aggregate.counting };
 }
 
 /** Why a chart cannot be drawn from this cube; nothing if it can. */
@@ -75,15 +74,13 @@ export function freeId(cube: Cube, added: readonly Added[]): string {
 /** Setting it drops the charts that this cube cannot draw. */
 export function createAdded(cube: Cube, tabs: readonly string[]): State<Added[]> {
   const measures = Object.keys(cube.manifest.measures ?? {});
-  const values = measures.flatMap((name) =>
-    ["sum", "mean", "min", "max"].map((kind) => `${kind}(${name})`),
-  );
+  const values = measures.flatMap((name) => KINDS.map((kind) => aggregateOf(kind, name).name));
   const known = (name: unknown): name is string => cube.dimensions.has(name as string);
   return new State((given) => {
     const charts: Added[] = [];
     for (const item of Array.isArray(given) ? given.slice(0, MOST_ADDED) : []) {
-      const { id, x, y, value = "count", tab } = keysOf(item);
-      const aggregate = oneOf(["count", ...values], value, undefined);
+      const { id, x, y, value = COUNT.name, tab } = keysOf(item);
+      const aggregate = oneOf([COUNT.name, ...values], value, undefined);
       if (!known(x) || !(y === undefined || known(y)) || !aggregate) continue;
       // A map has longitude across, in whichever order the two were picked.
       const swapped = y !== undefined && typeOf(cube.dimension(y), cube.dimension(x)) === "map";

@@ -1,18 +1,8 @@
-import { COUNT } from "../../data/model/aggregate";
-import type { Sample } from "../../data/model/table";
+import { COUNT, estimate } from "../../data/model/aggregate";
 import { Feed, rowsOf } from "../../selection/feed";
 import type { Context } from "../../views/core/view";
 import { button, html, setData, setText } from "../../views/dom/elements";
 import { formatCount, formatShare } from "../../views/guides/labels";
-
-const Z = 1.96;
-
-/** Wilson's 95% interval for a count, as in docs/reference/http.md. */
-function countInterval(count: number, { rows, total }: Sample): number[] {
-  const z2 = Z ** 2 * (1 - rows / total);
-  const margin = Math.sqrt(z2 * (count * (1 - count / rows) + z2 / 4));
-  return [-margin, margin].map((side) => ((count + z2 / 2 + side) / (rows + z2)) * total);
-}
 
 /** The number of selected rows. It is summed on the CPU, so it follows a drag without read-back. */
 export class Readout {
@@ -56,8 +46,8 @@ export class Readout {
       if (count === 0) return ["None", `of ${all} ${noun} match`];
       return [formatCount(count), `of ${all} ${noun} (${formatShare(count / manifest.rows)})`];
     }
-    const estimate = (count * table.sample.total) / table.sample.rows;
-    const [low, high] = countInterval(count, table.sample).map(formatCount);
-    return [`≈ ${formatCount(estimate)}`, `of ${all} ${noun} (95%: ${low} to ${high})`];
+    const { value, interval = [] } = estimate(COUNT, [count], table.sample);
+    const [low, high] = interval.map(formatCount);
+    return [`≈ ${formatCount(value ?? 0)}`, `of ${all} ${noun} (95%: ${low} to ${high})`];
   }
 }

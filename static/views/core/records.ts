@@ -1,5 +1,5 @@
 /** A roll-up's cells for people and for programs. */
-import { type Aggregate, isExtreme } from "../../data/model/aggregate";
+import type { Aggregate } from "../../data/model/aggregate";
 import type { Dimension, Key } from "../../data/model/dimension";
 import type { Cell } from "../../gpu/passes/rollup";
 import { formatCount, formatShare, formatValue } from "../guides/labels";
@@ -14,7 +14,7 @@ export function recordsOf(
   cellAt: (cell: number) => Cell | undefined,
 ): CellRecord[] {
   const [x, y] = dimensions;
-  const clashes = aggregate.kind === "count" && dimensions.some((d) => d.name === aggregate.name);
+  const clashes = aggregate.counting && dimensions.some((d) => d.name === aggregate.name);
   const name = clashes ? "count(*)" : aggregate.name;
   const down = y?.slots ?? 1;
   const records: CellRecord[] = [];
@@ -44,7 +44,7 @@ interface Figures {
 
 export function figureRows(figures: Figures): TooltipContent["rows"] {
   const { aggregate, title, noun, total, selected } = figures;
-  const counting = aggregate.kind === "count";
+  const { counting } = aggregate;
   const number = (value: number, rough = false) =>
     counting ? formatCount(value) : formatValue(value, rough ? 4 : 7);
   const text = (cell?: Cell, rough = false) =>
@@ -56,11 +56,10 @@ export function figureRows(figures: Figures): TooltipContent["rows"] {
   if (!selected) return [{ name: title, value: all, kind: "selected" }, ...rowsOf(total, about)];
 
   const { cell, estimated } = selected;
-  let value = text(cell, estimated);
+  // A bound is a value that was seen, so it keeps its digits.
+  let value = text(cell, estimated && aggregate.hasInterval);
   if (estimated && cell?.value == null) value = "none so far";
-  else if (estimated && isExtreme(aggregate))
-    value = `${aggregate.kind === "min" ? "≤" : "≥"} ${text(cell)}`;
-  else if (estimated) value = `≈ ${value}`;
+  else if (estimated) value = `${aggregate.rough.sign} ${value}`;
   else if (counting && cell && total) value += ` (${formatShare(cell.rows / total.rows)})`;
   const interval = cell?.interval?.map((end) => number(end, true)).join(" to ");
   return [

@@ -20,9 +20,9 @@ const BULK = 0.95;
 /** A cell is an outlier if it is this many times further from zero than the bulk. */
 const OUTLYING = 1.5;
 
-export function rampFor({ kind }: Aggregate, [least, greatest]: Domain): Ramp {
-  if (kind === "count") return "counts";
-  return least < 0 && greatest > 0 ? "diverging" : "sequential";
+export function rampFor({ counting, nonNegative }: Aggregate, [least, greatest]: Domain): Ramp {
+  if (counting) return "counts";
+  return !nonNegative && least < 0 && greatest > 0 ? "diverging" : "sequential";
 }
 
 const reaches = new WeakMap<object, number>();
@@ -64,7 +64,7 @@ export class Shading {
       () => context.stage.invalidate(figure),
       signal,
     );
-    this.legend.name(aggregateTitle(context.cube, aggregate), aggregate.kind === "count");
+    this.legend.name(aggregateTitle(context.cube, aggregate), aggregate.counting);
   }
 
   /** Brings the legend up to date, unless a drag forbids reading from the GPU. */

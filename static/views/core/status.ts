@@ -1,4 +1,3 @@
-import { isExtreme } from "../../data/model/aggregate";
 import type { Cube } from "../../data/model/cube";
 import type { Feed } from "../../selection/feed";
 import type { Status } from "./card";
@@ -18,8 +17,6 @@ export function statusOf(feed: Feed, cube: Cube): Status {
   if (feed.shifting) return { state, badge: "Loading…" };
   if (state === "updating") return UPDATING;
   if (!reading) return { state, message: obstacle(feed, cube) };
-  const { aggregate } = subject;
-  const bound = aggregate.kind === "min" ? "At most" : "At least";
-  const what = isExtreme(aggregate) ? `${bound} this` : "Estimate";
+  const what = subject.aggregate.rough.badge;
   return { state, badge: state === "stopped" ? `${what}, stopped` : what };
 }

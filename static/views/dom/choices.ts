@@ -1,16 +1,14 @@
 /** Controls that pick from a list. */
-import type { Aggregate } from "../../data/model/aggregate";
+import { AGGREGATES, KINDS } from "../../data/model/aggregate";
 import { type Child, html } from "./elements";
 
 export type Options = readonly (readonly [value: string, label: string])[];
 
-export const AGGREGATES: readonly (readonly [Aggregate["kind"], string])[] = [
-  ["count", "Count"],
-  ["sum", "Sum"],
-  ["mean", "Mean"],
-  ["min", "Min"],
-  ["max", "Max"],
-];
+/** Without a measure to choose, there is only the count. */
+export function aggregateOptions(measured = true): Options {
+  const kinds = KINDS.filter((kind) => measured || AGGREGATES[kind].counting);
+  return kinds.map((kind) => [kind, AGGREGATES[kind].label]);
+}
 
 export function dropdown(name: string, options: Options, picked: (value: string) => void) {
   const select = html("select", "", ...options.map(([value, label]) => new Option(label, value)));

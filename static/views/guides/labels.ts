@@ -142,12 +142,11 @@ export function brushLabel(dimension: Dimension, ranges: Ranges): string {
   return names.join(", ") + (more > 0 ? ` and ${formatCount(more)} more` : "");
 }
 
-const WORDS = { sum: "Total", mean: "Mean", min: "Lowest", max: "Highest" };
-
 /** The build names dimensions, measures and columns, and the page never alters those names. */
-export function aggregateTitle({ noun, manifest }: Cube, { kind, measure }: Aggregate): string {
-  if (kind === "count") return noun.charAt(0).toUpperCase() + noun.slice(1);
-  return `${WORDS[kind]} ${manifest.measures?.[measure]?.title ?? measure}`;
+export function aggregateTitle({ noun, manifest }: Cube, aggregate: Aggregate): string {
+  const { counting, adjective, measure } = aggregate;
+  if (counting) return noun.charAt(0).toUpperCase() + noun.slice(1);
+  return `${adjective} ${manifest.measures?.[measure]?.title ?? measure}`;
 }
 
 /** "America/New_York" is "New York time". */

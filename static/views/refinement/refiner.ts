@@ -1,4 +1,3 @@
-import { isExtreme } from "../../data/model/aggregate";
 import { REFINED_CELLS } from "../../data/model/limits";
 import type { Reading } from "../../selection/feed";
 import { Player } from "../../selection/player";
@@ -22,7 +21,7 @@ const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
 export function canRefine({ spec, dimensions, aggregate }: Figure): boolean {
   const cells = dimensions.reduce((product, { slots }) => product * slots, 1);
   const shaped = dimensions.length > 1 ? spec.type !== "map" : dimensions[0].ordered;
-  return shaped && !isExtreme(aggregate) && cells <= REFINED_CELLS;
+  return shaped && aggregate.refinable && cells <= REFINED_CELLS;
 }
 
 /** The steps are the server's work, so a static copy can only say why it has none. */

@@ -10,7 +10,7 @@ export function takesPoints({ spec, aggregate, planned }: Figure, { manifest }: 
   return (
     Boolean(manifest.details?.length) &&
     ["map", "scatter"].includes(spec.type) &&
-    aggregate.kind === "count" &&
+    aggregate.counting &&
     planned
   );
 }

@@ -1,14 +1,14 @@
 /** Columns and their values in words. */
-import { parseAggregate } from "../../data/model/aggregate";
+import { type Aggregate, findAggregate } from "../../data/model/aggregate";
 import { type Column, valueAt } from "../../data/model/columns";
 import type { Cube } from "../../data/model/cube";
 import { aggregateTitle, formatValue, withZone } from "../guides/labels";
 import { clockOf } from "./clock";
 
-function aggregateNamed({ manifest }: Cube, name: string): boolean {
-  const [, measure] = /^(?:sum|mean|min|max)\((.*)\)$/s.exec(name) ?? [];
-  const listed = manifest.details?.includes(name);
-  return !listed && (name === "count" || Object.hasOwn(manifest.measures ?? {}, measure));
+function aggregateNamed({ manifest }: Cube, name: string): Aggregate | undefined {
+  const found = manifest.details?.includes(name) ? undefined : findAggregate(name);
+  const known = found && (found.counting || Object.hasOwn(manifest.measures ?? {}, found.measure));
+  return known ? found : undefined;
 }
 
 /** The dimension that a column stands for, if any. */
@@ -18,7 +18,8 @@ function dimensionOf({ manifest, dimensions }: Cube, name: string) {
 }
 
 export function columnTitle(cube: Cube, name: string): string {
-  if (aggregateNamed(cube, name)) return aggregateTitle(cube, parseAggregate(name));
+  const aggregate = aggregateNamed(cube, name);
+  if (aggregate) return aggregateTitle(cube, aggregate);
   const { headings = {} } = cube.manifest;
   return Object.hasOwn(headings, name) ? headings[name] : (dimensionOf(cube, name)?.title ?? name);
 }

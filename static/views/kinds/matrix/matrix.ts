@@ -1,3 +1,4 @@
+import { aggregateOf } from "../../../data/model/aggregate";
 import type { Dimension } from "../../../data/model/dimension";
 import type { MatrixSpec } from "../../../data/model/manifest";
 import { KeyedChildren } from "../../core/keyed-children";
@@ -19,7 +20,7 @@ import { Hover } from "./interaction/hover";
 import { attachKeys, keepOneStop } from "./interaction/keys";
 import { cornerIsFree, measure } from "./layout/geometry";
 import { Occupancy } from "./layout/occupancy";
-import { type Arrangement, aggregateOf, arrange } from "./layout/pairs";
+import { type Arrangement, arrange } from "./layout/pairs";
 import { Scroller } from "./layout/scroller";
 import { unfold } from "./layout/unfold";
 import { Report } from "./report";

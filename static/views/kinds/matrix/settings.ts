@@ -1,16 +1,15 @@
-import type { Aggregate } from "../../../data/model/aggregate";
+import { type AggregateKind, COUNT, KINDS } from "../../../data/model/aggregate";
 import type { Cube } from "../../../data/model/cube";
 import type { Dimension } from "../../../data/model/dimension";
 import { MATRIX_FIELDS } from "../../../data/model/limits";
 import type { MatrixSpec } from "../../../data/model/manifest";
 import { keysOf, oneOf, State } from "../../core/state";
-import { AGGREGATES } from "../../dom/choices";
 
 export const LEAST_SHOWN = 2;
 
 /** All that a viewer can set on a matrix, apart from the selection. */
 export interface Settings {
-  aggregate: Aggregate["kind"];
+  aggregate: AggregateKind;
   /** What heatmaps aggregate; null for the number of rows. */
   measure: string | null;
   scales: NonNullable<MatrixSpec["scales"]>;
@@ -25,7 +24,6 @@ export const isCategorical = ({ spec }: Dimension) =>
 
 export function createSettings(spec: MatrixSpec, cube: Cube): State<Settings> {
   const measures = spec.fields.filter((name) => !isCategorical(cube.dimension(name)));
-  const kinds = AGGREGATES.map(([kind]) => kind);
   return new State((given): Settings => {
     const { aggregate, measure, scales, layout, shown, density } = keysOf(given);
     const known = new Set<string>(
@@ -33,7 +31,7 @@ export function createSettings(spec: MatrixSpec, cube: Cube): State<Settings> {
     );
     const fields = known.size >= LEAST_SHOWN ? [...known] : (spec.shown ?? spec.fields);
     return {
-      aggregate: measures.length ? oneOf(kinds, aggregate, spec.aggregate ?? "mean") : "count",
+      aggregate: measures.length ? oneOf(KINDS, aggregate, spec.aggregate ?? "mean") : COUNT.kind,
       measure: oneOf([null, ...measures], measure, spec.measure ?? null),
       scales: oneOf(["independent", "shared"], scales, spec.scales ?? "independent"),
       layout: oneOf(["standard", "reversed", "bars"], layout, spec.layout ?? "standard"),

@@ -1,5 +1,4 @@
 import { nice } from "d3-array";
-import { isAdditive, isExtreme } from "../../../data/model/aggregate";
 import type { ChartSpec } from "../../../data/model/manifest";
 import {
   drawArea,
@@ -45,7 +44,7 @@ export class SeriesChart extends Chart {
     super(spec, context, signal);
     this.horizontal = !this.dimensions[0].ordered;
     this.joined = !this.horizontal && (spec.type === "line" || spec.type === "area");
-    this.additive = isAdditive(this.aggregate);
+    this.additive = this.aggregate.additive;
     if (this.horizontal && this.additive)
       this.axisBreak = new AxisBreak(this.plot, this.dimensions[0]);
     this.element.classList.add(this.horizontal ? "rows" : "columns");
@@ -153,7 +152,7 @@ export class SeriesChart extends Chart {
     ]) ?? [0, 0];
 
     // A count never outgrows its total, so its axis needs no reduction and holds still.
-    const bounded = !filtered || (this.aggregate.kind === "count" && !alone);
+    const bounded = !filtered || (this.aggregate.counting && !alone);
     const marks = (of: Field) =>
       pool(scratch, gather(scratch, of, this.ranking?.order), axes[0].pooling);
     const field = selected && marks(selected);
@@ -201,7 +200,7 @@ export class SeriesChart extends Chart {
       const fill = this.joined ? wash : theme.accent;
       this.drawMarks(view, series(field), layout, fill, theme.accent, share, rolled.stepped);
     }
-    if (field && selected?.reading.table.sample && !isExtreme(this.aggregate)) {
+    if (field && selected?.reading.table.sample && this.aggregate.hasInterval) {
       // A band around a line, and a whisker on a bar.
       if (this.joined) drawIntervals(view, series(field), faded(theme.accent, 0.22), [1, 96]);
       else drawIntervals(view, series(field), theme.ink, [0.3, 1.5]);
@@ -244,7 +243,7 @@ export class SeriesChart extends Chart {
     if (from === this.domain?.[0] && to === this.domain[1]) return;
     const domain = [from, to] as const;
     this.domain = domain;
-    const whole = this.aggregate.kind === "count";
+    const whole = this.aggregate.counting;
     const values = guides.valueAxis({ domain, reach, horizontal, whole }, plot);
     this.card.drawGuides([values, ...this.axisGuides]);
   }

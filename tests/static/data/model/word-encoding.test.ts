@@ -39,7 +39,7 @@ test("values too far apart for 128 bits, or not finite, keep their own exponents
 
 test.each(["min", "max"] as const)("the greatest words hold the %s", (kind) => {
   const values = [-1e300, -2.5, -1e-300, 0, 1e-300, 7, 7.000000000000001];
-  const words = encodeExtremes(Float64Array.from(values), kind);
+  const words = encodeExtremes(Float64Array.from(values), kind === "max" ? 1 : -1);
   const keys = [...new BigUint64Array(words.data.buffer)];
   expect(keys.slice(1).every((key, i) => key > keys[i] === (kind === "max"))).toBe(true);
   expect(values.map((_, cell) => decode(words, words.data, cell * 2))).toEqual(values);

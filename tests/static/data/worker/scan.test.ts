@@ -1,6 +1,6 @@
 import { parseAggregate } from "../../../../static/data/model/aggregate";
 import { Cube } from "../../../../static/data/model/cube";
-import { tabulate } from "../../../../static/data/model/table";
+import { m2In, type Table, tabulate } from "../../../../static/data/model/table";
 import { ShippedScan } from "../../../../static/data/worker/scan";
 import { planScan } from "../../../../static/data/worker/scan-plan";
 
@@ -49,12 +49,12 @@ test("a scan's snapshots are samples from all tablets, and its last is exact", a
     const [count, present] = [rows / 2, rows / 4];
     const planes = {
       count: plane(count),
-      "n(m)": plane(present),
-      "sum(m)": plane(2 * present),
-      "m2(m)": plane(present),
+      n: plane(present),
+      sum: plane(2 * present),
+      m2: plane(present),
     };
     return tabulate(
-      { dimensions: ["d"], shape: [5], planes },
+      { shape: [5], planes },
       question,
       rows < ROWS ? { rows, total: ROWS } : undefined,
     );
@@ -62,7 +62,8 @@ test("a scan's snapshots are samples from all tablets, and its last is exact", a
 
   expect(scan.advance([false], 0)).toEqual([undefined]);
   const [early] = scan.advance([true], 0);
-  expect({ ...early, squares: undefined }).toEqual({ ...halves(8192), squares: undefined });
-  expect(early?.squares?.spread).toBeCloseTo(1, 9);
+  const inexact = { moments: undefined, squares: undefined };
+  expect({ ...early, ...inexact }).toEqual({ ...halves(8192), ...inexact });
+  for (const cell of [2, 3]) expect(m2In(early as Table, cell) / 2048).toBeCloseTo(1, 9);
   expect(scan.advance([true], Number.POSITIVE_INFINITY)).toEqual([halves(ROWS)]);
 });

@@ -1,4 +1,5 @@
 import { encode } from "fast-png";
+import { COUNT, planesOf } from "../../../../static/data/model/aggregate";
 import { readPlanes } from "../../../../static/data/worker/stored-planes";
 
 const SIDE = 1024;
@@ -13,7 +14,11 @@ test("decoded planes are kept until there are 256 MB of them", { timeout: 120_00
   const downloads = async (number) => {
     const before = fetched.mock.calls.length;
     const count = { type: "f64", words: [[`${number}-low.png`], [`${number}-high.png`]] };
-    await readPlanes("http://127.0.0.1/", { shape: [SIDE, SIDE], planes: { count } }, ["count"]);
+    await readPlanes(
+      "http://127.0.0.1/",
+      { shape: [SIDE, SIDE], planes: { count } },
+      planesOf(COUNT),
+    );
     return fetched.mock.calls.length > before;
   };
   for (let number = 0; number < 32; number++) expect(await downloads(number)).toBe(true);

@@ -1,4 +1,3 @@
-import { isAdditive } from "../../../../data/model/aggregate";
 import type { Dimension, Key } from "../../../../data/model/dimension";
 import type { Range, Ranges } from "../../../../data/model/ranges";
 import { readCells } from "../../../../gpu/passes/rollup";
@@ -70,7 +69,7 @@ export class Cell implements Member, Painter, Surface {
     element.ariaLabel = `${aggregateTitle(cube, aggregate)} by ${by}`;
     element.append(this.plot);
     if (kind === "bars") this.plot.append(this.baseline, this.caption);
-    if (kind === "bars" && !column.ordered && isAdditive(aggregate) && this.nested) {
+    if (kind === "bars" && !column.ordered && aggregate.additive && this.nested) {
       this.cut = new AxisBreak(this.plot, column, (slots) => this.tracks[0].toShown(slots));
     }
 
@@ -95,9 +94,7 @@ export class Cell implements Member, Painter, Surface {
   get alone(): boolean {
     const { scaledToSelection } = this.context.display;
     return (
-      scaledToSelection &&
-      isAdditive(this.pair.aggregate) &&
-      this.feeds.selected.reading !== undefined
+      scaledToSelection && this.pair.aggregate.additive && this.feeds.selected.reading !== undefined
     );
   }
 
@@ -109,7 +106,7 @@ export class Cell implements Member, Painter, Surface {
 
   /** Whether a selection's bar always lies within the bar of all rows. */
   private get nested(): boolean {
-    return this.pair.aggregate.kind === "count" || this.pair.row.edge(0) >= 0;
+    return this.pair.aggregate.nonNegative || this.pair.row.edge(0) >= 0;
   }
 
   settle(at: Place): void {
@@ -244,7 +241,7 @@ export class Cell implements Member, Painter, Surface {
     const domain = this.scales.domain(this);
     const reach = reachOf(at.row.size, shared);
     const { alone, nested, layout } = this;
-    const bounded = nested && isAdditive(aggregate) && !alone;
+    const bounded = nested && aggregate.additive && !alone;
     const unknown = rolled.selected && this.feeds.extentOf(rolled, rolled.selected) === undefined;
     this.elastic = Boolean(unknown) && !bounded;
     const scale = { domain, reach, nested, alone, elastic: this.elastic };

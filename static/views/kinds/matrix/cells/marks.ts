@@ -1,6 +1,5 @@
 /** Paints one chart of the matrix with the shared shaders. */
 
-import { isAdditive, isExtreme } from "../../../../data/model/aggregate";
 import { drawCells } from "../../../../gpu/marks/cells";
 import type { ColourRule } from "../../../../gpu/marks/colours";
 import { drawBars, drawDots, drawIntervals, type Series } from "../../../../gpu/marks/series";
@@ -74,9 +73,9 @@ export function paintBars(
   const { question, table } = selected.reading;
   const marks = series(selected);
   if (selected === base) drawBars(view, marks, theme.accent, thickness(1));
-  else if (!isAdditive(question.aggregate)) drawDots(view, marks, theme.accent, DOT);
+  else if (!question.aggregate.additive) drawDots(view, marks, theme.accent, DOT);
   else drawBars(view, marks, theme.accent, thickness(nested || alone ? 1 : 0.55));
-  if (table.sample && !isExtreme(question.aggregate))
+  if (table.sample && question.aggregate.hasInterval)
     drawIntervals(view, marks, theme.ink, [0.3, 1]);
 }
 

@@ -83,7 +83,7 @@ export class Scales {
     key.aggregate = aggregate;
     const title = aggregateTitle(this.context.cube, aggregate);
     setText(key.caption, `${kind === "heatmap" ? "Heatmaps" : "Scatterplots"}: ${title}`);
-    key.legend.name(title, aggregate === COUNT);
+    key.legend.name(title, aggregate.counting);
     key.legend.state.correct(undefined);
   }
 
@@ -160,7 +160,7 @@ export class Scales {
 
   /** By the measure's bins, so that all heatmaps have the same ramp under every selection. */
   private rampOf(aggregate: Aggregate): Ramp {
-    if (aggregate.kind === "count") return "counts";
+    if (aggregate.counting) return "counts";
     const field = this.context.cube.dimension(aggregate.measure);
     return rampFor(aggregate, [field.edge(0), field.edge(field.bins)]);
   }

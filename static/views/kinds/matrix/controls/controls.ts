@@ -1,9 +1,10 @@
 /** The matrix's toolbar, apart from the search box and the drill-down button. */
 
+import { AGGREGATES } from "../../../../data/model/aggregate";
 import type { Cube } from "../../../../data/model/cube";
 import { MATRIX_FIELDS } from "../../../../data/model/limits";
 import type { State } from "../../../core/state";
-import { AGGREGATES, dropdown, menu, type Options } from "../../../dom/choices";
+import { aggregateOptions, dropdown, menu, type Options } from "../../../dom/choices";
 import { html, setText } from "../../../dom/elements";
 import { change, isCategorical, LEAST_SHOWN, type Settings } from "../settings";
 
@@ -75,14 +76,14 @@ export function createControls(
   const measures = all.map((name) => cube.dimension(name)).filter((field) => !isCategorical(field));
   const setter = (key: keyof Settings) => (value: string) => change(settings, { [key]: value });
   const choices = {
-    aggregate: dropdown("Aggregate", AGGREGATES, setter("aggregate")),
+    aggregate: dropdown("Aggregate", aggregateOptions(), setter("aggregate")),
     measure: dropdown(
       "Heatmaps",
       [["", "Number of rows"], ...measures.map(({ name, title }) => [name, title] as const)],
       (name) => {
         const { aggregate } = settings.get();
         // A count ignores the measure, so choosing one would seem to do nothing.
-        const counting = name && aggregate === "count";
+        const counting = name && AGGREGATES[aggregate].counting;
         change(settings, { measure: name || null, aggregate: counting ? "mean" : aggregate });
       },
     ),
@@ -93,7 +94,7 @@ export function createControls(
     const { aggregate, measure, scales, layout, shown } = settings.get();
     const categorical = shown.filter((name) => isCategorical(cube.dimension(name))).length;
     choices.aggregate.select.value = aggregate;
-    choices.measure.select.value = aggregate === "count" ? "" : (measure ?? "");
+    choices.measure.select.value = AGGREGATES[aggregate].counting ? "" : (measure ?? "");
     choices.scales.select.value = scales;
     choices.layout.select.value = layout;
     choices.aggregate.select.disabled = measures.length === 0;

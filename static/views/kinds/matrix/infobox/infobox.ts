@@ -1,8 +1,7 @@
-import type { Aggregate } from "../../../../data/model/aggregate";
+import { AGGREGATES, type AggregateKind, COUNT, KINDS } from "../../../../data/model/aggregate";
 import { type Dimension, MISSING } from "../../../../data/model/dimension";
 import type { State } from "../../../core/state";
 import type { Context } from "../../../core/view";
-import { AGGREGATES } from "../../../dom/choices";
 import { html, setData, setText } from "../../../dom/elements";
 import { brushLabel, formatCount, formatShort, formatValue } from "../../../guides/labels";
 import type { Mark } from "../interaction/surface";
@@ -22,14 +21,14 @@ const HINTS = [
   ["Drag", "across a chart or an axis for a range."],
 ];
 
-function figureText(kind: Aggregate["kind"], { state, cells }: Finding): string {
+function figureText(kind: AggregateKind, { state, cells }: Finding): string {
   if (!cells) return state === "loading" || state === "updating" ? "…" : "n/a";
-  const value = cells[0]?.value ?? (kind === "count" ? 0 : null);
+  const { counting, rough } = AGGREGATES[kind];
+  const value = cells[0]?.value ?? (counting ? 0 : null);
   if (value === null) return "none";
-  const estimated = { count: "≈", sum: "≈", mean: "≈", min: "≤", max: "≥" }[kind];
-  let text = kind === "count" ? formatCount(value) : formatValue(value, 4);
+  let text = counting ? formatCount(value) : formatValue(value, 4);
   if (text.length > 11) text = formatShort(value, 4);
-  return state === "exact" ? text : estimated + text;
+  return state === "exact" ? text : rough.sign + text;
 }
 
 /** The figures and the distribution of the mark that was last pointed at. */
@@ -38,7 +37,7 @@ export class Infobox {
   private readonly hints = html("div", "hints");
   private readonly heading = html("h3");
   private readonly about = html("span");
-  private readonly figures = new Map(AGGREGATES.map(([kind]) => [kind, html("dd")]));
+  private readonly figures = new Map(KINDS.map((kind) => [kind, html("dd")]));
   private readonly missing = html("dd");
   private readonly histogram = html("div", "histogram");
   private readonly details: HTMLElement;
@@ -58,10 +57,9 @@ export class Infobox {
     this.hints.append(
       ...HINTS.map(([verb, rest]) => html("p", "", html("b", "", verb), " ", rest)),
     );
-    const list = AGGREGATES.map(([kind, name]) => {
-      const figure = this.figures.get(kind) as HTMLElement;
+    const list = [...this.figures].map(([kind, figure]) => {
       figure.dataset.figure = kind;
-      return html("div", "", html("dt", "", name), figure);
+      return html("div", "", html("dt", "", AGGREGATES[kind].label), figure);
     });
     const absent = html("div", "", html("dt", "", "Without a value"), this.missing);
     const line = html("div", "about", this.about, this.smoothing);
@@ -92,13 +90,15 @@ export class Infobox {
 
   show(mark: Mark, measure: Dimension | undefined): void {
     const dimensions = [...mark.filters.keys()];
-    const key = JSON.stringify([dimensions, measure?.name]);
+    const { aggregate } = this.settings.get();
+    const kinds = KINDS.filter((kind) => AGGREGATES[kind].alwaysListed || kind === aggregate);
+    const key = JSON.stringify([dimensions, kinds, measure?.name]);
     if (this.aimed?.key === key) this.aimed.mark = mark;
     else {
       this.aimed?.controller.abort();
       const controller = new AbortController();
       const changed = () => this.invalidate();
-      const probe = new Probe(dimensions, measure, this.context, changed, controller.signal);
+      const probe = new Probe(dimensions, kinds, measure, this.context, changed, controller.signal);
       const timer = setTimeout(() => probe.wake(), REST_MS);
       controller.signal.addEventListener("abort", () => clearTimeout(timer));
       this.aimed = { key, probe, controller, mark };
@@ -153,7 +153,7 @@ export class Infobox {
     // They are in the count, but not in the sum or the mean.
     const absent = distribution && cells?.[MISSING] && { ...distribution, cells: [cells[MISSING]] };
     this.missing.parentElement?.toggleAttribute("hidden", !absent);
-    setText(this.missing, absent ? figureText("count", absent) : "");
+    setText(this.missing, absent ? figureText(COUNT.kind, absent) : "");
     setData(this.missing, "state", state);
     const { density } = this.settings.get();
     const missing = {

@@ -1,5 +1,10 @@
 import { range } from "d3-array";
-import { type Aggregate, COUNT } from "../../../../data/model/aggregate";
+import {
+  type Aggregate,
+  type AggregateKind,
+  aggregateOf,
+  COUNT,
+} from "../../../../data/model/aggregate";
 import type { Dimension } from "../../../../data/model/dimension";
 import type { Filters } from "../../../../data/model/ranges";
 import { type Cell, readCells, rollUp, unitFor } from "../../../../gpu/passes/rollup";
@@ -7,8 +12,6 @@ import { Scratch } from "../../../../gpu/scratch";
 import { Feed, type FeedState } from "../../../../selection/feed";
 import { type Brushes, Selection } from "../../../../selection/selection";
 import type { Context } from "../../../core/view";
-import { AGGREGATES } from "../../../dom/choices";
-import { aggregateOf } from "../layout/pairs";
 
 const OWNER = "mark";
 
@@ -19,17 +22,18 @@ export interface Finding {
 }
 
 /**
- * Every aggregate of a measure, and its histogram, for the marks of one chart. The marks'
+ * Some aggregates of a measure, and its histogram, for the marks of one chart. The marks'
  * dimensions are left free, so that moving from one mark to the next needs no request.
  */
 export class Probe {
   private readonly selection = new Selection(() => true);
-  private readonly figures = new Map<Aggregate["kind"], Feed>();
+  private readonly figures = new Map<AggregateKind, Feed>();
   private readonly histogram?: Feed;
   private scratch?: Scratch;
 
   constructor(
     dimensions: readonly string[],
+    kinds: readonly AggregateKind[],
     readonly measure: Dimension | undefined,
     private readonly context: Context,
     changed: () => void,
@@ -41,8 +45,8 @@ export class Probe {
       return made;
     };
     this.selection.attend({ owner: OWNER, dimensions });
-    for (const [kind] of measure ? AGGREGATES : AGGREGATES.slice(0, 1)) {
-      this.figures.set(kind, feed([], aggregateOf(kind, measure?.name ?? null)));
+    for (const kind of measure ? kinds : [COUNT.kind]) {
+      this.figures.set(kind, feed([], aggregateOf(kind, measure?.name)));
     }
     this.histogram = measure && feed([measure.name], COUNT);
     signal.addEventListener("abort", () => this.scratch?.dispose());
@@ -59,7 +63,7 @@ export class Probe {
     for (const feed of [...this.figures.values(), this.histogram]) feed?.wake(true);
   }
 
-  figure(kind: Aggregate["kind"]): Finding | undefined {
+  figure(kind: AggregateKind): Finding | undefined {
     const feed = this.figures.get(kind);
     return feed && this.read(kind, feed, 1);
   }

@@ -1,5 +1,5 @@
 /** Which charts a matrix has, and in which rows and columns. */
-import { type Aggregate, COUNT, parseAggregate } from "../../../../data/model/aggregate";
+import { type Aggregate, aggregateOf, COUNT } from "../../../../data/model/aggregate";
 import type { Cube } from "../../../../data/model/cube";
 import type { Dimension } from "../../../../data/model/dimension";
 import { type Filters, slotsOf } from "../../../../data/model/ranges";
@@ -20,10 +20,6 @@ export interface Arrangement {
   /** From the top. */
   rows: Dimension[];
   pairs: Pair[];
-}
-
-export function aggregateOf(kind: Aggregate["kind"], measure: string | null): Aggregate {
-  return kind === "count" || measure === null ? COUNT : parseAggregate(`${kind}(${measure})`);
 }
 
 function pairOf(row: Dimension, column: Dimension, { aggregate, measure }: Settings): Pair {

@@ -60,10 +60,10 @@ def test_whole_specs_load():
 
 @pytest.fixture(scope="module")
 def flights(tmp_path_factory):
-    """A folder with the data, and the cube of the first spec in the manual."""
+    """A folder with the data, and the cube of the tutorial's spec."""
     folder = tmp_path_factory.mktemp("manual")
     shutil.copy(example("flights")[1], folder)
-    (folder / "flights.json").write_text(blocks(ROOT / "docs/reference/spec.md", "json")[0])
+    (folder / "flights.json").write_text(blocks(ROOT / "docs/tutorial.md", "json")[0])
     build(folder / "flights.json", folder / "cube")
     return folder
 
@@ -74,8 +74,6 @@ def flights(tmp_path_factory):
 def test_examples_run(name, flights, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(flights, tmp_path / "here"))
     [page] = ROOT.glob(f"docs/**/{name}.md")
-    for text in blocks(page, "json") if name == "tutorial" else ():
-        Path("flights.json").write_text(text)
     lines = [line for text in blocks(page, "sh") for line in text.splitlines()]
     assert lines or blocks(page, "python")
     for line in lines:

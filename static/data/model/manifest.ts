@@ -94,7 +94,7 @@ export type MatrixSpec = ViewSpec & {
   type: "gplom";
   fields: string[];
   shown?: string[];
-  aggregate?: "count" | "sum" | "mean" | "min" | "max";
+  aggregate?: "count" | "sum" | "mean" | "min" | "max" | "std";
   measure?: string;
   scales?: "independent" | "shared";
   layout?: "standard" | "reversed" | "bars";

@@ -3,7 +3,6 @@
 import bisect
 import re
 from collections.abc import Iterable, Mapping
-from datetime import datetime, timedelta
 from typing import Any
 
 from ..specs.errors import InputError, quote, suggest
@@ -15,7 +14,7 @@ from ..tiles.dimensions.bins import (
     Slots,
     TimeDimension,
 )
-from ..tiles.dimensions.periods import period_at, period_key, second_at
+from ..tiles.dimensions.periods import period_at, period_key, second_at, second_of
 from ..tiles.tile import Ranges, united
 
 Where = str | Iterable[str] | Mapping[str, Any]
@@ -138,7 +137,7 @@ def _second(given: Any) -> int:
     if re.fullmatch(r"\d{4}(-\d\d)?", text):
         text = f"{text}-01-01"[:10]
     try:
-        return (datetime.fromisoformat(text) - datetime(1970, 1, 1)) // timedelta(seconds=1)
+        return second_of(text)
     except (TypeError, ValueError):
         raise InputError(
             f"{quote(given)} is not a date such as 2024-01-31, with no zone."

@@ -106,10 +106,7 @@ def _ticks(dimension: Dimension) -> list[tuple[float, str]]:
     """Labels by their place in slots: round numbers on a number's line, or else bins by name."""
     first, bins = dimension.first, len(dimension)
     if isinstance(dimension, NumberDimension):
-        low, high = dimension.edges[0], dimension.edges[-1]
-        power = 10 ** math.floor(math.log10((high - low) / 8))
-        step = next(n * power for n in (1, 2, 5, 10) if (high - low) / (n * power) <= 8)
-        values = np.arange(math.ceil(low / step), math.floor(high / step) + 1) * step
+        values = dimension.scale.ticks(dimension.edges[0], dimension.edges[-1], 8)
         places = first + np.interp(values, dimension.edges, range(bins + 1))
         return [(place, f"{value:,.10g}") for place, value in zip(places, values, strict=True)]
     named = isinstance(dimension, CategoryDimension)

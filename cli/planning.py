@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from . import options
-from .terminal import amount, number, print_table, printable, progress, size
+from .terminal import amount, number_range, print_table, printable, progress, size
 
 if TYPE_CHECKING:
     from ..tiles.dimensions.bins import Dimension
@@ -74,8 +74,7 @@ def _bins(dimension: "Dimension") -> tuple[str, str]:
         case "category":
             return amount(count, "value"), some([quote(value) for value in dimension.values])
         case "number":
-            low, high = dimension.edges[0], dimension.edges[-1]
-            return f"{count:,} of {number(dimension.width)}", f"{number(low)} to {number(high)}"
+            return f"{count:,} of {number_range(dimension.widths)}", number_range(dimension.edges)
         case "time":
             span = f"{dimension.bin_key(0)} to {dimension.bin_key(count - 1)}"
             return amount(count, dimension.unit), span

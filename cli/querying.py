@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from . import options
-from .terminal import number, print_table, say
+from .terminal import number_range, print_table, say
 
 if TYPE_CHECKING:
     from ..tiles.dimensions.bins import NumberDimension
@@ -61,7 +61,7 @@ def query(stream: bool, refine: bool, seed: int, as_json: bool, **arguments: Any
     for name, dimension in binned.items():
         say(
             f"note: {name} is an estimate from binned counts, right only to within a bin, "
-            f"which is {number(dimension.width)} wide."
+            f"which is {number_range(dimension.widths)} wide."
         )
     if stream:
         for cells in asked.snapshots(seed):
@@ -98,11 +98,11 @@ def _roughly(value: Any, dimension: "NumberDimension") -> Any:
     """A percentile and its bin, with no digit finer than the first of the bin's width."""
     if not isinstance(value, float):
         return value
-    decimals = -math.floor(math.log10(dimension.width))
     # A percentile on an edge was reached with the last row of the bin below.
     upper = bisect_left(dimension.edges, value, 1, len(dimension))
-    low, high = map(number, dimension.edges[upper - 1 : upper + 1])
-    return f"≈{round(value, decimals) + 0.0:,.{max(decimals, 0)}f} ({low} to {high})"
+    decimals = -math.floor(math.log10(dimension.widths[upper - 1]))
+    edges = number_range(dimension.edges[upper - 1 : upper + 1])
+    return f"≈{round(value, decimals) + 0.0:,.{max(decimals, 0)}f} ({edges})"
 
 
 def _decimals(values: list[Any]) -> int:

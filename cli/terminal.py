@@ -25,9 +25,9 @@ def amount(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def number(value: float) -> str:
-    """Without the noise in a float's last digits."""
-    return f"{value:,.12g}"
+def number_range(values: Sequence[float]) -> str:
+    """Such as "5 to 20", or "5" if all are equal, without the noise in a float's last digits."""
+    return " to ".join(f"{end:,.12g}" for end in sorted({min(values), max(values)}))
 
 
 def size(count: float) -> str:

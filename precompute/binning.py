@@ -11,7 +11,6 @@ import pyarrow.compute
 from numpy.typing import NDArray
 
 from ..aggregate.scan.kernels import Array, frozen, kernel, recycled
-from ..tiles.dimensions import mercator
 from ..tiles.dimensions.bins import (
     MISSING,
     CategoryDimension,
@@ -22,7 +21,6 @@ from ..tiles.dimensions.bins import (
     PlaceDimension,
 )
 from ..tiles.dimensions.periods import Integers, period_of, place_in_cycle
-from .inference.edges import even_edges
 
 pc: Any = pyarrow.compute  # Its functions are made at import, so a type checker sees none.
 
@@ -76,41 +74,46 @@ def relative(periods: Array) -> tuple[Codes, int]:
 
 def bin_numbers(array: pa.Array, dimension: NumberDimension) -> Codes:
     """The slots at the finest zoom level."""
-    dimension = dimension.at(dimension.zoom)
-    ends = dimension.edges[0], dimension.edges[-1], len(dimension)
-    if pa.types.is_integer(array.type) and max(map(abs, ends)) >= 2**53:
-        return _bin_large_integers(array, dimension, even_edges(*ends))
+    finest = dimension.at(dimension.zoom)
+    if pa.types.is_integer(array.type) and max(-finest.edges[0], finest.edges[-1]) >= 2**53:
+        return _bin_large_integers(array, finest)
     precision = array.type.to_pandas_dtype() if pa.types.is_floating(array.type) else np.float64
-    codes = recycled(len(array), np.min_scalar_type(dimension.size - 1))
-    _bin(frozen(floats(array)), *_grid(*ends, precision), codes)
+    values, codes = frozen(floats(array)), recycled(len(array), np.min_scalar_type(finest.size - 1))
+    _bin(values, frozen(finest.scale.forward(values)), *_grid(finest, precision), codes)
     return codes
+
+
+def _all_edges(axis: NumberDimension) -> list[float]:
+    return axis.scale.edges(axis.edges, len(axis), np.arange(len(axis) + 1))
 
 
 @lru_cache(maxsize=1024)
 @np.errstate(over="ignore", invalid="ignore")
-def _grid(low: float, high: float, bins: int, precision: Any) -> tuple[Array, float, float]:
-    """The `starts`, `scale` and `doubt` of `_bin`."""
-    edges = np.array(even_edges(low, high, bins))
+def _grid(axis: NumberDimension, precision: Any) -> tuple[Array, Array]:
+    """The `starts` and `fit` of `_bin`."""
+    edges = np.array(_all_edges(axis))
+    density = len(axis) / np.ptp(axis.scale.forward(edges))
     # Edges are rounded as the column's values were, so that a float32 0.7 is not below 0.7.
     edges = np.where(abs(edges) > np.finfo(precision).max, edges, edges.astype(precision))
     edges[-1] = np.nextafter(edges[-1], np.inf)  # The last bin includes its upper edge.
-    scale = bins / (high - low)
-    doubt = np.abs((edges - edges[0]) * scale - np.arange(len(edges))).max() + 1e-9
-    return np.r_[np.nan, np.nan, edges, np.nan], scale, float(np.nan_to_num(doubt, nan=1))
+    positions = axis.scale.forward(edges)
+    doubt = np.abs((positions - positions[0]) * density - np.arange(len(edges))).max() + 1e-9
+    starts = np.r_[np.nan, np.nan, edges, np.nan]
+    return starts, np.array([positions[0], density, np.nan_to_num(doubt, nan=1)])
 
 
 @kernel
-def _bin(values: Array, starts: Array, scale: float, doubt: float, codes: Array) -> None:
-    """`starts[s]` is where slot s starts. Arithmetic is right but for `doubt` of a bin's width."""
-    low, above, one = starts[2], len(starts) - 1.5, np.uint64(1)
+def _bin(values: Array, positions: Array, starts: Array, fit: Array, codes: Array) -> None:
+    """Slot s starts at `starts[s]`. A position on the scale finds it to within `doubt` of a bin."""
+    (low, density, doubt), above, one = fit, len(starts) - 1.5, np.uint64(1)
     for start in range(0, len(values), 1024):
         block, slots = values[start : start + 1024], codes[start : start + 1024]
-        doubtful = 0
+        along, doubtful = positions[start : start + 1024], 0
         for i in range(len(block)):
-            place = (block[i] - low) * scale + 2
+            place = (along[i] - low) * density + 2
             place = place if place < above else above
             place = place if place > 1.5 else 1.5
-            place = place if block[i] == block[i] else MISSING + 0.5
+            place = place if along[i] == along[i] else MISSING + 0.5
             slots[i] = slot = np.int32(place)
             doubtful += abs(place - slot - 0.5) >= 0.5 - doubt
         # Compare with the edge itself: (0.3 - 0) / 0.1 is 2.999…, which would truncate one bin low.
@@ -124,10 +127,10 @@ def _bin(values: Array, starts: Array, scale: float, doubt: float, codes: Array)
             slots[i] = at
 
 
-def _bin_large_integers(array: pa.Array, dimension: NumberDimension, written: list[float]) -> Codes:
+def _bin_large_integers(array: pa.Array, dimension: NumberDimension) -> Codes:
     """Floats cannot tell these apart, so compare them as integers."""
     values = array.fill_null(0).to_numpy()
-    edges = [Decimal(repr(edge)) for edge in written]
+    edges = [Decimal(repr(edge)) for edge in _all_edges(dimension)]
     starts = [*map(math.ceil, edges[:-1]), math.floor(edges[-1]) + 1]
     span = np.iinfo(values.dtype)
     reachable = np.array([max(s, span.min) for s in starts if s <= span.max], values.dtype)
@@ -135,29 +138,20 @@ def _bin_large_integers(array: pa.Array, dimension: NumberDimension, written: li
     return dimension.narrow(slots * array.is_valid().to_numpy(zero_copy_only=False))
 
 
-def degrees(array: pa.Array, is_latitude: bool) -> Array:
-    values = floats(array).astype(np.float64, copy=False)
-    return values if is_latitude else mercator.wrapped(values)
-
-
-def on_earth(array: pa.Array, is_latitude: bool) -> Array:
-    values = degrees(array, is_latitude)
-    return values[abs(values) <= (90 if is_latitude else 180)]
-
-
-@np.errstate(divide="ignore", invalid="ignore")
+@np.errstate(invalid="ignore")
 def bin_degrees(array: pa.Array, dimension: PlaceDimension) -> Codes:
-    is_latitude, bins = dimension.type == "latitude", len(dimension.at(dimension.zoom))
-    values, most = degrees(array, is_latitude), 90 if is_latitude else 180
-    place = np.clip(mercator.share_of(values, is_latitude) * bins, 0.5, bins - 0.5)
-    index = np.floor(place)
+    """As `bin_numbers`, without a table of all edges: the finest level has 16 million."""
+    scale, bins = dimension.scale, len(dimension.at(dimension.zoom))
+    values, (low, high) = scale.wrapped(floats(array).astype(np.float64, copy=False)), scale.limits
+    place = scale.forward(values) * bins
+    index = np.floor(place.clip(0.5, bins - 0.5, out=place))
     # Where the projection's rounding could decide, compare with the edge itself.
     near = np.flatnonzero(abs(place - index - 0.5) > 0.49)
     edge = np.round(place[near])
-    index[near] = edge - (values[near] < mercator.edge_at(edge / bins, is_latitude))
-    slots = index + dimension.first
-    slots[values < -most], slots[values > most], slots[np.isnan(values)] = 1, bins + 2, MISSING
-    return slots.astype(np.uint32)
+    index[near] = edge - (values[near] < scale.edges([], bins, edge))
+    index += dimension.first
+    index[values < low], index[values > high], index[np.isnan(values)] = 1, bins + 2, MISSING
+    return index.astype(np.uint32)
 
 
 def bin_labels(array: pa.Array, dimension: CategoryDimension) -> Codes:

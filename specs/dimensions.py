@@ -1,7 +1,7 @@
 """How a spec declares its dimensions and measures."""
 
 from datetime import datetime
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, ClassVar, Literal, Self, get_args
 from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import Field, field_validator, model_validator
@@ -37,6 +37,7 @@ class MeasureSpec(ColumnSpec):
 class NumberSpec(ColumnSpec):
     """A number column, cut into bins of equal width."""
 
+    scale: ClassVar[str] = "linear"
     type: Literal["number"]
     domain: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
     """The first and last edge. Inferred when absent: round, and not stretched by outliers."""
@@ -148,6 +149,10 @@ class PlaceSpec(ColumnSpec):
     type: Literal["longitude", "latitude"]
     view: Annotated[list[float], Field(min_length=2, max_length=2)] | None = None
     """The degrees that a map shows at first. Defaults to where most rows are."""
+
+    @property
+    def scale(self) -> str:
+        return self.type
 
     @model_validator(mode="after")
     def _check_view(self) -> Self:

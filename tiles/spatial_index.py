@@ -12,8 +12,6 @@ from .storage.store import Store
 from .tablet import Tablet
 
 BLOCK = 256
-POLE = 85.0511287798066
-"""The latitude at which a square Mercator canvas ends."""
 
 Floats = NDArray[np.float64]
 

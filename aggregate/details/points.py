@@ -7,8 +7,7 @@ import pyarrow as pa
 
 from ...specs.errors import InputError, quote
 from ...tiles.cube import Cube
-from ...tiles.dimensions import mercator
-from ...tiles.dimensions.bins import Halving, PlaceDimension
+from ...tiles.dimensions.bins import Halving
 from ...tiles.spatial_index import Floats, is_number, measured
 from ..job import Job
 from ..scan.rows import Rows
@@ -60,8 +59,7 @@ class PointsJob(Job[Points]):
 
 def _positions(rows: Rows, name: str, axis: Halving, column: str | None) -> Floats:
     if column is not None:
-        values = measured(rows.column(column))
-        wraps = isinstance(axis, PlaceDimension) and axis.type == "longitude"
-        return mercator.wrapped(values) if wraps else values
+        return axis.scale.wrapped(measured(rows.column(column)))
     bins = (rows.slots(name).astype(np.int64) - axis.first).tolist()
-    return np.array([(axis.edge(index) + axis.edge(index + 1)) / 2 for index in bins])
+    edges = np.array([(axis.edge(index), axis.edge(index + 1)) for index in bins])
+    return axis.scale.inverse(axis.scale.forward(edges).mean(axis=1))

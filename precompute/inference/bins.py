@@ -1,8 +1,7 @@
 """Settle a dimension's bins from its declaration, the data and the build before."""
 
 import re
-from datetime import datetime, timedelta
-from typing import cast, get_args
+from typing import Any, cast, get_args
 
 from ...specs import limits
 from ...specs.dimensions import (
@@ -25,8 +24,8 @@ from ...tiles.dimensions.bins import (
     PlaceDimension,
     TimeDimension,
 )
-from ...tiles.dimensions.periods import CYCLES, period_at, second_at
-from .edges import edges_around, edges_of_domain, even_edges
+from ...tiles.dimensions.periods import CYCLES, period_at, second_at, second_of
+from ...tiles.dimensions.scales import SCALES
 from .sketches import LabelCounts, NumberSketch
 
 Sketch = NumberSketch | LabelCounts
@@ -51,70 +50,50 @@ def sketch_for(spec: DimensionSpec, before: Dimension | None) -> Sketch | None:
 
 def infer(
     spec: DimensionSpec,
-    title: str,
-    sketch: Sketch | None,
-    before: Dimension | None,
-    kept_span: tuple[int, int] | None = None,
-) -> Dimension:
-    """`sketch` is of the new rows. `kept_span` is the first and last period of the older ones."""
-    found = _bins(spec, title, sketch, before, kept_span)
-    declared = {"title": title, "synonyms": spec.synonyms or None}
-    if isinstance(spec, TimeSpec):
-        declared |= {"format": spec.format, "timezone": spec.timezone}
-    return found.model_copy(update=declared)
-
-
-def _bins(
-    spec: DimensionSpec,
-    title: str,
+    named: dict[str, Any],
     sketch: Sketch | None,
     before: Dimension | None,
     kept_span: tuple[int, int] | None,
 ) -> Dimension:
+    """`sketch` is of the new rows. `kept_span` is the first and last period of the older ones."""
+    named = named | {"synonyms": spec.synonyms or None}
     numbers = sketch if isinstance(sketch, NumberSketch) else NumberSketch()
     match spec:
+        case NumberSpec() if before is not None:
+            return before.model_copy(update=named)
         case NumberSpec():
-            return _number(spec, title, numbers) if before is None else before
+            whole = numbers.whole and len(numbers.counts) > 0
+            edges = SCALES[spec.scale].infer(spec, numbers.bulk(), whole)
+            return NumberDimension(
+                **named, edges=edges, whole=whole, zoom=spec.zoom, scale=spec.scale
+            )
         case PlaceSpec():
             kept = before.view if isinstance(before, PlaceDimension) else None
             view = (spec.view[0], spec.view[1]) if spec.view else kept or numbers.bulk(share=0.15)
-            return PlaceDimension(type=spec.type, title=title, view=view)
+            return PlaceDimension(**named, type=spec.type, view=view)
         case CategorySpec():
             labels = sketch if isinstance(sketch, LabelCounts) else LabelCounts()
-            return _category(spec, title, labels, cast("CategoryDimension | None", before))
-        case TimeSpec() if spec.unit in CYCLES:
-            unit, places = cast("Cycle", spec.unit), CYCLES[spec.unit]
-            return CycleDimension(title=title, unit=unit, start=places.start, bins=len(places))
-        case TimeSpec():
-            if isinstance(before, TimeDimension) and not spec.domain:
-                unit, (first, last) = before.unit, _moved_axis(before, numbers, kept_span)
-            else:
-                unit, (first, last) = _new_axis(spec, numbers)
-            if last - first >= limits.PERIODS:
-                raise InputError(
-                    f"the data spans {last - first + 1:,} {unit}s, and the limit is "
-                    f"{limits.PERIODS:,}. Choose a longer unit, or give a domain."
-                )
-            finer = finer_periods(unit)
-            zoom = finer[: finer.index(spec.zoom) + 1] if spec.zoom else []
-            return TimeDimension(
-                title=title, unit=unit, start=first, bins=last - first + 1, zoom=zoom
-            )
-
-
-def _number(spec: NumberSpec, title: str, numbers: NumberSketch) -> NumberDimension:
-    whole = numbers.whole and len(numbers.counts) > 0
-    if spec.domain and spec.bins:
-        edges = even_edges(spec.domain[0], spec.domain[1], spec.bins)
-    elif spec.domain:
-        edges = edges_of_domain(spec.domain[0], spec.domain[1], whole)
+            return _category(spec, named, labels, cast("CategoryDimension | None", before))
+    named |= {"format": spec.format, "timezone": spec.timezone}
+    if spec.unit in CYCLES:
+        unit, places = cast("Cycle", spec.unit), CYCLES[spec.unit]
+        return CycleDimension(**named, unit=unit, start=places.start, bins=len(places))
+    if isinstance(before, TimeDimension) and not spec.domain:
+        unit, (first, last) = before.unit, _moved_axis(before, numbers, kept_span)
     else:
-        edges = edges_around(*(numbers.bulk() or (0, 0)), numbers.whole, spec.bins)
-    return NumberDimension(title=title, edges=edges, whole=whole, zoom=spec.zoom)
+        unit, (first, last) = _new_axis(spec, numbers)
+    if last - first >= limits.PERIODS:
+        raise InputError(
+            f"the data spans {last - first + 1:,} {unit}s, and the limit is "
+            f"{limits.PERIODS:,}. Choose a longer unit, or give a domain."
+        )
+    finer = finer_periods(unit)
+    zoom = finer[: finer.index(spec.zoom) + 1] if spec.zoom else []
+    return TimeDimension(**named, unit=unit, start=first, bins=last - first + 1, zoom=zoom)
 
 
 def _category(
-    spec: CategorySpec, title: str, labels: LabelCounts, before: CategoryDimension | None
+    spec: CategorySpec, named: dict[str, Any], labels: LabelCounts, before: CategoryDimension | None
 ) -> CategoryDimension:
     old: list[str] = [] if before is None else before.coded
     listed = spec.order if isinstance(spec.order, list) else []
@@ -130,7 +109,7 @@ def _category(
     position = {value: index for index, value in enumerate(values)}
     arrival = [position[value] for value in dict.fromkeys([*old, *values])]
     return CategoryDimension(
-        title=title,
+        **named,
         values=values,
         labels={value: label for value, label in spec.labels.items() if value in position},
         value_synonyms=spec.value_synonyms or None,
@@ -147,8 +126,7 @@ def _label_order(label: str) -> tuple[float, list[str], str]:
 
 def _new_axis(spec: TimeSpec, numbers: NumberSketch) -> tuple[Period, tuple[int, int]]:
     if spec.domain:
-        start, end = (datetime.fromisoformat(text) - datetime(1970, 1, 1) for text in spec.domain)
-        low, high = start // timedelta(seconds=1), end // timedelta(seconds=1) - 1
+        low, high = second_of(spec.domain[0]), second_of(spec.domain[1]) - 1
     else:
         unit = cast("Period", spec.unit or "day")
         slack = min(second_at(400, unit) - second_at(0, unit), 10 * _YEAR)

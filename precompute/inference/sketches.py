@@ -29,7 +29,7 @@ class NumberSketch:
     whole: bool = True
 
     def add(self, values: Array) -> None:
-        values = np.sort(values[np.isfinite(values)]).astype(np.float64) + 0.0  # No minus zero.
+        values = np.sort(values).astype(np.float64) + 0.0  # No minus zero.
         self.whole = self.whole and bool((values == np.floor(values)).all())
         self.merge(_bucketed(values, values, None, self.dropped_bits))
 

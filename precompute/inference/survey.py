@@ -6,24 +6,26 @@ from dataclasses import dataclass
 from typing import Any, cast
 
 import numpy as np
+import pyarrow as pa
 
 from ...aggregate.engines.engine import Counter, Engine
 from ...aggregate.job import Fold
-from ...specs.dimensions import DimensionSpec, PlaceSpec, TimeSpec
+from ...specs.dimensions import CategorySpec, DimensionSpec, TimeSpec
 from ...specs.errors import InputError
 from ...specs.load import json_path
 from ...specs.spec import Spec
 from ...tiles.dimensions.bins import Dimension
+from ...tiles.dimensions.scales import SCALES
 from ...tiles.manifest import StoredPart
-from ..binning import floats, on_earth, wall_clock
+from ..binning import floats, wall_clock
 from ..columns import dimension_field
 from ..progress import Progress, counting
 from ..sources import Field, Problems, SourcePart, Split, Table
 from .bins import Sketch, infer, sketch_for
 from .sketches import LabelCounts
 
-_YEARS = range(-62_135_596_800, 253_402_300_800)
-"""The seconds of the years 1 to 9999. Other times are below or above any axis."""
+_YEARS = (-62_135_596_800, 253_402_300_799)
+"""The first and last second of the years 1 to 9999. Other times are below or above any axis."""
 
 
 @dataclass
@@ -48,16 +50,7 @@ class Survey(Fold[Surveyed, Split]):
             state.rows += len(arrays[0])
             # Any further arrays are read only for their problems.
             for (name, sketch), array in zip(state.sketches.items(), arrays, strict=False):
-                if isinstance(sketch, LabelCounts):
-                    sketch.add(array)
-                elif isinstance(about := self.declared[name], TimeSpec):
-                    seconds, _ = wall_clock(array, about.timezone)
-                    dated = (seconds >= _YEARS.start) & (seconds < _YEARS.stop)
-                    sketch.add(seconds[dated].astype(np.float64))
-                elif isinstance(about, PlaceSpec):
-                    sketch.add(on_earth(array, about.type == "latitude"))
-                else:
-                    sketch.add(floats(array))
+                sketch.add(_sketched(array, self.declared[name]))
             self.counter.add(len(arrays[0]))
         state.problems = state.problems.merge(problems)
         return state
@@ -66,6 +59,18 @@ class Survey(Fold[Surveyed, Split]):
         same_kinds: dict[str, Any] = other.sketches
         sketches = {name: sketch.merge(same_kinds[name]) for name, sketch in state.sketches.items()}
         return Surveyed(sketches, state.problems.merge(other.problems), state.rows + other.rows)
+
+
+def _sketched(array: pa.Array, about: DimensionSpec) -> Any:
+    """The values that have a say in the bins."""
+    if isinstance(about, CategorySpec):
+        return array
+    if isinstance(about, TimeSpec):
+        values, (low, high) = wall_clock(array, about.timezone)[0].astype(np.float64), _YEARS
+    else:
+        scale = SCALES[about.scale]
+        values, (low, high) = scale.wrapped(floats(array)), scale.limits
+    return values[np.isfinite(values) & (values >= low) & (values <= high)]
 
 
 def settle_dimensions(
@@ -101,9 +106,8 @@ def settle_dimensions(
         ends = [end for part in kept for end in part.spans.get(name, ())]
         span = (min(ends), max(ends)) if ends else None
         try:
-            title = spec.declared.title(name)
-            bins = infer(about, title, sketches.get(name), before.get(name), span)
-            dimensions[name] = bins.model_copy(update={"column": about.column or name})
+            named = {"title": spec.declared.title(name), "column": about.column or name}
+            dimensions[name] = infer(about, named, sketches.get(name), before.get(name), span)
         except InputError as error:
             raise InputError(f"{spec.name}: {json_path(['dimensions', name])}: {error}") from None
     return dimensions

@@ -8,8 +8,7 @@ from ...specs.canvases.encodings import PaletteSpec, ScaleSpec, is_color
 from ...specs.canvases.jumps import JumpSpec, ViewportSpec
 from ...specs.canvases.layers import PLACEMENT, LayerSpec
 from ...specs.views.choropleth import BUNDLED
-from ...tiles.dimensions.mercator import share_of
-from ...tiles.spatial_index import POLE
+from ...tiles.dimensions.scales import SCALES
 
 Described = dict[str, Any]
 
@@ -72,8 +71,7 @@ def _amount(amount: float | str | ScaleSpec, key: str, canvas: CanvasSpec | None
         return scaled | ({"domain": amount.ends} if amount.domain else {})
     if not (canvas and canvas.projection and key[0] in "xy"):
         return {"column": amount} if isinstance(amount, str) else amount
+    scale = "longitude" if key[0] == "x" else "latitude"
     if isinstance(amount, str):
-        scale = "longitude" if key[0] == "x" else "latitude"
         return {"column": amount, "scale": scale, "range": whole}
-    degrees = amount if key[0] == "x" else min(max(amount, -POLE), POLE)
-    return whole[0] + (whole[1] - whole[0]) * float(share_of(degrees, key[0] == "y"))
+    return whole[0] + (whole[1] - whole[0]) * float(SCALES[scale].forward(amount))

@@ -6,16 +6,13 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ...specs.errors import InputError, quote, suggest
-from .bins import MISSING, Codes, Key, Slots
+from .bins import MISSING, Codes, ContinuousAxis, Key, Slots
 
 _ZOOMED = re.compile(r"(.*)@([0-9]{1,2})(?::([0-9]{1,10}):([0-9]{1,10}))?", re.DOTALL)
 
 
-class Window(Slots):
+class Window(ContinuousAxis):
     """Some neighbouring bins of an axis. All rows to either side are below or above."""
-
-    leading = ("below",)
-    trailing = ("above",)
 
     of: Slots
     start: int

@@ -1,6 +1,5 @@
 """Dimensions with their bins settled: which slots there are and what each is called."""
 
-from fractions import Fraction
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -9,8 +8,8 @@ from pydantic import Field
 
 from ...specs.dimensions import Cycle, Period
 from ..record import Record
-from . import mercator
 from .periods import converted, period_key
+from .scales import SCALES, WORLD_BINS, Scale
 
 Key = str | int | float | None
 Codes = NDArray[np.unsignedinteger]
@@ -20,9 +19,10 @@ OTHER = "(other)"
 
 
 class Slots(Record):
-    """Slots run: missing, the `leading` ones, the bins, the `trailing` ones.
+    """The slots of a dimension, of one of its zoom levels, or of a window of those.
 
-    Bins come late so that a tablet's codes still hold when bins are appended.
+    They run: missing, the `leading` ones, the bins, the `trailing` ones. Bins come late so that
+    adding one never rewrites stored rows.
     """
 
     leading: ClassVar[tuple[str, ...]] = ()
@@ -95,14 +95,22 @@ class Slots(Record):
         return slots.astype(np.min_scalar_type(self.size - 1), copy=False)
 
 
-class Halving(Slots):
-    """Each zoom level halves the bins. Tablets hold the slots of the finest."""
+class ContinuousAxis(Slots):
+    """Bins that cut up a line, with one slot below them and one above."""
 
     leading = ("below",)
     trailing = ("above",)
 
+
+class Halving(ContinuousAxis):
+    """Numbers, binned on a scale. Each zoom level halves the bins, and tablets hold the finest."""
+
     zoom: int = 0
     level: int = Field(default=0, exclude=True)
+
+    @property
+    def scale(self) -> Scale:
+        raise NotImplementedError
 
     def edge(self, index: int) -> float:
         raise NotImplementedError
@@ -134,39 +142,53 @@ class NumberDimension(Halving):
     edges: list[float]
     """Those of level 0."""
     whole: bool = False
+    scale_name: str = Field(default="linear", alias="scale", exclude_if="linear".__eq__)
 
     def __len__(self) -> int:
         return len(self.edges) - 1 << self.level
 
+    def __hash__(self) -> int:
+        return hash((self.edges[0], self.edges[-1], len(self)))
+
     @property
-    def width(self) -> float:
-        """Of one bin."""
-        return float((Fraction(repr(self.edges[-1])) - Fraction(repr(self.edges[0]))) / len(self))
+    def scale(self) -> Scale:
+        return SCALES[self.scale_name]
+
+    @property
+    def widths(self) -> list[float]:
+        """Of each bin of level 0."""
+        return self.scale.widths(self.edges)
 
     def value_at(self, bins: NDArray[Any]) -> NDArray[Any]:
         """The values that lie so many bins of level 0 from the start, or infinitely far outside."""
-        return np.interp(bins, range(len(self.edges)), self.edges, -np.inf, np.inf)
+        positions = self.scale.forward(np.array(self.edges))
+        along = np.interp(bins, range(len(positions)), positions, -np.inf, np.inf)
+        return np.where(np.isinf(along), along, self.scale.inverse(along))
 
     def edge(self, index: int) -> float:
         coarse, rest = divmod(index, 1 << self.level)
         if not rest:
             return self.edges[coarse]
-        low, high = Fraction(repr(self.edges[0])), Fraction(repr(self.edges[-1]))
-        return float(low + (high - low) * index / len(self))
+        return self.scale.edges(self.edges, len(self), np.array([index]))[0]
 
 
 class PlaceDimension(Halving):
-    """Bins run west to east, or south to north."""
+    """A longitude, binned west to east, or a latitude, south to north."""
 
     type: Literal["longitude", "latitude"]
-    zoom: int = mercator.LEVELS
+    zoom: int = 16
+    """The bins of the deepest level are 2.4 metres wide at the equator."""
     view: tuple[float, float] | None = None
 
     def __len__(self) -> int:
-        return mercator.BINS << self.level
+        return WORLD_BINS << self.level
+
+    @property
+    def scale(self) -> Scale:
+        return SCALES[self.type]
 
     def edge(self, index: int) -> float:
-        return float(mercator.edge_at(index / len(self), self.type == "latitude"))
+        return float(self.scale.edges([], len(self), np.array(index)))
 
 
 class CategoryDimension(Slots):
@@ -203,11 +225,8 @@ class CategoryDimension(Slots):
         return np.array([mine.get(old.key(slot), -1) for slot in range(old.size)]).take(slots)
 
 
-class TimeDimension(Slots):
-    """A tablet's code is 0 for missing, or the period less `base`, so the axis is free to move."""
-
-    leading = ("below",)
-    trailing = ("above",)
+class TimeDimension(ContinuousAxis):
+    """Calendar periods. Tablets count them from their own `base`, so the axis is free to move."""
 
     type: Literal["time"] = "time"
     unit: Period
@@ -272,6 +291,8 @@ class TimeDimension(Slots):
 
 
 class CycleDimension(Slots):
+    """A time's place in a cycle, such as the hour of the day."""
+
     type: Literal["cycle"] = "cycle"
     unit: Cycle
     start: int

@@ -1,5 +1,7 @@
 """Calendar periods, numbered from 1970 on the wall clock."""
 
+from datetime import datetime, timedelta
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -59,6 +61,11 @@ def period_at(second: int, unit: Period) -> int:
 
 def second_at(period: int, unit: Period) -> int:
     return int(start_of(np.array([period]), unit)[0])
+
+
+def second_of(text: str) -> int:
+    """Of a time in ISO 8601, without a zone."""
+    return (datetime.fromisoformat(text) - datetime(1970, 1, 1)) // timedelta(seconds=1)
 
 
 def period_key(period: int, unit: Period) -> str:

@@ -11,51 +11,43 @@ from typing import Any
 import numpy as np
 
 from ....specs.canvases.layers import PLACEMENT
-from ....tiles.dimensions import mercator
-from ....tiles.spatial_index import POLE, Floats
+from ....tiles.dimensions.scales import SCALES, Scale
+from ....tiles.spatial_index import Floats
 
 Extents = Mapping[str, tuple[float, float]]
-
-_SPREADS: dict[str, Callable[[Any], Any]] = {
-    "linear": lambda values: values,
-    "sqrt": lambda values: np.sign(values) * np.sqrt(np.abs(values)),
-    "log": lambda values: np.log(np.maximum(values, 0)),
-    "longitude": lambda values: mercator.share_of(mercator.wrapped(values), False),
-    "latitude": lambda values: mercator.share_of(np.clip(values, -POLE, POLE), True),
-}
 
 
 @dataclass(frozen=True)
 class _Amount:
+    """A constant `offset`, or a column that is scaled and then stretched."""
+
     column: str | None
-    scale: str = "linear"
+    scale: Scale = SCALES["linear"]
     slope: float = 1
     origin: float = 0
     offset: float = 0
 
     def __call__(self, values: Floats) -> Floats:
-        return (_SPREADS[self.scale](values) - self.origin) * self.slope + self.offset
+        positions = self.scale.forward(self.scale.wrapped(values))
+        return (positions - self.origin) * self.slope + self.offset
 
 
 def _amount(given: Any, extents: Extents) -> _Amount:
     if not isinstance(given, dict):
         return _Amount(None, offset=given)
-    column, scale = given["column"], given.get("scale", "linear")
+    column, scale = given["column"], SCALES[given.get("scale", "linear")]
     if "range" not in given:
         return _Amount(column)
     start, end = given["range"]
-    if scale in ("longitude", "latitude"):
-        return _Amount(column, scale, end - start, 0, start)
-    domain = given.get("domain") or extents.get(column, (1, 1))
-    if scale == "log" and min(domain) <= 0:
-        domain = min(1, domain[1] / 1000), domain[1]
-    low, high = _SPREADS[scale](np.array(domain, np.float64))
+    low, high = scale.span(*(given.get("domain") or extents.get(column, (1, 1))))
     if low == high:
         return _Amount(column, scale, 0, 0, (start + end) / 2)
     return _Amount(column, scale, (end - start) / (high - low), low, start)
 
 
 class Placement:
+    """Where a layer puts each of its objects on the canvas."""
+
     def __init__(self, layer: Mapping[str, Any], extents: Extents) -> None:
         """`layer` is as a manifest has it."""
         with np.errstate(all="ignore"):
@@ -93,9 +85,10 @@ class Placement:
         if part.column is None:
             return np.full((2, blocks), part.offset)
         ends = bounds[part.column]
-        if part.scale == "longitude":
-            # Longitudes past 180 wrap round to the west, which is the one step out of order.
-            whole = np.stack([np.fmin(ends[0], -180), np.where(ends[1] > 360, ends[1], 180)])
-            straddles = ((ends[0] <= 180) & (ends[1] > 180)) | (ends[1] > 360)
+        if period := part.scale.period:
+            # Values that wrap round, as longitudes past 180 do, are the one step out of order.
+            low, high = part.scale.limits
+            whole = np.stack([np.fmin(ends[0], low), np.where(ends[1] > period, ends[1], high)])
+            straddles = ((ends[0] <= high) & (ends[1] > high)) | (ends[1] > period)
             ends = np.where(straddles, whole, ends)
         return part(ends)

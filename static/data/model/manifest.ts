@@ -8,7 +8,8 @@ export type NumberDimension = Halving & {
   whole?: boolean;
   scale?: string;
 };
-export type Halving = Slots & { zoom?: number };
+export type Halving = ContinuousAxis & { zoom?: number };
+export type ContinuousAxis = Slots & {  };
 export type Slots = {
   title: string;
   synonyms?: string[];
@@ -28,7 +29,7 @@ export type CategoryDimension = Slots & {
   value_synonyms?: Record<string, string[]>;
   arrival?: number[];
 };
-export type TimeDimension = Slots & {
+export type TimeDimension = ContinuousAxis & {
   type: "time";
   unit: TimeUnit;
   start: number;

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from answers import records
-from tilecube.tiles.dimensions import mercator
+from tilecube.tiles.dimensions.scales import SCALES
 
 ROWS = 3000
 ZONES = {"zoned": "America/New_York", "offset": "+05:45"}
@@ -65,7 +65,7 @@ def awkward_rows():
         return drawn([s * per_second + per_second - 1 for s in seconds] + list(extra) * 20)
 
     naive = drawn(seconds).cast(pa.timestamp("s"))
-    parallels = mercator.edge_at(np.array([0, 1, 100, 128, 255, 256]) / 256, True)
+    parallels = SCALES["latitude"].edges([], 256, np.array([0, 1, 100, 128, 255, 256]))
     return pa.table(
         {
             QUOTED: beside(np.arange(20) / 20),

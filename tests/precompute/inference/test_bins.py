@@ -15,11 +15,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from tilecube.precompute import build
 from tilecube.precompute.binning import bin_numbers
-from tilecube.precompute.inference.edges import edges_around, even_edges
 from tilecube.precompute.inference.sketches import NumberSketch
 from tilecube.specs import InputError
 from tilecube.tiles.cube import Cube
 from tilecube.tiles.dimensions.bins import NumberDimension
+from tilecube.tiles.dimensions.edges import edges_around, even_edges
 
 INF, NAN = float("inf"), float("nan")
 

@@ -1,4 +1,4 @@
-"""Round bin edges for a number dimension."""
+"""Evenly spaced edges, each of them the decimal that its label shows."""
 
 import math
 from collections.abc import Iterator
@@ -9,22 +9,22 @@ _MOST = 64
 """The most bins that are inferred."""
 
 
-def _written(number: float) -> Fraction:
+def written(number: float) -> Fraction:
     """The decimal that a float shows, such as exactly 1/10 for 0.1."""
     return Fraction(repr(number))
 
 
-def even_edges(low: float, high: float, bins: int) -> list[float]:
-    start, width = _written(low), (_written(high) - _written(low)) / bins
+def even_edges(low: float, high: float, bins: int, only: list[int] | None = None) -> list[float]:
+    start, width = written(low), (written(high) - written(low)) / bins
     # Dividing integers rounds correctly, as a Fraction would, and is many times faster.
     whole = math.lcm(start.denominator, width.denominator)
     first, step = int(start * whole), int(width * whole)
-    return [(first + step * index) / whole for index in range(bins + 1)]
+    return [(first + step * index) / whole for index in only or range(bins + 1)]
 
 
 def edges_of_domain(low: float, high: float, whole: bool) -> list[float]:
     """Keep the domain, and divide it by a round step where one fits."""
-    span = _written(high) - _written(low)
+    span = written(high) - written(low)
     for step in _round_steps(span / _MOST, whole):
         if step > span or (span / step < 10 and not (whole and step == 1)):
             break
@@ -35,7 +35,7 @@ def edges_of_domain(low: float, high: float, whole: bool) -> list[float]:
 
 def edges_around(low: float, high: float, whole: bool, most: int | None) -> list[float]:
     """Round edges that take in both ends."""
-    start, end, most = _written(low), _written(high), most or _MOST
+    start, end, most = written(low), written(high), most or _MOST
     # A step must be wide enough for floats of this size to tell its edges apart.
     finest = max(abs(start), abs(end)) / 2**50
     least = (end - start) / most or (Fraction(1) if whole else abs(start) / 100)
@@ -44,7 +44,7 @@ def edges_around(low: float, high: float, whole: bool, most: int | None) -> list
         # The greatest whole number gets a bin of its own, or the last bar would hold one too many.
         last = math.floor(end / step) + 1 if whole or start == end else math.ceil(end / step)
         if last - first <= max(most, 2):
-            largest = _written(1.7976931348623157e308)
+            largest = written(1.7976931348623157e308)
             ends = [float(min(max(step * cut, -largest), largest)) for cut in (first, last)]
             return even_edges(ends[0], ends[1], min(last - first, most))
     raise AssertionError("the steps never end")

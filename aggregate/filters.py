@@ -8,10 +8,10 @@ from typing import Any
 from ..specs.errors import InputError, quote, suggest
 from ..tiles.cube import Cube
 from ..tiles.dimensions.bins import (
+    Axis,
     CategoryDimension,
     CycleDimension,
-    Halving,
-    Slots,
+    ScaledDimension,
     TimeDimension,
 )
 from ..tiles.dimensions.periods import period_at, period_key, second_at, second_of
@@ -59,7 +59,7 @@ def _split(cube: Cube, text: str) -> tuple[str, Any]:
     return name, value
 
 
-def _terms(dimension: Slots, given: Any) -> list[Any]:
+def _terms(dimension: Axis, given: Any) -> list[Any]:
     """A selection as the page writes it: values, or for an ordered dimension a pair of edges."""
     if not isinstance(given, list | tuple):
         return [given]
@@ -104,7 +104,7 @@ def _on_axis(cube: Cube, name: str, edge: int) -> int:
     return dimension.first + inside
 
 
-def _edge(dimension: Slots, given: Any) -> int:
+def _edge(dimension: Axis, given: Any) -> int:
     """Which edge this is, counted from the first."""
     if isinstance(dimension, TimeDimension):
         second, unit = _second(given), dimension.unit
@@ -121,7 +121,7 @@ def _edge(dimension: Slots, given: Any) -> int:
         if not number.is_integer():
             raise InputError(f"{given} is not a whole number.")
         return int(number) - dimension.start
-    if not isinstance(dimension, Halving):
+    if not isinstance(dimension, ScaledDimension):
         raise InputError("a window cannot be filtered. Filter its dimension.")
     edges = range(len(dimension) + 1)
     index = bisect.bisect_left(edges, number, key=dimension.edge)

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from ..specs.aggregates.estimates import Estimate
 from ..tiles.dimensions.axes import Window
-from ..tiles.dimensions.bins import CycleDimension, Halving, Key, Slots
+from ..tiles.dimensions.bins import Axis, CycleDimension, Key, ScaledDimension
 from ..tiles.tile import Plane
 
 _BEYOND = {"below": -math.inf, "above": math.inf}
@@ -20,7 +20,7 @@ class Cells:
 
     def __init__(
         self,
-        dimensions: Mapping[str, Slots],
+        dimensions: Mapping[str, Axis],
         counts: Plane,
         estimates: Mapping[str, Estimate],
         progress: float,
@@ -62,7 +62,7 @@ class Cells:
         return pa.table(columns)
 
 
-def _unclashed(name: str, dimensions: Mapping[str, Slots]) -> str:
+def _unclashed(name: str, dimensions: Mapping[str, Axis]) -> str:
     """A dimension may itself be called "count"."""
     return f"{name}(*)" if name in dimensions else name
 
@@ -72,8 +72,8 @@ def _plain(plane: Plane) -> list[Any]:
     return [None if value != value else spelled.get(value, value) for value in plane.tolist()]
 
 
-def _key_column(dimension: Slots, keys: list[Key]) -> pa.Array:
-    if isinstance(dimension.of if isinstance(dimension, Window) else dimension, Halving):
+def _key_column(dimension: Axis, keys: list[Key]) -> pa.Array:
+    if isinstance(dimension.of if isinstance(dimension, Window) else dimension, ScaledDimension):
         return pa.array(
             [_BEYOND[key] if isinstance(key, str) else key for key in keys], pa.float64()
         )

@@ -66,7 +66,9 @@ class _Declarations(dict[str, str]):
     def key(self, name: str, field: FieldInfo) -> str:
         """`None` is never written, and an earlier release may not have known a key's default."""
         spelt = self.spell(field.annotation, field.metadata).removesuffix(" | null")
-        return f"{field.alias or name}{'' if field.is_required() or name == 'type' else '?'}: {spelt}"
+        return (
+            f"{field.alias or name}{'' if field.is_required() or name == 'type' else '?'}: {spelt}"
+        )
 
     def model(self, model: type[BaseModel]) -> str:
         name, base = model.__name__.lstrip("_"), model.__mro__[1]

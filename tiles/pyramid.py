@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..specs.aggregates.parts import cell_bytes
-from .dimensions.bins import Slots
+from .dimensions.bins import Axis
 from .tile import Plane, Tile
 
 Keys = NDArray[np.int64]
@@ -71,7 +71,7 @@ def run_starts(ordered: Keys) -> NDArray[np.intp]:
 class Grid:
     """The geometry of a pyramid."""
 
-    def __init__(self, layout: PyramidLayout, dimensions: Mapping[str, Slots]) -> None:
+    def __init__(self, layout: PyramidLayout, dimensions: Mapping[str, Axis]) -> None:
         self.layout = layout
         self._dimensions = [dimensions[name] for name in layout.dimensions]
         self.deepest = max(dimension.levels for dimension in self._dimensions[: layout.zoomed])
@@ -87,7 +87,7 @@ class Grid:
         pairs = zip(self.layout.dimensions, self.levels(level), strict=True)
         return [f"{name}@{own}" if own else name for name, own in pairs]
 
-    def axes(self, level: int) -> list[Slots]:
+    def axes(self, level: int) -> list[Axis]:
         return [d.at(own) for d, own in zip(self._dimensions, self.levels(level), strict=True)]
 
     def shape(self, level: int) -> tuple[int, ...]:

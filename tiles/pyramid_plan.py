@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from ..specs.aggregates.parts import cell_bytes, with_needs
 from ..specs.spec import Budget
 from ..specs.views.charts import Chart
-from .dimensions.bins import Slots
+from .dimensions.bins import Axis
 from .pyramid import PyramidLayout
 
 _SIDES = {1: 4096, 2: 256}
@@ -18,7 +18,7 @@ _ALONE_WEIGHT = 64
 
 
 def plan_pyramids(
-    charts: Sequence[Chart], dimensions: Mapping[str, Slots], budget: Budget
+    charts: Sequence[Chart], dimensions: Mapping[str, Axis], budget: Budget
 ) -> list[PyramidLayout]:
     """One for each chart that zooms, and one for each chart that it filters or is filtered by."""
     charts = [chart for chart in charts if not chart.extra]

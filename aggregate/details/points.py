@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from ...specs.errors import InputError, quote
 from ...tiles.cube import Cube
-from ...tiles.dimensions.bins import Halving
+from ...tiles.dimensions.bins import ScaledDimension
 from ...tiles.spatial_index import Floats, is_number, measured
 from ..job import Job
 from ..scan.rows import Rows
@@ -27,7 +27,7 @@ class PointsJob(Job[Points]):
         self.schema, self.limit = listed_schema(cube), limit
         axes, self._axes = cube.manifest.axes, []
         for name in (x, y):
-            if not isinstance(axis := axes[name], Halving):
+            if not isinstance(axis := axes[name], ScaledDimension):
                 raise InputError(f"{quote(name)} is not a number, longitude or latitude.")
             column = cube.manifest.positions.get(axes.dimension_of(name))
             exact = column is not None and is_number(self.schema.field(column).type)
@@ -57,7 +57,7 @@ class PointsJob(Job[Points]):
         return places[:2, order], rows.take(order)
 
 
-def _positions(rows: Rows, name: str, axis: Halving, column: str | None) -> Floats:
+def _positions(rows: Rows, name: str, axis: ScaledDimension, column: str | None) -> Floats:
     if column is not None:
         return axis.scale.wrapped(measured(rows.column(column)))
     bins = (rows.slots(name).astype(np.int64) - axis.first).tolist()

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from ...specs.errors import InputError, quote, suggest
 from ...tiles.dimensions.axes import Axes
-from ...tiles.dimensions.bins import Codes, Slots
+from ...tiles.dimensions.bins import Axis, Codes
 from ...tiles.tablet import Tablet
 from ...tiles.tile import Filters
 from .kernels import Array, frozen
@@ -28,14 +28,14 @@ class RowRange(NamedTuple):
 class Rows:
     """A batch of rows; `len` counts them. Columns are read on first use and must not be changed."""
 
-    def __init__(self, ranges: Sequence[RowRange], dimensions: Mapping[str, Slots]) -> None:
+    def __init__(self, ranges: Sequence[RowRange], dimensions: Mapping[str, Axis]) -> None:
         self._ranges = ranges
         self._axes = dimensions if isinstance(dimensions, Axes) else Axes(dimensions)
         self._length = sum(each.stop - each.start for each in ranges)
         self._known: dict[object, Any] = {}
 
     @classmethod
-    def of(cls, tablet: Tablet, dimensions: Mapping[str, Slots]) -> "Rows":
+    def of(cls, tablet: Tablet, dimensions: Mapping[str, Axis]) -> "Rows":
         return Rows([RowRange(tablet, 0, tablet.rows)], dimensions)
 
     def __len__(self) -> int:

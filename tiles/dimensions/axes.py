@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ...specs.errors import InputError, quote, suggest
-from .bins import MISSING, Codes, ContinuousAxis, Key, Slots
+from .bins import MISSING, Axis, Codes, ContinuousAxis, Key
 
 _ZOOMED = re.compile(r"(.*)@([0-9]{1,2})(?::([0-9]{1,10}):([0-9]{1,10}))?", re.DOTALL)
 
@@ -14,7 +14,7 @@ _ZOOMED = re.compile(r"(.*)@([0-9]{1,2})(?::([0-9]{1,10}):([0-9]{1,10}))?", re.D
 class Window(ContinuousAxis):
     """Some neighbouring bins of an axis. All rows to either side are below or above."""
 
-    of: Slots
+    of: Axis
     start: int
     stop: int
 
@@ -30,10 +30,10 @@ class Window(ContinuousAxis):
         return self.narrow(inside) * (slots != MISSING)
 
 
-class Axes(Mapping[str, Slots]):
+class Axes(Mapping[str, Axis]):
     """Lists the dimensions, and also finds `NAME@LEVEL` and `NAME@LEVEL:START:STOP`."""
 
-    def __init__(self, dimensions: Mapping[str, Slots]) -> None:
+    def __init__(self, dimensions: Mapping[str, Axis]) -> None:
         self._dimensions = dimensions
 
     def __iter__(self) -> Iterator[str]:
@@ -49,7 +49,7 @@ class Axes(Mapping[str, Slots]):
         found = name not in self._dimensions and _ZOOMED.fullmatch(name)
         return found[1] if found else name
 
-    def __getitem__(self, name: str) -> Slots:
+    def __getitem__(self, name: str) -> Axis:
         """Raises `InputError` for an axis that there is not."""
         if name in self._dimensions:
             return self._dimensions[name]

@@ -18,7 +18,7 @@ MISSING = 0
 OTHER = "(other)"
 
 
-class Slots(Record):
+class Axis(Record):
     """The slots of a dimension, of one of its zoom levels, or of a window of those.
 
     They run: missing, the `leading` ones, the bins, the `trailing` ones. Bins come late so that
@@ -73,7 +73,7 @@ class Slots(Record):
         """The slots of a tablet's codes. `base` is stored with the tablet's column."""
         return codes
 
-    def slots_of(self, old: "Slots", slots: NDArray[np.intp]) -> NDArray[np.intp]:
+    def slots_of(self, old: "Axis", slots: NDArray[np.intp]) -> NDArray[np.intp]:
         """Where slots of an earlier build's axis are on this one, or -1 if that is unknown."""
         same = old.size == self.size and old.key(old.first) == self.key(self.first)
         return slots if same else np.where(slots == MISSING, MISSING, -1)
@@ -95,14 +95,14 @@ class Slots(Record):
         return slots.astype(np.min_scalar_type(self.size - 1), copy=False)
 
 
-class ContinuousAxis(Slots):
+class ContinuousAxis(Axis):
     """Bins that cut up a line, with one slot below them and one above."""
 
     leading = ("below",)
     trailing = ("above",)
 
 
-class Halving(ContinuousAxis):
+class ScaledDimension(ContinuousAxis):
     """Numbers, binned on a scale. Each zoom level halves the bins, and tablets hold the finest."""
 
     zoom: int = 0
@@ -137,7 +137,7 @@ class Halving(ContinuousAxis):
         return self.narrow(self.parents(codes.astype(np.uint32, copy=False), self.zoom, self.level))
 
 
-class NumberDimension(Halving):
+class NumberDimension(ScaledDimension):
     type: Literal["number"] = "number"
     edges: list[float]
     """Those of level 0."""
@@ -172,7 +172,7 @@ class NumberDimension(Halving):
         return self.scale.edges(self.edges, len(self), np.array([index]))[0]
 
 
-class PlaceDimension(Halving):
+class PlaceDimension(ScaledDimension):
     """A longitude, binned west to east, or a latitude, south to north."""
 
     type: Literal["longitude", "latitude"]
@@ -191,7 +191,7 @@ class PlaceDimension(Halving):
         return float(self.scale.edges([], len(self), np.array(index)))
 
 
-class CategoryDimension(Slots):
+class CategoryDimension(Axis):
     leading = (OTHER,)
 
     type: Literal["category"] = "category"
@@ -220,7 +220,7 @@ class CategoryDimension(Slots):
             return codes
         return self.narrow(np.r_[MISSING, 1, np.add(self.arrival, self.first)]).take(codes)
 
-    def slots_of(self, old: Slots, slots: NDArray[np.intp]) -> NDArray[np.intp]:
+    def slots_of(self, old: Axis, slots: NDArray[np.intp]) -> NDArray[np.intp]:
         mine = {self.key(slot): slot for slot in range(self.size)}
         return np.array([mine.get(old.key(slot), -1) for slot in range(old.size)]).take(slots)
 
@@ -275,7 +275,7 @@ class TimeDimension(ContinuousAxis):
         slots = self._clipped(converted(each + base, self.finest, self.unit)) * (each != MISSING)
         return self.narrow(slots).take(codes) if top < len(codes) else self.narrow(slots)
 
-    def slots_of(self, old: Slots, slots: NDArray[np.intp]) -> NDArray[np.intp]:
+    def slots_of(self, old: Axis, slots: NDArray[np.intp]) -> NDArray[np.intp]:
         if not isinstance(old, TimeDimension) or old.unit != self.unit:
             return np.where(slots == MISSING, MISSING, -1)
         bins = slots + (old.start - self.start)
@@ -290,7 +290,7 @@ class TimeDimension(ContinuousAxis):
         return np.clip(periods - self.start + self.first, 1, self.size - 1)
 
 
-class CycleDimension(Slots):
+class CycleDimension(Axis):
     """A time's place in a cycle, such as the hour of the day."""
 
     type: Literal["cycle"] = "cycle"

@@ -10,7 +10,7 @@ from cachetools import LRUCache
 
 from ....specs.aggregates.kinds import parse_aggregate
 from ....tiles.cube import Cube
-from ....tiles.dimensions.bins import CategoryDimension, Slots, TimeDimension
+from ....tiles.dimensions.bins import Axis, CategoryDimension, TimeDimension
 from ....tiles.dimensions.periods import second_at
 from ....tiles.spatial_index import Floats, measured
 from ....tiles.tile import Filters, Tile
@@ -79,7 +79,7 @@ class GroupedLayer:
         return _Placed(rows, ends, extents)
 
 
-def _numbers(column: pa.ChunkedArray, dimension: Slots | None) -> Floats:
+def _numbers(column: pa.ChunkedArray, dimension: Axis | None) -> Floats:
     """A category counts as its place in the order, and a period as its first second."""
     if not isinstance(dimension, CategoryDimension | TimeDimension):
         return measured(column)

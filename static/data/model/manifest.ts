@@ -2,27 +2,27 @@
 
 export type TimeUnit = "year" | "quarter" | "month" | "week" | "day" | "hour" | "minute";
 export type CycleUnit = "month_of_year" | "day_of_year" | "day_of_month" | "day_of_week" | "hour_of_day";
-export type NumberDimension = Halving & {
+export type NumberDimension = ScaledDimension & {
   type: "number";
   edges: number[];
   whole?: boolean;
   scale?: string;
 };
-export type Halving = ContinuousAxis & { zoom?: number };
-export type ContinuousAxis = Slots & {  };
-export type Slots = {
+export type ScaledDimension = ContinuousAxis & { zoom?: number };
+export type ContinuousAxis = Axis & {  };
+export type Axis = {
   title: string;
   synonyms?: string[];
   column?: string;
   format?: string;
   timezone?: string;
 };
-export type PlaceDimension = Halving & {
+export type PlaceDimension = ScaledDimension & {
   zoom?: number;
   type: "longitude" | "latitude";
   view?: [number, number];
 };
-export type CategoryDimension = Slots & {
+export type CategoryDimension = Axis & {
   type: "category";
   values: string[];
   labels?: Record<string, string>;
@@ -36,12 +36,7 @@ export type TimeDimension = ContinuousAxis & {
   bins: number;
   zoom?: TimeUnit[];
 };
-export type CycleDimension = Slots & {
-  type: "cycle";
-  unit: CycleUnit;
-  start: number;
-  bins: number;
-};
+export type CycleDimension = Axis & { type: "cycle"; unit: CycleUnit; start: number; bins: number };
 export type DimensionSpec = NumberDimension | PlaceDimension | CategoryDimension | TimeDimension | CycleDimension;
 export type Manifest = {
   format: number;

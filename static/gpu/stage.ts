@@ -138,7 +138,7 @@ export class Stage {
     this.rearrange();
   }
 
-  /** Draws the marks in a box of the window, with a pen whose units are the window's. */
+  /** Draws the marks in a box of the window, with a context whose units are the window's. */
   copy(ctx: CanvasRenderingContext2D, box: DOMRect): void {
     const { left, top } = this.canvas.getBoundingClientRect();
     const ratio = devicePixelRatio;

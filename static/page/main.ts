@@ -18,8 +18,13 @@ const pause = (milliseconds: number) => new Promise((resolve) => setTimeout(reso
 function showFailure({ message }: Error, retrying: boolean): void {
   const action = retrying ? "Trying again…" : button("Reload", () => location.reload());
   const heading = html("h1", "", "The charts cannot be shown");
-  const failure = html("div", "splash failure", heading, html("p", "", message), action);
-  failure.role = "alert";
+  const failure = html(
+    "div",
+    { className: "splash failure", role: "alert" },
+    heading,
+    html("p", "", message),
+    action,
+  );
   document.body.replaceChildren(failure);
 }
 

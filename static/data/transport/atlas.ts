@@ -1,10 +1,16 @@
 /** Files of shapes: those that ship with the page, and a cube's own. */
-import type { FeatureCollection } from "geojson";
+import type { FeatureCollection, Geometry, Position } from "geojson";
 import type { Topology } from "topojson-specification";
 import { download } from "./http";
 
 export type Atlas =
   "countries-110m" | "countries-50m" | "countries-10m" | "lakes-50m" | "states-10m";
+
+export function polygonsOf(geometry: Geometry | null): Position[][][] {
+  if (geometry?.type === "Polygon") return [geometry.coordinates];
+  if (geometry?.type === "MultiPolygon") return geometry.coordinates;
+  return geometry?.type === "GeometryCollection" ? geometry.geometries.flatMap(polygonsOf) : [];
+}
 
 const files = new Map<string, Promise<Topology | FeatureCollection>>();
 

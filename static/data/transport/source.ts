@@ -18,7 +18,7 @@ const MAX_ZOOMED_CELLS = 2 ** 22;
 
 /** Answers questions from stored tiles where it can, and from streams otherwise. */
 export class Source {
-  /** Fires when a query starts, advances or is abandoned. */
+  /** Fires when a request starts, advances or is abandoned. */
   readonly changed = new Emitter();
   private readonly held = new Map<string, TableRequest>();
   private readonly finished = new LRUCache<string, Table>({
@@ -26,7 +26,7 @@ export class Source {
     maxSize: CACHE_BYTES,
     sizeCalculation: bytesOf,
   });
-  /** Two lanes, so that a long scan for the next drag never holds up the current brush. */
+  /** Two queues, so that a long scan for the next drag never holds up the current brush. */
   private readonly ahead: RequestQueue;
   private readonly direct: RequestQueue;
 
@@ -43,7 +43,7 @@ export class Source {
     this.direct = new RequestQueue(cube, stream, true);
   }
 
-  /** The query for a question, held until it is released; nothing if there is no way to answer. */
+  /** The request for a question, held until it is released; nothing if there is no way to answer. */
   ask(question: Question): TableRequest | undefined {
     const key = keyOf(question);
     const request = this.held.get(key) ?? this.open(key, question);
@@ -66,7 +66,7 @@ export class Source {
     this.held.delete(request.key);
     request.abandoned.abort();
     if (request.state === "exact") this.finished.set(request.key, request.table);
-    else if (request.streamed) this.laneOf(request).review();
+    else if (request.streamed) this.queueOf(request).review();
     this.changed.emit();
   }
 
@@ -82,7 +82,7 @@ export class Source {
       if (request.streamed && request.wanted) request.enter("stopped");
   }
 
-  /** Starts failed and stopped queries again. */
+  /** Starts failed and stopped requests again. */
   retry(which: (request: TableRequest) => boolean = () => true): void {
     for (const request of this.requests) {
       if ((request.state === "failed" || request.state === "stopped") && which(request)) {
@@ -104,7 +104,7 @@ export class Source {
     return request;
   }
 
-  private laneOf({ question }: TableRequest): RequestQueue {
+  private queueOf({ question }: TableRequest): RequestQueue {
     return question.free.length > 0 ? this.ahead : this.direct;
   }
 
@@ -129,7 +129,7 @@ export class Source {
     const { question } = request;
     const cover = this.cube.cover(question);
     if (!cover) {
-      this.laneOf(request).add(request);
+      this.queueOf(request).add(request);
       return;
     }
     request.sent = true;

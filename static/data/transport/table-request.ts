@@ -8,9 +8,9 @@ export class TableRequest {
   /** The snapshot of the most rows. */
   table?: Table;
   error?: Error;
-  /** How many feeds want the answer. At zero the query is abandoned for good. */
+  /** How many feeds want the answer. At zero the request is abandoned for good. */
   holders = 0;
-  /** Whether a request for it is under way, rather than waiting in a lane. */
+  /** Whether it has gone to the server or the worker, rather than waiting in a queue. */
   sent = false;
   /** Aborts when the last holder lets go. */
   readonly abandoned = new AbortController();

@@ -1,4 +1,3 @@
-/** A pass over a static site's shipped rows, in slices that each end in a snapshot. */
 import { planesOf } from "../model/aggregate";
 import { emptyPlanes, type Planes, updaters } from "../model/parts";
 import { type Table, tabulate } from "../model/table";
@@ -72,6 +71,7 @@ function place({ target, slots }: Counter, rows: Uint32Array): void {
 
 const divisor = (a: number, b: number): number => (b ? divisor(b, a % b) : a);
 
+/** A pass over a static site's shipped rows, in slices that each end in a snapshot. */
 export class ShippedScan {
   private readonly blocks: number;
   /** Each tablet is shuffled only within itself, so a fair sample takes blocks from all over. */
@@ -107,7 +107,7 @@ export class ShippedScan {
     return new ShippedScan(rows, await Promise.all(counters));
   }
 
-  /** Scans for a while, and gives a table for each tally that is `wanted`. */
+  /** Scans for a while, and gives a table for each target that is `wanted`. */
   advance(wanted: readonly boolean[], milliseconds = SLICE_MS): (Table | undefined)[] {
     const { total, blocks, counters } = this;
     const parts = counters.map(({ planes }) => updaters(planes));

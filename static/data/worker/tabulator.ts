@@ -24,7 +24,7 @@ export type Reply = { id: number } & (
   | { error: { name: string; message: string } }
 );
 
-/** The page's end of the worker. */
+/** Sends tasks to the worker that turns tiles and rows into tables, and awaits its replies. */
 export class Tabulator {
   private worker?: Worker;
   private serial = 0;

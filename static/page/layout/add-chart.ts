@@ -3,7 +3,7 @@ import type { Cube } from "../../data/model/cube";
 import type { State } from "../../views/core/state";
 import { aggregateOptions, dropdown, menu } from "../../views/dom/choices";
 import { html, setText } from "../../views/dom/elements";
-import { type Added, freeId, MOST_ADDED, objection, type Wanted } from "./added";
+import { type Added, freeId, MOST_ADDED, type Wanted, whyUndrawable } from "./added";
 
 /** The control that adds a chart to the open tab. `reveal` gets the new chart's id. */
 export function createAddChart(
@@ -14,18 +14,18 @@ export function createAddChart(
   signal: AbortSignal,
 ): HTMLElement {
   const dimensions = [...cube.dimensions].map(([name, { title }]) => [name, title] as const);
-  const measures = Object.entries(cube.manifest.measures ?? {}).map(
+  const measures = Object.entries(cube.manifest.measures).map(
     ([name, { title }]) => [name, title] as const,
   );
   const x = dropdown("Dimension", dimensions, update);
   const y = dropdown("Against", [["", "Nothing"], ...dimensions], update);
   const kind = dropdown("Show", aggregateOptions(measures.length > 0), update);
   const measure = dropdown("Of", measures, update);
-  const problem = Object.assign(html("p", "problem"), { role: "status" });
+  const problem = html("p", { className: "problem", role: "status" });
   const submit = html("button", "primary", "Add");
   const form = html(
     "form",
-    "panel",
+    { className: "panel", ariaLabel: "Add a chart" },
     x.element,
     y.element,
     kind.element,
@@ -43,13 +43,12 @@ export function createAddChart(
 
   function update(): void {
     const full = added.get().length >= MOST_ADDED;
-    const reason = full ? "The page is full. Remove a chart first." : objection(cube, wanted());
+    const reason = full ? "The page is full. Remove a chart first." : whyUndrawable(cube, wanted());
     measure.element.hidden = aggregate().counting;
     setText(problem, reason ?? "");
     submit.disabled = reason !== undefined;
   }
 
-  form.ariaLabel = "Add a chart";
   form.addEventListener("submit", (event) => {
     event.preventDefault();
     const id = freeId(cube, added.get());

@@ -52,7 +52,7 @@ export function specOf(cube: Cube, added: Added): ChartSpec {
 }
 
 /** Why a chart cannot be drawn from this cube; nothing if it can. */
-export function objection(cube: Cube, { x, y, value }: Wanted): string | undefined {
+export function whyUndrawable(cube: Cube, { x, y, value }: Wanted): string | undefined {
   if (x === y) return "Choose two different dimensions.";
   const axes = y === undefined ? [x] : [x, y];
   const question = pose({ axes, aggregate: parseAggregate(value) }, new Map());
@@ -73,7 +73,7 @@ export function freeId(cube: Cube, added: readonly Added[]): string {
 
 /** Setting it drops the charts that this cube cannot draw. */
 export function createAdded(cube: Cube, tabs: readonly string[]): State<Added[]> {
-  const measures = Object.keys(cube.manifest.measures ?? {});
+  const measures = Object.keys(cube.manifest.measures);
   const values = measures.flatMap((name) => KINDS.map((kind) => aggregateOf(kind, name).name));
   const known = (name: unknown): name is string => cube.dimensions.has(name as string);
   return new State((given) => {
@@ -85,7 +85,7 @@ export function createAdded(cube: Cube, tabs: readonly string[]): State<Added[]>
       // A map has longitude across, in whichever order the two were picked.
       const swapped = y !== undefined && typeOf(cube.dimension(y), cube.dimension(x)) === "map";
       const wanted = swapped ? { x: y, y: x, value: aggregate } : { x, y, value: aggregate };
-      if (objection(cube, wanted)) continue;
+      if (whyUndrawable(cube, wanted)) continue;
       const taken = [...cube.manifest.views, ...charts].some((other) => other.id === id);
       const own = typeof id === "string" && id && !taken ? id : freeId(cube, charts);
       charts.push({ id: own, ...wanted, tab: oneOf(tabs, tab, tabs[0]) });

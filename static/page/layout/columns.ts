@@ -8,8 +8,8 @@ export interface WantedSize {
 export const columnsFor = (width: number) => (width >= 1080 ? 4 : width >= 620 ? 2 : 1);
 
 /** Spans for views in their order, stretched so that rows have no holes. */
-export function fillRows(wishes: WantedSize[], columns: number): number[] {
-  const spans = wishes.map(({ width }) => Math.min(width, columns));
+export function fillRows(sizes: WantedSize[], columns: number): number[] {
+  const spans = sizes.map(({ width }) => Math.min(width, columns));
   const rows: number[][] = [];
   const used = (row: number[]) => row.reduce((sum, index) => sum + spans[index], 0);
   for (const [index, span] of spans.entries()) {
@@ -18,7 +18,7 @@ export function fillRows(wishes: WantedSize[], columns: number): number[] {
     else rows.push([index]);
   }
   for (const row of rows) {
-    const free = row.filter((index) => columns < 4 || !wishes[index].fixed);
+    const free = row.filter((index) => columns < 4 || !sizes[index].fixed);
     while (free.length > 0 && used(row) < columns) {
       spans[free.reduce((a, b) => (spans[b] < spans[a] ? b : a))]++;
     }

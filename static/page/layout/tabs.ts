@@ -23,8 +23,7 @@ export class Tabs {
     panel.id = "views";
     panel.role = "tabpanel";
     const buttons = names.map((name) => {
-      const tab = button(name, () => this.state.set(name));
-      tab.role = "tab";
+      const tab = button(name, () => this.state.set(name), { role: "tab" });
       tab.setAttribute("aria-controls", panel.id);
       return tab;
     });

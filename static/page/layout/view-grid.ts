@@ -76,9 +76,11 @@ export class ViewGrid {
         const own = [...selection.brushes].filter(([, { owner }]) => owner === chart.id);
         selection.remove(own.map(([name]) => name));
       };
-      const remove = button("×", drop, "close remove");
-      remove.ariaLabel = `Remove the chart ${mounted.spec.title}`;
-      remove.title = "Remove this chart";
+      const remove = button("×", drop, {
+        className: "close remove",
+        ariaLabel: `Remove the chart ${mounted.spec.title}`,
+        title: "Remove this chart",
+      });
       (element.querySelector("figcaption") ?? element).append(remove);
       return mounted;
     });
@@ -88,21 +90,21 @@ export class ViewGrid {
   private arrange(): void {
     const { grid, mounted } = this;
     const open = mounted.filter(({ spec }) => tabOf(spec) === this.tab.get());
-    // Without a box a view is out of the stage's sight, so its feeds sleep.
+    // Without a box a view counts as off screen, so its feeds sleep.
     for (const each of mounted) each.view.element.hidden = !open.includes(each);
     const columns = columnsFor(innerWidth);
-    const wishes = open.map(({ spec }) => ({
+    const sizes = open.map(({ spec }) => ({
       width: spec.width ?? defaultWidth(spec),
       fixed: "width" in spec,
     }));
     grid.style.setProperty("--columns", String(columns));
     grid.classList.toggle("single", open.length === 1);
-    const stacked = MAPS.includes(open[0]?.spec.type) ? fillBeside(wishes, columns) : undefined;
+    const stacked = MAPS.includes(open[0]?.spec.type) ? fillBeside(sizes, columns) : undefined;
     const tall = open
       .slice(stacked ? 1 : 0)
       .some(({ spec }) => [...MAPS, "gplom"].includes(spec.type));
     grid.classList.toggle("uneven", tall);
-    for (const [index, span] of (stacked ?? fillRows(wishes, columns)).entries()) {
+    for (const [index, span] of (stacked ?? fillRows(sizes, columns)).entries()) {
       const rows = stacked && index === 0 ? 2 : 1;
       open[index].view.element.style.gridArea = `span ${rows} / span ${span}`;
     }

@@ -7,7 +7,7 @@ const MODIFIERS = ["Shift", "Control", "Alt", "Meta"];
 /** Whether the viewer is in the middle of a gesture: a drag, a turn of the wheel or a held key. */
 export class GestureTracker {
   /** Fires when a gesture ends, after the charts have heard of it. */
-  readonly lifted = new Emitter();
+  readonly ended = new Emitter();
   /** Counts the clicks, but gives the second of a double click the number of the first. */
   click?: number;
   private readonly held = new Set<"pointer" | "wheel" | "key">();
@@ -35,7 +35,7 @@ export class GestureTracker {
 
   private hold(what: "pointer" | "wheel" | "key", held: boolean): void {
     if (held) this.held.add(what);
-    else if (this.held.delete(what)) setTimeout(() => this.lifted.emit());
+    else if (this.held.delete(what)) setTimeout(() => this.ended.emit());
   }
 
   private turn(): void {

@@ -6,8 +6,11 @@ import { GestureTracker } from "./gesture-tracker";
 import { Link, type PageState, statesOf } from "./link";
 
 /** Safari throws after 100 changes of the history in ten seconds, which a script can reach. */
-const ALLOWANCE = { writes: 80, milliseconds: 10_000 };
+const RATE_LIMIT = { writes: 80, milliseconds: 10_000 };
 const MOST_LOSSES = 5;
+
+/** A choice gets an entry of its own. An adjustment, as of a map to its window's size, does not. */
+type Change = "choice" | "adjustment";
 
 /** Keeps the page's state in its address, with one entry of the history for each finished gesture. */
 export class PageHistory {
@@ -16,8 +19,7 @@ export class PageHistory {
   readonly link: Link;
   private readonly watched = new WeakSet<State<unknown>>();
   private readonly gestures = new GestureTracker();
-  /** A step gets an entry of its own. A drift, such as a map's with its window's size, does not. */
-  private change?: "step" | "drift";
+  private change?: Change;
   /** The click that made the newest entry. */
   private click?: number;
   private writes: number[] = [];
@@ -31,13 +33,13 @@ export class PageHistory {
     const { selection, display } = context;
     this.link = new Link(context, state);
     for (const { changed } of [selection, display, state.tab, state.added, state.pins])
-      changed.listen(() => this.note("step"));
+      changed.listen(() => this.note("choice"));
     const watchAll = () => {
       for (const [id, own] of statesOf(state)) this.watch(id, own);
     };
     state.added.changed.listen(watchAll);
     watchAll();
-    for (const ended of [selection.handled, this.gestures.lifted])
+    for (const ended of [selection.handled, this.gestures.ended])
       ended.listen(() => this.schedule());
     addEventListener("popstate", () => this.follow());
     this.follow();
@@ -63,7 +65,7 @@ export class PageHistory {
     const zoom = this.context.members.get(id)?.zoom;
     let size = zoom?.zoomDomain.size;
     state.changed.listen(() =>
-      this.note(size === zoom?.zoomDomain.size && !state.correcting ? "step" : "drift"),
+      this.note(size === zoom?.zoomDomain.size && !state.correcting ? "choice" : "adjustment"),
     );
     zoom?.changed.listen(() => {
       size = zoom.zoomDomain.size;
@@ -80,12 +82,12 @@ export class PageHistory {
       this.notices.show("link", `Part of this link does not fit the data as it is now. ${said}`);
     }
     this.click = undefined;
-    this.change = "drift";
+    this.change = "adjustment";
     this.schedule();
   }
 
-  private note(change: "step" | "drift"): void {
-    if (this.change !== "step") this.change = change;
+  private note(change: Change): void {
+    if (this.change !== "choice") this.change = change;
     this.schedule();
   }
 
@@ -97,9 +99,9 @@ export class PageHistory {
   private finish(): void {
     if (!this.change || this.gestures.busy || this.context.selection.dragging) return;
     const now = performance.now();
-    this.writes = this.writes.filter((time) => now - time < ALLOWANCE.milliseconds);
+    this.writes = this.writes.filter((time) => now - time < RATE_LIMIT.milliseconds);
     clearTimeout(this.waiting);
-    if (this.writes.length < ALLOWANCE.writes) this.write();
+    if (this.writes.length < RATE_LIMIT.writes) this.write();
     else this.waiting = setTimeout(() => this.finish(), 1000);
     this.settled.emit();
   }
@@ -113,8 +115,8 @@ export class PageHistory {
     this.writes.push(performance.now());
     const entry = { hash: url.hash, views: this.link.exact };
     const again = gestures.click !== undefined && gestures.click === this.click;
-    // In a frame, Back belongs to the page around it.
-    if (change === "step" && !again && window === top) {
+    // In an iframe, Back belongs to the page around it.
+    if (change === "choice" && !again && window === top) {
       history.pushState(entry, "", url);
       this.click = gestures.click;
     } else history.replaceState(entry, "", url);

@@ -5,7 +5,6 @@ import { brushLabel } from "../../views/guides/labels";
 import type { JumpPath } from "../../views/kinds/canvas/navigation/jump-path";
 import { ADDED_ID, type Added } from "../layout/added";
 import { depthsOf, mayOwn, ownerOf } from "../owners";
-import type { Pin } from "../pins/pins";
 import { fitBrush, spellBrush } from "./brushes";
 import {
   extentSpelling,
@@ -18,6 +17,12 @@ import { type Entry, escaped, readEntries, spellEntries, splitOnce, unescaped } 
 
 const NO_OWNER = ":none";
 const LISTED = 3;
+
+/** A pinned chart, kept as a link. That names values, not pixels, so any build can draw it. */
+export interface Pin {
+  id: string;
+  link: string;
+}
 
 /** What a viewer can change besides the selection. Each part survives JSON. */
 export interface PageState {
@@ -47,7 +52,7 @@ function quoted(texts: readonly string[]): string {
   return shown.join(", ") + (texts.length > LISTED ? ` and ${texts.length - LISTED} more` : "");
 }
 
-/** The whole state of a page as the fragment of its address. */
+/** Writes the whole state of a page as the fragment of its address, and reads it back. */
 export class Link {
   constructor(
     private readonly context: Context,

@@ -7,8 +7,7 @@ import { html } from "../../views/dom/elements";
 import { createView } from "../../views/kinds/registry";
 import { pictureOf } from "../../views/saving/picture";
 import { createAdded, specOf } from "../layout/added";
-import { Link } from "../link/link";
-import type { Pin } from "./pins";
+import { Link, type Pin } from "../link/link";
 
 export interface PinImage {
   picture: HTMLCanvasElement;
@@ -26,9 +25,9 @@ export async function pinImageOf(id: string, context: Context): Promise<PinImage
   return { picture, name: `${title}, ${badge || element.dataset.state}` };
 }
 
-/** Draws the pins of a link out of sight, each under its own selection, and one at a time. */
+/** Draws the pins of a link off screen, each under its own selection, and one at a time. */
 export class PinRenderer {
-  private readonly host = Object.assign(html("div", "darkroom"), { inert: true });
+  private readonly host = html("div", { className: "pin-renderer", inert: true });
   private readonly display = new Display();
   private readonly stage = new Stage(this.host, () => this.display.theme.paper);
   private queue: Promise<unknown> = Promise.resolve();
@@ -37,14 +36,14 @@ export class PinRenderer {
     document.body.append(this.host);
   }
 
-  develop(pin: Pin, wanted: AbortSignal): Promise<PinImage> {
-    const print = this.queue.then(async () => {
+  render(pin: Pin, wanted: AbortSignal): Promise<PinImage> {
+    const image = this.queue.then(async () => {
       wanted.throwIfAborted();
       const done = new AbortController();
       return this.draw(pin, AbortSignal.any([wanted, done.signal])).finally(() => done.abort());
     });
-    this.queue = print.catch(() => undefined);
-    return print;
+    this.queue = image.catch(() => undefined);
+    return image;
   }
 
   private async draw({ id, link: fragment }: Pin, signal: AbortSignal): Promise<PinImage> {

@@ -5,21 +5,20 @@ import type { Context } from "../../views/core/view";
 import { button, html } from "../../views/dom/elements";
 import { savePicture } from "../../views/saving/picture";
 import { ADDED_ID } from "../layout/added";
+import type { Pin } from "../link/link";
 import { type PinImage, PinRenderer, pinImageOf } from "./pin-renderer";
 
 const MOST_PINS = 20;
 
-/** A chart as a link has it. That names values, not pixels, so it can be drawn from any build. */
-export interface Pin {
-  id: string;
-  link: string;
-}
-
 const keyOf = ({ id, link }: Pin) => JSON.stringify([id, link]);
 
-/** Snapshots kept along the foot of the window, to be compared with each other and the charts. */
+/** The strip of pinned chart pictures along the foot of the window, kept there for comparison. */
 export class Pins {
-  readonly element = html("aside", "pins");
+  readonly element = html("aside", {
+    className: "pins",
+    ariaLabel: "Pinned snapshots",
+    hidden: true,
+  });
   readonly state: State<Pin[]>;
   private readonly shown: KeyedChildren<HTMLElement>;
   private pinRenderer?: PinRenderer;
@@ -30,7 +29,6 @@ export class Pins {
     private readonly context: Context,
     signal: AbortSignal,
   ) {
-    Object.assign(this.element, { ariaLabel: "Pinned snapshots", hidden: true });
     this.shown = new KeyedChildren(signal);
     this.state = new State((given) => {
       const pins = (Array.isArray(given) ? given : []).map(keysOf).flatMap(({ id, link }) => {
@@ -52,10 +50,10 @@ export class Pins {
     const pins = this.state.get();
     const wanted = new Map(pins.map((pin) => [keyOf(pin), pin]));
     this.element.hidden = pins.length === 0;
-    this.shown.keep(wanted, (pin, signal) => this.hang(pin, signal));
+    this.shown.keep(wanted, (pin, signal) => this.createFigure(pin, signal));
   }
 
-  private hang(pin: Pin, signal: AbortSignal): HTMLElement {
+  private createFigure(pin: Pin, signal: AbortSignal): HTMLElement {
     const { context, element, state } = this;
     const fresh = keyOf(pin) === this.fresh;
     const unpin = () => {
@@ -75,8 +73,8 @@ export class Pins {
     element.append(figure);
     signal.addEventListener("abort", () => figure.remove());
     if (!fresh) this.pinRenderer ??= new PinRenderer(context);
-    const print = fresh ? pinImageOf(pin.id, context) : this.pinRenderer?.develop(pin, signal);
-    print?.then(place, (thrown) => blank.replaceChildren(asError(thrown).message));
+    const image = fresh ? pinImageOf(pin.id, context) : this.pinRenderer?.render(pin, signal);
+    image?.then(place, (thrown) => blank.replaceChildren(asError(thrown).message));
     return figure;
   }
 }

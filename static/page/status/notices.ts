@@ -2,18 +2,13 @@ import { button, html } from "../../views/dom/elements";
 
 /** Messages about the whole page, at the foot of the window. */
 export class Notices {
-  readonly element = html("div", "notices");
+  readonly element = html("div", { className: "notices", role: "status" });
   private readonly shown = new Map<string, HTMLElement>();
-
-  constructor() {
-    this.element.role = "status";
-  }
 
   /** Does nothing while a notice with the same name is up. */
   show(name: string, message: string, action?: HTMLElement): void {
     if (this.shown.has(name)) return;
-    const close = button("×", () => this.hide(name), "close");
-    close.ariaLabel = "Dismiss";
+    const close = button("×", () => this.hide(name), { className: "close", ariaLabel: "Dismiss" });
     const notice = html("div", "notice", html("p", "", message), action ?? "", close);
     this.shown.set(name, notice);
     this.element.append(notice);

@@ -1,6 +1,6 @@
 import { html, setText } from "../../views/dom/elements";
 
-/** Why a watched spec does not build. It is hidden while it does. */
+/** The banner that says why a watched spec does not build. It is hidden while the spec builds. */
 export class Problem {
   private readonly text = html("pre");
   readonly element: HTMLElement;

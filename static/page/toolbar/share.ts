@@ -13,7 +13,7 @@ async function copy(field: Offer["field"]): Promise<boolean> {
     await navigator.clipboard.writeText(field.value);
     return true;
   } catch {
-    // Plain HTTP has no clipboard, and a frame may be refused it. Copying a selection still works.
+    // Plain HTTP has no clipboard, and an iframe may be refused it. Copying a selection still works.
     field.select();
     return document.execCommand("copy");
   }
@@ -30,13 +30,13 @@ export function createShare(
     {
       title: "The selection, in DuckDB’s SQL",
       action: "Copy as SQL",
-      field: Object.assign(html("textarea"), { rows: 4 }),
+      field: html("textarea", { rows: 4 }),
       content: sql,
     },
   ];
   const rows = offers.map(({ title, action, field, content }) => {
     Object.assign(field, { readOnly: true, spellcheck: false });
-    const outcome = Object.assign(html("span", "outcome"), { role: "status" });
+    const outcome = html("span", { className: "outcome", role: "status" });
     const fill = () => {
       field.value = content();
       setText(outcome, "");

@@ -1,11 +1,11 @@
 import type { Context } from "../../views/core/view";
+import { checkbox } from "../../views/dom/choices";
 import { html } from "../../views/dom/elements";
 import { createChips } from "./chips";
 import { createProgress } from "./progress";
 
 function scaleSwitch({ display, selection }: Context): HTMLElement {
-  const input = Object.assign(html("input"), { type: "checkbox" });
-  input.addEventListener("change", () => display.scaleToSelection(input.checked));
+  const input = checkbox((checked) => display.scaleToSelection(checked));
   const label = html("label", "switch", input, "Scale to selection");
   const update = () => {
     label.toggleAttribute("hidden", selection.brushes.size === 0);

@@ -22,12 +22,12 @@ export function numberConditions(column: string, level: Dimension, ranges: Range
     const end = high > 0 ? `<= ${period}` : `< ${literal(high + period)}`;
     return [plain, `${value} ${start} AND ${value} ${end}`];
   });
-  const spare = extras.map((slot) => {
+  const unbinned = extras.map((slot) => {
     const key = level.key(slot);
     if (key === null) return `(${column} IS NULL OR isnan(${column}))`;
     if (key === "below") return `${value} < ${literal(level.edge(0))}`;
     const top = period ?? level.edge(level.bins);
     return `${value} > ${literal(top)} AND NOT isnan(${column})`;
   });
-  return [...ranged, ...spare];
+  return [...ranged, ...unbinned];
 }

@@ -62,10 +62,10 @@ export function timeConditions(column: string, level: Dimension, ranges: Ranges)
       ? `${PARTS[spec.unit]}(${clock}) BETWEEN ${level.edge(from)} AND ${level.edge(to - 1)}`
       : `${clock} >= ${edge(from)} AND ${clock} < ${edge(to)}`,
   );
-  const spare = extras.map((slot) => {
+  const unbinned = extras.map((slot) => {
     const key = level.key(slot);
     if (key === null) return `${clock} IS NULL`;
     return key === "below" ? `${clock} < ${edge(0)}` : `${clock} >= ${edge(level.bins)}`;
   });
-  return [...ranged, ...spare];
+  return [...ranged, ...unbinned];
 }

@@ -17,6 +17,12 @@ export function dropdown(name: string, options: Options, picked: (value: string)
   return { select, element: html("label", "choice", html("span", "", name), select) };
 }
 
+export function checkbox(switched: (checked: boolean) => void): HTMLInputElement {
+  const box = html("input", { type: "checkbox" });
+  box.addEventListener("change", () => switched(box.checked));
+  return box;
+}
+
 /** Has Escape, or a press elsewhere, close a panel. */
 export function closeWhenLeft(element: HTMLDetailsElement, signal: AbortSignal): void {
   const pressed = ({ target }: Event) => {

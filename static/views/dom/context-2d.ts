@@ -1,3 +1,5 @@
+export type Context2D = CanvasRenderingContext2D;
+
 /** Sizes a canvas to the screen's pixels and clears it. The context then draws in CSS pixels. */
 export function clearedContext(canvas: HTMLCanvasElement, width: number, height: number) {
   const [across, down] = [width, height].map((side) => Math.round(side * devicePixelRatio));

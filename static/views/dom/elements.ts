@@ -1,13 +1,17 @@
 /** Strings become text nodes, so a label can never turn into markup. */
 export type Child = Node | string;
 
+/** An element's properties, or just its class. */
+type Properties<Kind> = Partial<Kind> | string;
+
 export function html<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
-  className = "",
+  properties: Properties<HTMLElementTagNameMap[Tag]> = "",
   ...children: Child[]
 ): HTMLElementTagNameMap[Tag] {
   const element = document.createElement(tag);
-  if (className) element.className = className;
+  if (typeof properties !== "string") Object.assign(element, properties);
+  else if (properties) element.className = properties;
   element.append(...children);
   return element;
 }
@@ -24,9 +28,9 @@ export function svg(tag: string, attributes: Attributes = {}, ...children: Child
 export function button(
   label: string,
   action: (event: MouseEvent) => void,
-  className = "",
+  properties: Properties<HTMLButtonElement> = "",
 ): HTMLButtonElement {
-  const element = html("button", className, label);
+  const element = html("button", properties, label);
   element.type = "button";
   element.addEventListener("click", action);
   return element;
@@ -42,9 +46,8 @@ export function icon(path: string): SVGElement {
 }
 
 export function iconButton(path: string, name: string, action: () => void): HTMLButtonElement {
-  const element = button("", action);
+  const element = button("", action, { ariaLabel: name, title: name });
   element.append(icon(path));
-  element.ariaLabel = element.title = name;
   return element;
 }
 

@@ -12,14 +12,12 @@ export interface TooltipContent {
 
 /** The page's one tooltip. */
 export class Tooltip {
-  readonly element = html("div", "tooltip");
+  readonly element = html("div", { className: "tooltip", role: "tooltip", hidden: true });
   /** What it shows, as a sentence for a screen reader. */
   text?: string;
   private dismissed?: () => void;
 
   constructor() {
-    this.element.role = "tooltip";
-    this.element.hidden = true;
     for (const type of ["scroll", "pointerdown"]) {
       addEventListener(type, () => this.hide(), { capture: true });
     }

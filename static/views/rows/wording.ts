@@ -7,7 +7,7 @@ import { clockOf } from "./clock";
 
 function aggregateNamed({ manifest }: Cube, name: string): Aggregate | undefined {
   const found = manifest.details?.includes(name) ? undefined : findAggregate(name);
-  const known = found && (found.counting || Object.hasOwn(manifest.measures ?? {}, found.measure));
+  const known = found && (found.counting || Object.hasOwn(manifest.measures, found.measure));
   return known ? found : undefined;
 }
 

@@ -21,13 +21,12 @@ interface Savable {
 export class ChartMenu {
   readonly element: HTMLDetailsElement;
   private readonly panel = html("div", "panel");
-  private readonly problem = html("p", "problem");
+  private readonly problem = html("p", { className: "problem", role: "alert" });
 
   constructor({ id, title }: ViewSpec, view: Savable, context: Context, signal: AbortSignal) {
     const name = title || id;
     this.element = menu(icon(DOTS), this.panel, signal, `Menu of ${name}`);
     this.element.classList.add("chart-menu");
-    this.problem.role = "alert";
     this.panel.append(this.problem);
     this.offer("Save as PNG", async () => {
       const fold = view.unfold?.();

@@ -6,6 +6,6 @@ const KEPT_MS = 60_000;
 export function download(content: Blob, title: string, extension: string): void {
   const words = title.toLowerCase().match(/[\p{L}\p{N}]+/gu) ?? ["chart"];
   const href = URL.createObjectURL(content);
-  Object.assign(html("a"), { href, download: `${words.join("-")}.${extension}` }).click();
+  html("a", { href, download: `${words.join("-")}.${extension}` }).click();
   setTimeout(() => URL.revokeObjectURL(href), KEPT_MS);
 }

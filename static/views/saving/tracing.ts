@@ -2,8 +2,7 @@
  * Draws elements on a canvas where the browser laid them out. It knows only the CSS that charts
  * use. Unlike an SVG image of the page, it has the page's fonts and needs no inline styles.
  */
-
-type Context2D = CanvasRenderingContext2D;
+import type { Context2D } from "../dom/context-2d";
 
 /** Controls, and what only follows the pointer or the keys. */
 const LEFT_OUT = [
@@ -127,7 +126,7 @@ function traceBox(ctx: Context2D, element: Element, style: CSSStyleDeclaration):
 const depthOf = (node: Node) =>
   (node instanceof Element && Number(getComputedStyle(node).zIndex)) || 0;
 
-/** The pen's units are the window's CSS pixels. Only the images in `images` are drawn. */
+/** The context's units are the window's CSS pixels. Only the images in `images` are drawn. */
 export function trace(
   ctx: Context2D,
   element: Element,

@@ -14,6 +14,8 @@ const ICONS = {
 
 type Mode = "pan" | "brush";
 
+const MODES = Object.entries({ brush: "Drag to select", pan: "Drag to pan" }) as [Mode, string][];
+
 /** The buttons of a chart that zooms, and the choice of what a drag does. */
 export class Controls {
   panning = true;
@@ -21,7 +23,7 @@ export class Controls {
   readonly brushes: boolean;
   private readonly modes = new Map<Mode, HTMLElement>();
   private readonly steps: HTMLElement[];
-  private readonly hint = html("div", "wheel-hint");
+  private readonly hint = html("div", { className: "wheel-hint", hidden: true });
   private hiding = 0;
 
   /** A chart without a `mode` starts no brush, so a drag always pans it. */
@@ -35,15 +37,9 @@ export class Controls {
     const tool = (icon: keyof typeof ICONS, name: string, action: () => void) =>
       iconButton(ICONS[icon], name, action);
     this.brushes = mode !== undefined;
-    if (mode) {
-      this.modes.set(
-        "brush",
-        tool("brush", "Drag to select", () => this.choose("brush")),
-      );
-      this.modes.set(
-        "pan",
-        tool("pan", "Drag to pan", () => this.choose("pan")),
-      );
+    for (const [own, name] of mode ? MODES : []) {
+      const choose = () => this.choose(own);
+      this.modes.set(own, tool(own, name, choose));
     }
     this.steps = [
       tool("in", "Zoom in", () => view.move(2)),
@@ -60,7 +56,6 @@ export class Controls {
     (plane ? card.caption : card.key).append(tools);
     const key = /Mac|iPhone|iPad/.test(navigator.userAgent) ? "⌘" : "Ctrl";
     this.hint.append(`Hold ${key}, or click first, to zoom with the wheel`);
-    this.hint.hidden = true;
     body.append(this.hint);
     this.choose(mode ?? "pan");
   }

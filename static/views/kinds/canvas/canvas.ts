@@ -23,7 +23,7 @@ import { CameraControls } from "./navigation/camera-controls";
 import { type JumpPath, routeOf, settleJumpPath } from "./navigation/jump-path";
 import { cameraFor } from "./navigation/jumps";
 import { Picking } from "./navigation/picking";
-import { share } from "./navigation/sync";
+import { syncView } from "./navigation/sync";
 import { Transition } from "./navigation/transition";
 import { Scene } from "./scene";
 
@@ -81,7 +81,7 @@ export class CanvasView implements View, Member {
 
     this.shown = this.enter(this.state.get());
     this.state.changed.listen(() => this.moved(), signal);
-    if (spec.sync) share(this, spec.sync, context, signal);
+    if (spec.sync) syncView(this, spec.sync, context, signal);
     selection.changed.listen(() => this.follow(), signal);
     display.changed.listen(() => this.redraw(), signal);
     stage.add({ element, plot, place: (visible) => this.place(visible), paint() {} }, signal);

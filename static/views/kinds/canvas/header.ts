@@ -21,7 +21,7 @@ export function crumbs(jumpPath: JumpPath, back: (steps: number) => void): HTMLE
         "",
         button(label, () => back(index + 1), "link"),
       );
-    return Object.assign(html("li", "", label), { ariaCurrent: "location" });
+    return html("li", { ariaCurrent: "location" }, label);
   });
   return html("ol", "", ...items);
 }

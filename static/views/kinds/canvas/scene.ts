@@ -2,13 +2,13 @@ import { recordAt } from "../../../data/model/columns";
 import type { Key } from "../../../data/model/dimension";
 import type { Status } from "../../core/card";
 import { UPDATING } from "../../core/card";
+import type { Context2D } from "../../dom/context-2d";
 import type { Point } from "../../geometry/plot-layout";
 import { formatCount } from "../../guides/labels";
 import { type Box, boxOf, type Camera, type Size } from "./camera";
 import { drawDensity } from "./layers/density";
 import { LiveLayer, type Setting } from "./layers/layer";
 import {
-  type Context2D,
   distanceTo,
   drawLabels,
   drawMark,

@@ -1,16 +1,25 @@
 /** Turns a pointer and keys on a choropleth into its brush and its tooltip. */
 
 import { contains } from "../../../data/model/ranges";
+import type { Figure } from "../../core/figure";
 import type { Context } from "../../core/view";
 import { pointIn } from "../../dom/coordinates";
+import type { Point } from "../../geometry/plot-layout";
 import { createAnnouncer } from "../../interaction/keyboard/announcer";
 import { ARROWS } from "../../interaction/keyboard/walk";
 import { attendWhileNear, isAdding, onHoverEnd } from "../../interaction/pointers";
-import type { Choropleth } from "./choropleth";
 import type { Placed } from "./region-raster";
 
+interface PickableRegions extends Pick<Figure, "card" | "focus" | "spec"> {
+  readonly valued: Placed[];
+  regionAt(point: Point): Placed | undefined;
+  slotOf(placed?: Placed): number | undefined;
+  pick(slot: number | undefined, adding: boolean): void;
+  point(placed?: Placed, at?: Point): void;
+}
+
 export function attachPicking(
-  chart: Choropleth,
+  chart: PickableRegions,
   { selection, tooltip }: Context,
   signal: AbortSignal,
 ): void {

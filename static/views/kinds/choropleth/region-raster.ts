@@ -1,4 +1,3 @@
-/** Regions at one size: their outlines, and which of them each pixel is in. */
 import { geoPath } from "d3-geo";
 import type { Rectangle } from "../../dom/elements";
 import type { Point } from "../../geometry/plot-layout";
@@ -25,6 +24,7 @@ function dotAt([x, y]: Point): Ring {
   });
 }
 
+/** Regions at one size: their outlines, and which of them each pixel is in. */
 export class RegionRaster {
   /** Those that the projection shows. */
   readonly placed: Placed[] = [];

@@ -8,11 +8,11 @@ import {
   geoDistance,
   geoEqualEarth,
 } from "d3-geo";
-import type { Feature, FeatureCollection, Geometry, MultiPolygon, Position } from "geojson";
+import type { Feature, FeatureCollection, MultiPolygon, Position } from "geojson";
 import { feature } from "topojson-client";
 import type { GeometryCollection, Topology } from "topojson-specification";
 import type { Dimension } from "../../../data/model/dimension";
-import { readAtlas, readShapes } from "../../../data/transport/atlas";
+import { polygonsOf, readAtlas, readShapes } from "../../../data/transport/atlas";
 import { countryNames, type Names, stateNames } from "./codes";
 
 export interface Region {
@@ -46,12 +46,6 @@ const plain = (text: string) =>
     .replace(/\bthe\b/g, "")
     .replace(/[^\p{L}\p{N}]/gu, "")
     .replace(/^0+(?=\d+$)/, "");
-
-function polygonsOf(geometry: Geometry | null): Position[][][] {
-  if (geometry?.type === "Polygon") return [geometry.coordinates];
-  if (geometry?.type === "MultiPolygon") return geometry.coordinates;
-  return geometry?.type === "GeometryCollection" ? geometry.geometries.flatMap(polygonsOf) : [];
-}
 
 /**
  * On a sphere, the winding of a ring decides which side is inside. RFC 7946 and d3-geo disagree on

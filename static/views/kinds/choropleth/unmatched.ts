@@ -9,7 +9,7 @@ const LISTED = 200;
 
 /** The values that name no region, with their selected rows. Each can be selected like a region. */
 export class Unmatched {
-  readonly element = html("details", "unmatched");
+  readonly element = html("details", { className: "unmatched", name: "legend", hidden: true });
   private readonly summary = html("summary");
   private readonly list = html("div", "panel");
   private readonly buttons = new Map<number, HTMLElement>();
@@ -21,8 +21,6 @@ export class Unmatched {
     signal: AbortSignal,
   ) {
     this.element.append(this.summary, this.list);
-    this.element.name = "legend";
-    this.element.hidden = true;
     closeWhenLeft(this.element, signal);
   }
 

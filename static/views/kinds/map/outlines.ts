@@ -23,7 +23,7 @@ const FADE = { from: 2 ** 19, to: 2 ** 21 };
 interface Layer {
   all: ProjectedOutlines;
   /** For a world whose United States are drawn from their own, finer atlas. */
-  abroad?: ProjectedOutlines;
+  withoutUs?: ProjectedOutlines;
 }
 
 const prepared = new Map<Atlas, Layer>();
@@ -33,11 +33,11 @@ async function prepare(base: URL, name: Atlas): Promise<Layer> {
   const [object] = name.split("-");
   const all = projectOutlines(file, object, () => true);
   return object === "countries"
-    ? { all, abroad: projectOutlines(file, object, (id) => id !== UNITED_STATES) }
+    ? { all, withoutUs: projectOutlines(file, object, (id) => id !== UNITED_STATES) }
     : { all };
 }
 
-/** Land, coasts and borders from Natural Earth, which need no network beyond the page's own. */
+/** The default base map: land, coasts and borders from Natural Earth, which ship with the page. */
 export class Outlines implements Basemap {
   readonly element = html("canvas", "basemap");
   private readonly pending = new Set<Atlas>();
@@ -111,7 +111,7 @@ export class Outlines implements Basemap {
       ctx.stroke();
     };
     const states = near && world > STATES.from ? prepared.get("states-10m") : undefined;
-    draw(states ? countries.abroad : countries.all, land);
+    draw(states ? countries.withoutUs : countries.all, land);
     if (world > LAKES.from && world < LAKES.to) draw(prepared.get("lakes-50m")?.all, sea);
     draw(states?.all, land);
   }

@@ -1,9 +1,11 @@
 /** Outlines in Web Mercator, ready to be traced at any scale. */
+
 import type { FeatureCollection, Position } from "geojson";
 import { feature, mesh } from "topojson-client";
 import type { GeometryCollection, Topology } from "topojson-specification";
 import type { Range } from "../../../data/model/ranges";
 import { latitude, longitude } from "../../../data/model/scales";
+import { polygonsOf } from "../../../data/transport/atlas";
 
 /** A ring or line, as x and y in shares of the world, with its bounds. */
 interface ProjectedLine {
@@ -40,13 +42,8 @@ function projectLine(positions: Position[]): ProjectedLine {
   return { points: Float64Array.from(points), box };
 }
 
-function ringsOf({ features }: FeatureCollection): ProjectedLine[] {
-  const rings = features.flatMap(({ geometry }) => {
-    if (geometry?.type === "Polygon") return geometry.coordinates;
-    return geometry?.type === "MultiPolygon" ? geometry.coordinates.flat() : [];
-  });
-  return rings.map(projectLine);
-}
+const ringsOf = ({ features }: FeatureCollection) =>
+  features.flatMap(({ geometry }) => polygonsOf(geometry).flat()).map(projectLine);
 
 /** Of the shapes in an object of a topology whose ids pass a test. */
 export function projectOutlines(

@@ -13,7 +13,7 @@ interface Picture {
   state: "loading" | "shown" | "failed";
 }
 
-/** An XYZ source. Its tiles are plain images, so it need not allow cross-origin reads. */
+/** A base map of XYZ tiles. They are plain images, so need not allow cross-origin reads. */
 export class Raster implements Basemap {
   readonly element = html("div", "basemap raster");
   private readonly pictures = new Map<string, Picture>();
@@ -76,7 +76,7 @@ export class Raster implements Basemap {
     const key = `${z}/${x}/${y}`;
     const known = this.pictures.get(key);
     if (known) return known;
-    const image = Object.assign(html("img"), { alt: "", hidden: true });
+    const image = html("img", { alt: "", hidden: true });
     const picture: Picture = { image, z, x, y, state: "loading" };
     const enter = (state: Picture["state"]) => () => {
       picture.state = state;

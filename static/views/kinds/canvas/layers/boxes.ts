@@ -7,15 +7,15 @@ import type { Box } from "../camera";
 export const MARGINS = { least: 0.05, first: 0.25, most: 1 };
 /** The share of its margin by which a box leads in the direction of travel. */
 const LEAD = 0.8;
-/** A box aims at this share of the layer's limit, and at no more objects than load in a blink. */
+/** A box aims at this share of the layer's limit, and at no more objects than load quickly. */
 const FILL = 0.8;
-const PLENTY = 8000;
+const MOST_OBJECTS = 8000;
 
 /** Wide where objects are sparse, and tight where the viewport alone has about as many as fit. */
 export function marginFor(inView: number | undefined, limit: number): number {
   // Past the limit a tight box would be no more exact, and would be left sooner.
   if (inView === undefined || inView > limit) return MARGINS.first;
-  const growth = Math.sqrt(Math.min(FILL * limit, PLENTY) / Math.max(inView, 1));
+  const growth = Math.sqrt(Math.min(FILL * limit, MOST_OBJECTS) / Math.max(inView, 1));
   return clamp((growth - 1) / 2, MARGINS.least, MARGINS.most);
 }
 

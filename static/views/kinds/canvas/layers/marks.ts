@@ -1,4 +1,5 @@
 /** Draws single objects, and finds them under the pointer. */
+import type { Context2D } from "../../../dom/context-2d";
 import { clamp } from "../../../geometry/extents";
 import type { Point } from "../../../geometry/plot-layout";
 import { type Box, type Camera, meets, type Size, toScreen } from "../camera";
@@ -9,12 +10,10 @@ import { type Outline, WORLD } from "./outlines";
 export const DEFAULT_SIZES = { point: 3, line: 1.5, text: 14, rectangle: 0, shape: 0 };
 
 const REACH = 4;
-const SPECK = 1.6;
+const TINY_RADIUS = 1.6;
 const LABEL_SIZE = 12;
 const MOST_LABELS = 60;
 const MOST_TRIED = 600;
-
-export type Context2D = CanvasRenderingContext2D;
 
 /** One object, ready to draw. */
 export interface Mark {
@@ -27,7 +26,7 @@ export interface Mark {
   outline?: Outline;
 }
 
-/** One frame of one layer. */
+/** What it takes to draw one layer once. */
 export interface LayerDrawing {
   ctx: Context2D;
   layer: Layer;
@@ -73,7 +72,7 @@ export function isVisible(drawing: LayerDrawing, mark: Mark): boolean {
 export function drawMark(drawing: LayerDrawing, mark: Mark, pointed = false): void {
   const { ctx, layer, camera, size, canvas } = drawing;
   ctx.fillStyle = mark.colour;
-  if (layer.mark === "point" && mark.size < SPECK && !pointed) {
+  if (layer.mark === "point" && mark.size < TINY_RADIUS && !pointed) {
     // A square of the same area looks the same, and is many times quicker to fill.
     const [left, top, right, bottom] = screenBox(drawing, mark);
     const side = mark.size * Math.sqrt(Math.PI);

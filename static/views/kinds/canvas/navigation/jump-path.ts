@@ -20,7 +20,7 @@ export interface Step {
 /** The first canvas, then one step for each jump. The last is on show. */
 export type JumpPath = readonly Step[];
 
-/** Equal for trails that differ only in their viewports. */
+/** Equal for paths that differ only in their viewports. */
 export const routeOf = (jumpPath: JumpPath) =>
   JSON.stringify(jumpPath.map(({ canvas, match, label }) => [canvas, match, label]));
 
@@ -30,7 +30,7 @@ function cameraOf(given: unknown): Camera | undefined {
   return usable ? ({ x, y, scale } as Camera) : undefined;
 }
 
-/** As much of a saved trail as this build's jumps allow. */
+/** As much of a saved path as this build's jumps allow. */
 export function settleJumpPath(
   given: unknown,
   first: string,

@@ -3,14 +3,16 @@ import type { Point } from "../../../geometry/plot-layout";
 
 /** The choice between an object's jumps. */
 export class JumpMenu {
-  readonly element = html("div", "jumps");
+  readonly element = html("div", {
+    className: "jumps",
+    role: "menu",
+    ariaLabel: "Go to",
+    hidden: true,
+  });
 
   /** The focus goes back to `owner` when it closes. */
   constructor(private readonly owner: HTMLElement) {
     const { element } = this;
-    element.role = "menu";
-    element.ariaLabel = "Go to";
-    element.hidden = true;
     element.addEventListener("keydown", (event) => this.press(event));
     element.addEventListener("focusout", ({ relatedTarget }) => {
       if (!element.contains(relatedTarget as Node)) element.hidden = true;
@@ -30,7 +32,7 @@ export class JumpMenu {
         this.close();
         go();
       };
-      return Object.assign(button(label, choose), { role: "menuitem" });
+      return button(label, choose, { role: "menuitem" });
     });
     element.replaceChildren(...items);
     element.hidden = false;

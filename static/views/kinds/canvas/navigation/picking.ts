@@ -27,9 +27,9 @@ const KEYS =
 
 const jumping = (hit: Hit) => jumpsOf(hit).length > 0;
 
-/** Tooltips and jumps, by mouse, finger and keyboard. */
+/** Finds the object under the pointer or the keys, and shows its tooltip or takes its jump. */
 export class Picking {
-  private readonly sheet = html("canvas", "picture");
+  private readonly highlight = html("canvas", { className: "picture", hidden: true });
   private readonly menu: JumpMenu;
   private readonly say: (text: string) => void;
   private showing = false;
@@ -43,8 +43,7 @@ export class Picking {
     const { surface, plot, body } = view.card;
     this.say = createAnnouncer(surface, `${title}. ${KEYS}`);
     this.menu = new JumpMenu(surface);
-    this.sheet.hidden = true;
-    plot.append(this.sheet);
+    plot.append(this.highlight);
     body.append(this.menu.element);
     const hover = (event: PointerEvent) =>
       event.buttons === 0 && !this.menu.open && this.point(pointIn(plot, event));
@@ -72,7 +71,7 @@ export class Picking {
 
   private readonly unpoint = (): void => {
     this.showing = false;
-    this.sheet.hidden = true;
+    this.highlight.hidden = true;
     this.view.card.surface.style.cursor = "";
   };
 
@@ -91,9 +90,9 @@ export class Picking {
     const places = placesOf(cube, columns, row);
     tooltip.show({ places, rows }, pointInWindow(card.plot, at), this.unpoint);
     this.showing = true;
-    this.sheet.hidden = false;
+    this.highlight.hidden = false;
     card.surface.style.cursor = steps.length > 0 ? "pointer" : "";
-    still.drawPointed(clearedContext(this.sheet, size.width, size.height), hit);
+    still.drawPointed(clearedContext(this.highlight, size.width, size.height), hit);
     return hit;
   }
 

@@ -20,10 +20,10 @@ interface Group {
 const groups = new WeakMap<Context, Map<string, Group>>();
 
 /** They show the same share of their canvases, while they are the same number of jumps in. */
-export function share(view: Synced, word: string, context: Context, signal: AbortSignal): void {
-  const byWord = groups.get(context) ?? new Map<string, Group>();
-  const group = byWord.get(word) ?? { views: new Set(), spreading: false };
-  groups.set(context, byWord.set(word, group));
+export function syncView(view: Synced, name: string, context: Context, signal: AbortSignal): void {
+  const byName = groups.get(context) ?? new Map<string, Group>();
+  const group = byName.get(name) ?? { views: new Set(), spreading: false };
+  groups.set(context, byName.set(name, group));
   group.views.add(view);
   signal.addEventListener("abort", () => group.views.delete(view));
 

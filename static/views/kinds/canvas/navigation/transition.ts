@@ -1,11 +1,11 @@
 import { interpolateZoom } from "d3-interpolate";
+import type { Context2D } from "../../../dom/context-2d";
 import { type Camera, carried, type Size, toScreen } from "../camera";
-import type { Context2D } from "../layers/marks";
 import type { Canvas, Jump } from "../model";
 
 const DURATIONS = { semantic: 350, geometric: 650, both: 650 };
 /** How much the old picture grows as it fades, in a semantic zoom. */
-const SWELL = 1.5;
+const GROWTH = 1.5;
 
 interface Departure {
   picture: HTMLCanvasElement;
@@ -13,7 +13,7 @@ interface Departure {
   camera: Camera;
 }
 
-/** The way from a picture of one canvas to the live view of another. */
+/** Animates a jump, from a picture of one canvas to the live view of another. */
 export class Transition {
   private readonly began = performance.now();
   private readonly picture: OffscreenCanvas;
@@ -47,7 +47,7 @@ export class Transition {
     const time = Math.min((performance.now() - this.began) / DURATIONS[zoom], 1);
     const eased = time * time * (3 - 2 * time);
     // The old picture is pinned to the new canvas, where it would have been taken.
-    let [pinned, camera] = [{ ...to, scale: to.scale / SWELL ** (back ? -eased : eased) }, to];
+    let [pinned, camera] = [{ ...to, scale: to.scale / GROWTH ** (back ? -eased : eased) }, to];
     if (zoom !== "semantic") {
       pinned = carried(from.camera, from.canvas, canvas);
       const flight = interpolateZoom(

@@ -4,7 +4,7 @@ import { AGGREGATES } from "../../../../data/model/aggregate";
 import type { Cube } from "../../../../data/model/cube";
 import { MATRIX_FIELDS } from "../../../../data/model/limits";
 import type { State } from "../../../core/state";
-import { aggregateOptions, dropdown, menu, type Options } from "../../../dom/choices";
+import { aggregateOptions, checkbox, dropdown, menu, type Options } from "../../../dom/choices";
 import { html, setText } from "../../../dom/elements";
 import { change, isCategorical, LEAST_SHOWN, type Settings } from "../settings";
 
@@ -34,11 +34,10 @@ function fieldPicker(all: string[], settings: State<Settings>, cube: Cube, signa
   const boxes = new Map<string, HTMLInputElement>();
   const group = (title: string, names: string[]) => {
     const labels = names.map((name) => {
-      const box = Object.assign(html("input"), { type: "checkbox" });
-      box.addEventListener("change", () => {
+      const box = checkbox((checked) => {
         const { shown } = settings.get();
         const without = shown.filter((other) => other !== name);
-        change(settings, { shown: box.checked ? withField(all, shown, name) : without });
+        change(settings, { shown: checked ? withField(all, shown, name) : without });
       });
       boxes.set(name, box);
       return html("label", "", box, cube.dimension(name).title);

@@ -27,7 +27,7 @@ function optionOf({ entry, name }: Completion, query: string): HTMLElement {
 
 /** A combobox that completes the names of fields and values. */
 export function createSearch(finder: Finder): HTMLElement {
-  const input = Object.assign(html("input"), {
+  const input = html("input", {
     type: "search",
     placeholder: "Find a field or value",
     autocomplete: "off",
@@ -37,13 +37,9 @@ export function createSearch(finder: Finder): HTMLElement {
     ariaAutoComplete: "list",
     ariaExpanded: "false",
   });
-  const list = Object.assign(html("ul"), {
-    id: `matches-${boxes++}`,
-    role: "listbox",
-    ariaLabel: "Matches",
-  });
-  const rest = Object.assign(html("p"), { role: "status" });
-  const panel = Object.assign(html("div", "matches", list, rest), { hidden: true });
+  const list = html("ul", { id: `matches-${boxes++}`, role: "listbox", ariaLabel: "Matches" });
+  const rest = html("p", { role: "status" });
+  const panel = html("div", { className: "matches", hidden: true }, list, rest);
   input.setAttribute("aria-controls", list.id);
   let entries: Entry[] | undefined;
   let listed: Entry[] = [];

@@ -2,6 +2,7 @@ import { AGGREGATES, type AggregateKind, COUNT, KINDS } from "../../../../data/m
 import { type Dimension, MISSING } from "../../../../data/model/dimension";
 import type { State } from "../../../core/state";
 import type { Context } from "../../../core/view";
+import { checkbox } from "../../../dom/choices";
 import { html, setData, setText } from "../../../dom/elements";
 import { brushLabel, formatCount, formatShort, formatValue } from "../../../guides/labels";
 import type { Mark } from "../interaction/surface";
@@ -51,8 +52,7 @@ export class Infobox {
     private readonly context: Context,
     signal: AbortSignal,
   ) {
-    const density = Object.assign(html("input"), { type: "checkbox" });
-    density.addEventListener("change", () => change(settings, { density: density.checked }));
+    const density = checkbox((checked) => change(settings, { density: checked }));
     this.smoothing = html("label", "switch", density, "Density");
     this.hints.append(
       ...HINTS.map(([verb, rest]) => html("p", "", html("b", "", verb), " ", rest)),

@@ -1,4 +1,3 @@
-/** Bendy highlights: a band along a value's column, which curves into its row. */
 import { carry, snapped } from "../../../../data/model/levels";
 import type { Axes } from "../../../../data/model/question";
 import type { Filters, Range, Ranges } from "../../../../data/model/ranges";
@@ -76,6 +75,7 @@ function stretches({ track, axis }: Strip, ranges: Ranges): Range[] {
     .filter(([from, to]) => from < to);
 }
 
+/** Bendy highlights: a band along a value's column, which curves into its row. */
 export class Bands {
   /** Goes under the charts, so that it takes the pointer only between them. */
   readonly element = html("div", "bands");

@@ -16,6 +16,8 @@ class _Log(logging.Handler):
 
 
 class Commands(click.Group):
+    """The group of all commands, which prints their errors and warnings."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 

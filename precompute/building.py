@@ -44,8 +44,8 @@ def build(
     """Build the cube at `out`, or refresh it by reading only the files that changed.
 
     `spec` is the path of a JSON spec, or a dict. `data` replaces its source: a path, an Arrow
-    table or stream, or a pandas, Polars or Spark frame. `engine` is "local" or "spark", with
-    `master` and `conf` for Spark; a Spark frame implies Spark, and a running session is used.
+    table or stream, or a pandas, Polars or Spark dataframe. `engine` is "local" or "spark", with
+    `master` and `conf` for Spark; a Spark dataframe implies Spark, and a running session is used.
     `full` reads everything and infers the bins afresh. `strict` fails on the first unreadable
     value. `max_drop` replaces the spec's `publish.max_drop`. `progress` is called at each pass
     with its name and its rows, or None, and returns a function to call with each batch's rows.

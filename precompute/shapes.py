@@ -14,6 +14,8 @@ from ..tiles.dimensions.bins import CategoryDimension, Dimension
 
 
 class Joined(NamedTuple):
+    """Shapes as a cube stores them."""
+
     content: bytes
     warning: str | None
 

@@ -37,10 +37,9 @@ def test_python():
     trees[ROOT / "viewer/notebook.py"].body[:] = [
         node for node in trees[ROOT / "viewer/notebook.py"].body if isinstance(node, ast.ImportFrom)
     ]
-    assert_downwards(
-        {p: set(python_imports(p, ast.walk(t))) for p, t in trees.items()}, ROOT, PYTHON
-    )
-    TopologicalSorter({p: set(python_imports(p, t.body)) for p, t in trees.items()}).prepare()
+    graph = {p: set(python_imports(p, ast.walk(t))) for p, t in trees.items()}
+    assert_downwards(graph, ROOT, PYTHON)
+    TopologicalSorter(graph).prepare()
 
 
 def test_client():

@@ -64,6 +64,8 @@ def write_plane(store: Store, plane: Plane) -> StoredPlane:
 
 
 class Cube:
+    """One build's manifest, with its files read on demand."""
+
     def __init__(self, store: Store, build: str) -> None:
         self.store = store
         self.build = build

@@ -10,6 +10,8 @@ from .record import FORMAT, Record
 
 
 class Pointer(Record):
+    """cube.json, which names the current build and the kept ones."""
+
     format: int = FORMAT
     manifest: str
     earlier: list[str] = []
@@ -27,6 +29,8 @@ class StoredPlane(Record):
 
 
 class StoredCells(Record):
+    """A dense array of cells, as PNG files."""
+
     shape: tuple[int, ...]
     planes: dict[str, StoredPlane]
 
@@ -43,6 +47,8 @@ class StoredTile(StoredCells):
 
 
 class StoredPatch(StoredCells):
+    """A part of one zoom level, from the slots in `start`."""
+
     start: tuple[int, ...]
 
 

@@ -47,6 +47,8 @@ class Link(NamedTuple):
 
 @dataclass(frozen=True)
 class Plan:
+    """What a build will precompute, and what it leaves to scans."""
+
     tiles: list[TileLayout]
     totals: list[TileLayout]
     """Each chart with no brush: rolled up from the tiles, so that the first paint is small."""

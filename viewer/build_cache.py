@@ -23,6 +23,8 @@ class Unreadable(TilecubeError):
 
 
 class BuildCache:
+    """Holds a cube's kept builds open, so that a page keeps its build through a refresh."""
+
     def __init__(self, location: str | os.PathLike[str]) -> None:
         self.store = Store(location)
         self._builds: dict[str, Cube] = {}

@@ -31,13 +31,13 @@ class _Reported(Model):
 class Viewer:
     """A running viewer. It displays itself as a cell's last value."""
 
-    def __init__(self, cube: Any, frame: Any, held: ExitStack, height: int, address: str) -> None:
+    def __init__(self, cube: Any, data: Any, held: ExitStack, height: int, address: str) -> None:
         builds = BuildCache(cube)
         builds.announced["notebook"] = True
         self.selection: dict[str, Any] = {}
         self._where: Filters = {}
-        self._frame, self._height, self._manifest = frame, height, builds.current().manifest
-        # Other users of the machine cannot guess the path. A cookie would not work in a frame.
+        self._data, self._height, self._manifest = data, height, builds.current().manifest
+        # Other users of the machine cannot guess the path. A cookie would not work in an iframe.
         secret = secrets.token_urlsafe(16)
         app = serve_cubes({"": builds}, secret, hosts=None if address else ())
 
@@ -56,20 +56,20 @@ class Viewer:
         self._finish = weakref.finalize(self, held.pop_all().close)
 
     def filter(self, frame: Any = None) -> Any:
-        """The rows of a pandas, Polars or Arrow frame that are selected in the page.
+        """The rows of a pandas, Polars or Arrow table that are selected in the page.
 
-        Without an argument, those of the frame that is shown.
+        Without an argument, those of the dataframe that is shown.
         """
         from ..precompute.selected_rows import selected_rows
 
-        frame = self._frame if frame is None else frame
+        frame = self._data if frame is None else frame
         if frame is None:
             raise InputError("no frame is shown. Pass the one to filter.")
         mask = selected_rows(self._manifest, self._where, frame)
         return frame[mask] if hasattr(frame, "iloc") else frame.filter(mask)
 
     def close(self) -> None:
-        """Stop the server, and remove the cube if it was made for a frame."""
+        """Stop the server, and remove the cube if it was made for a dataframe."""
         self._finish()
 
     def _repr_html_(self) -> str:
@@ -82,9 +82,9 @@ class Viewer:
 def show(
     data: Any, spec: SpecLike | None = None, *, height: int = 720, address: str = ""
 ) -> Viewer:
-    """Show a cube, a file, or a pandas, Polars or Arrow frame in a notebook.
+    """Show a cube, a file, or a pandas, Polars or Arrow table in a notebook.
 
-    A frame or file is built with `spec`, or else with an inferred one. The result's `selection` is
+    Rows are built with `spec`, or else with an inferred one. The result's `selection` is
     the page's, and its `url` opens the page in a tab. Where the kernel is on another machine,
     `address` says how the browser reaches its port, such as "/proxy/{port}/".
     """

@@ -14,15 +14,16 @@ from .api.coordinator import Coordinator, Producer
 from .api.downloads import attachment
 from .api.objects import ObjectsRequest, objects_producer
 from .api.refine import RefineRequest, refine_producer
-from .api.requests import StreamRequest, producer, read_request
+from .api.requests import read_request
 from .api.rows import PageRequest, PointsRequest, page_producer, points_producer
+from .api.stream import StreamRequest, stream_producer
 from .build_cache import BuildCache
 
 ASSETS = Path(__file__).parent / "assets"
 
 _TYPES = {"tiles": "image/png", "manifests": "application/json", "shapes": "application/json"}
 _STREAMS: dict[str, tuple[type[Any], Callable[[Any, Cube, Engine | None], Producer]]] = {
-    "stream": (StreamRequest, producer),
+    "stream": (StreamRequest, stream_producer),
     "refine": (RefineRequest, refine_producer),
     "rows": (PageRequest, page_producer),
     "points": (PointsRequest, points_producer),

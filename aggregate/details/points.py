@@ -15,6 +15,8 @@ from .listed_columns import listed_schema, table_of
 
 
 class Points(NamedTuple):
+    """The rows that have been found in a window so far."""
+
     matched: int
     pieces: list[tuple[Floats, pa.Table]]
     """Rows of x, y and the row's number, with the details. Empty past the limit."""

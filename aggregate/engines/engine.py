@@ -15,10 +15,14 @@ Result = TypeVar("Result")
 
 
 class Counter(Protocol):
+    """Counts rows for a progress bar."""
+
     def add(self, term: int, /) -> None: ...
 
 
 class Engine(ABC):
+    """Spreads the items of a fold over workers, and merges their states."""
+
     workers: int
     """How many items it works on at once."""
     first_round = 2**18

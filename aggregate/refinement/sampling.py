@@ -23,6 +23,8 @@ _RISK = 0.05
 
 
 class Estimates(NamedTuple):
+    """What the samples so far say of each group."""
+
     values: Array
     """For each bin, with NaN where no row has been seen."""
     unsure: Array

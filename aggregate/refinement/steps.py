@@ -47,6 +47,8 @@ class Pace:
 
 @dataclass(frozen=True)
 class Step:
+    """One picture of a refinement."""
+
     step: int
     exact: bool
     """True for the last step, which is the chart itself."""

@@ -17,6 +17,8 @@ _LEFT_OUT = np.empty(0)
 
 
 class TileQuery(NamedTuple):
+    """A tile to make, of the rows that pass some filters."""
+
     layout: TileLayout
     where: Filters = {}
 

@@ -25,6 +25,8 @@ _DAY = 86_400
 
 @dataclass(frozen=True)
 class Draft:
+    """A suggested spec, with what there is to say about it."""
+
     spec: dict[str, Any]
     unused: dict[str, str]
     """The columns that were left out, and why."""
@@ -49,7 +51,7 @@ class Draft:
 
 
 def draft(data: Any, options: Mapping[str, Any] | None = None) -> Draft:
-    """`data` is a path or a frame. `options` are keys of the spec's `source`."""
+    """`data` is a path or a dataframe. `options` are keys of the spec's `source`."""
     is_path = isinstance(data, str | os.PathLike)
     path = os.fspath(data) if is_path else "table"
     source = ({"path": path} if is_path else {}) | dict(options or {})

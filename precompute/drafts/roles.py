@@ -35,6 +35,8 @@ _PLACES: dict[Kind, tuple[set[str], int, int]] = {
 
 @dataclass(frozen=True)
 class Role:
+    """What a column is good for in a dashboard."""
+
     kind: Kind
     distinct: int
     appeal: float

@@ -27,6 +27,8 @@ from .segments import Sorter, check_place, regroup
 
 
 class Built(NamedTuple):
+    """What the layers add to a build's ledger and manifest."""
+
     indexes: dict[str, StoredIndex]
     canvases: dict[str, Described]
     warnings: list[str]

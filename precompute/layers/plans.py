@@ -13,6 +13,8 @@ from ..sources import Field
 
 
 class Located(NamedTuple):
+    """A layer, with its place in the spec."""
+
     canvas: str
     number: int
     layer: LayerSpec

@@ -14,6 +14,8 @@ from ..sources import SourcePart
 
 @dataclass(frozen=True)
 class Changes:
+    """How the spec and the source differ from those of the build before."""
+
     to_read: list[SourcePart]
     """Parts that are new or changed."""
     kept: dict[str, StoredPart] = field(default_factory=dict)

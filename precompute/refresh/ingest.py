@@ -44,6 +44,8 @@ class Ingested:
 
 @dataclass
 class Ingest(Fold[Ingested, Split]):
+    """Reads splits of the source, writes their tablets and folds them."""
+
     spec: Spec
     job: PlanJob
     store: Store

@@ -14,6 +14,8 @@ from ...tiles.tile import Tile
 
 
 class Folded(NamedTuple):
+    """All that a plan asks for, over some of the rows."""
+
     tiles: list[Tile]
     pyramids: list[SortedCells]
 

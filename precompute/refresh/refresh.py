@@ -38,6 +38,8 @@ class _Surveyed(Record):
 
 @dataclass(frozen=True)
 class Refreshed:
+    """A build that is ready to publish."""
+
     manifest: Manifest
     plan: Plan
     rows_read: int

@@ -44,6 +44,8 @@ class _Refold(Fold[Folded, StoredTablet]):
 
 @dataclass(frozen=True)
 class Reuse:
+    """Takes what it can from the build before, and folds the rest from its tablets."""
+
     before: Cube
     changes: Changes
     engine: Engine

@@ -53,6 +53,8 @@ def _find_kind(name: str) -> Kind | None:
 
 @dataclass(frozen=True)
 class Aggregate:
+    """A kind of aggregate, applied to one measure."""
+
     name: str
     of: str = ""
     """The measure, or for a percentile the number dimension."""

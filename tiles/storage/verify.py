@@ -15,6 +15,8 @@ from .store import DamagedCube, Store
 
 
 class Verdict(NamedTuple):
+    """What was checked, and what is wrong with it."""
+
     rows: int
     files: int
     problems: list[str]

@@ -30,6 +30,8 @@ EVERYWHERE = Box(-np.inf, -np.inf, np.inf, np.inf)
 
 
 class Found(NamedTuple):
+    """The answer to a request for the objects in a box."""
+
     matched: int
     """How many objects there are. It may be more than there are `ids`."""
     estimated: bool

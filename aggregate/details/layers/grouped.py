@@ -33,6 +33,8 @@ class _Placed(NamedTuple):
 
 
 class GroupedLayer:
+    """A layer with one object for each occupied cell of its `by` dimensions."""
+
     def __init__(self, layer: Mapping[str, Any], engine: Engine | None) -> None:
         self._layer, self._engine = layer, engine
         # A pan asks for another box of the same cells, which should not cost another scan.

@@ -27,6 +27,8 @@ _SLACK = 1e-9
 
 
 class IndexedLayer:
+    """A layer with one object for each row."""
+
     def __init__(self, cube: Cube, layer: Mapping[str, Any]) -> None:
         stored = cube.ledger.indexes[layer["index"]].segments
         self._layer, self._segments = layer, [Segment(cube.store, each) for each in stored]

@@ -72,6 +72,8 @@ def merged(job: Fold[Any, Any], packed: Iterable[bytes]) -> Any:
 
 
 class FirstOf(AccumulatorParam[bytes]):
+    """An accumulator that keeps the first error."""
+
     def zero(self, value: bytes) -> bytes:
         return b""
 

@@ -89,11 +89,13 @@ class Tile:
         self.expect(other.rows)
         # Last to first, because a part is rebased by its needs as they were.
         for name, plane in reversed(self.planes.items()):
-            if (part := part_of(name)).rebase:
-                mine, theirs = self._needs(name), other._needs(name)
+            part = part_of(name)
+            part.merge(plane, other.planes[name], out=plane, casting="unsafe")
+            if part.rebase:
+                mine, theirs, uniform = self._needs(name), other._needs(name), plane == 0
                 both = [np.add(a, b, dtype=float) for a, b in zip(mine, theirs, strict=True)]
                 plane += part.rebase(*mine, *both) + part.rebase(*theirs, *both)
-            part.merge(plane, other.planes[name], out=plane, casting="unsafe")
+                _drop_noise(part, plane, uniform, both)
         return self
 
     def subtract(self, other: "Tile") -> "Tile | None":
@@ -111,6 +113,7 @@ class Tile:
                 both = self._needs(name)
                 plane -= part.rebase(*rest._needs(name), *both)
                 plane -= part.rebase(*other._needs(name), *both)
+                plane[whole == 0] = 0
             occupied = rest.planes[N.plane(measure)] >= part.fewest
             # What is left of a much larger sum is mostly that sum's rounding error.
             if (occupied & (np.abs(plane) < np.abs(whole) * 1e-5)).any():
@@ -127,9 +130,12 @@ class Tile:
         """`reduce` makes one cell of each group, and `expand` gives each cell its group's."""
         merged = Tile(self.dimensions, {}, self.rows)
         for name, plane in self.planes.items():
-            if (part := part_of(name)).rebase:
-                plane = plane + part.rebase(*self._needs(name), *map(expand, merged._needs(name)))
-            merged.planes[name] = reduce(part, plane)
+            part = part_of(name)
+            merged.planes[name] = own = reduce(part, plane)
+            if part.rebase:
+                group, uniform = merged._needs(name), own == 0
+                own += reduce(part, part.rebase(*self._needs(name), *map(expand, group)))
+                _drop_noise(part, own, uniform, group)
         return merged
 
     def map(self, change: Callable[[str, Plane], Plane]) -> "Tile":
@@ -168,6 +174,13 @@ class Tile:
             return moved
 
         return self.map(move)
+
+
+def _drop_noise(part: Part, plane: Plane, uniform: Plane, needs: list[Plane]) -> None:
+    """`uniform` marks the groups whose cells were each without spread before they merged."""
+    if part.noise and (suspect := uniform & (plane > 0)).any():
+        own = plane[suspect]
+        plane[suspect] = np.where(own < part.noise(*(need[suspect] for need in needs)), 0, own)
 
 
 def _type_of(part: Part) -> type:

@@ -11,7 +11,7 @@ import pyarrow as pa
 from numba import njit
 from numpy.typing import DTypeLike, NDArray
 
-from ...specs.aggregates.parts import M2, MAX, MIN, SUM
+from ...specs.aggregates.parts import M2, MAX, MIN, MOST_ROUNDINGS, ROUNDING, SUM
 
 Array = NDArray[Any]
 Four = tuple[Array, Array, Array, Array]
@@ -86,7 +86,9 @@ def measure(n: Array, planes: Four, slots: Four, strides: Array, values: Array) 
                 # Welford's update: a sum of squares would cancel for values far from zero.
                 k = np.float64(seen)
                 gap = x * k - total[cell]
-                m2[cell] += gap * gap / (k * (k + 1))
+                # Sums round, so a value may differ from the mean of others that all equal it.
+                if m2[cell] or not abs(gap) < k * min(k - 1, MOST_ROUNDINGS) * ROUNDING * abs(x):
+                    m2[cell] += gap * gap / (k * (k + 1))
             if len(total):
                 total[cell] += x
             if len(low):

@@ -71,7 +71,8 @@ def deviation(seen: Seen) -> Estimate:
     """Its interval holds for values that are roughly normal."""
     n = seen.part(N)
     value = np.sqrt(seen.part(M2) / np.where(n > 1, n - 1, np.nan))
-    return seen.within(value, lambda: value / np.sqrt(2 * (n - 1)))
+    found = seen.within(value, lambda: value / np.sqrt(2 * (n - 1)))
+    return found._replace(low=np.maximum(found.low, 0))
 
 
 def lowest(seen: Seen) -> Estimate:

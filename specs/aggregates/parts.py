@@ -17,6 +17,11 @@ from ..errors import InputError, quote, suggest
 
 Plane = NDArray[Any]
 
+ROUNDING = 2.0**-53
+"""How far each value that is summed may move a mean, relative to its size."""
+MOST_ROUNDINGS = 2.0**20
+"""Longer sums are made of shorter ones, since a tablet has about this many rows."""
+
 
 @dataclass(frozen=True)
 class Part:
@@ -33,6 +38,8 @@ class Part:
     """The parts that must be stored with it."""
     rebase: Callable[..., Plane] | None = None
     """What a cell gains before it merges, given its `needs` and then those of the whole group."""
+    noise: Callable[..., Plane] | None = None
+    """The most that rounding alone gives a group of equal values, given the group's `needs`."""
     is_count: bool = False
 
     def plane(self, measure: str) -> str:
@@ -43,13 +50,19 @@ def _from_group_mean(n: Plane, total: Plane, group_n: Plane, group_total: Plane)
     return n * (total / np.maximum(n, 1) - group_total / np.maximum(group_n, 1)) ** 2
 
 
+def _m2_of_rounding(n: Plane, total: Plane) -> Plane:
+    return (np.minimum(n, MOST_ROUNDINGS) * ROUNDING * total) ** 2 / n
+
+
 ROWS = Part("count", lambda _: 1, is_count=True)
 N = Part("n", lambda _: 1, is_count=True)
 """The rows that have a value."""
 SUM = Part("sum", lambda value: value, needs=(N,))
 MIN = Part("min", lambda value: value, np.minimum, np.inf, invert=None, needs=(N,))
 MAX = Part("max", lambda value: value, np.maximum, -np.inf, invert=None, needs=(N,))
-M2 = Part("m2", lambda _: 0, fewest=2, needs=(N, SUM), rebase=_from_group_mean)
+M2 = Part(
+    "m2", lambda _: 0, fewest=2, needs=(N, SUM), rebase=_from_group_mean, noise=_m2_of_rounding
+)
 """Squared distances from the cell's own mean. Plain squares would cancel, far from zero."""
 
 PARTS = {part.name: part for part in (ROWS, N, SUM, MIN, MAX, M2)}

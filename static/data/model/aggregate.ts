@@ -41,7 +41,7 @@ interface Traits {
   alwaysListed: boolean;
 }
 
-/** `totals` has a cell's `parts`, and then its `sampledParts`. docs/http.md has the formulas. */
+/** `totals` has a cell's `parts`, and then its `sampledParts`. tests/cases pins the formulas. */
 interface Definition extends Traits {
   value(totals: readonly number[]): number;
   /** The 95% interval around the value, which is already scaled. */
@@ -148,7 +148,10 @@ const DEFINITIONS = {
     alwaysListed: false,
     value: ([n, , m2]) => Math.sqrt(m2 / (n - 1)),
     // Holds for values that are roughly normal.
-    interval: (value, [n], sample) => around(value, value / Math.sqrt(2 * (n - 1)), sample),
+    interval(value, [n], sample) {
+      const [low, high] = around(value, value / Math.sqrt(2 * (n - 1)), sample);
+      return [Math.max(low, 0), high];
+    },
   },
 } satisfies Record<string, Definition>;
 

@@ -51,5 +51,6 @@ vec3 deviationOf(float n, uvec4 total, int cell) {
   // Only a spread that is small beside the values themselves needs the slow way.
   if (m2 <= 3e4 * quick.y) m2 = visitM2(cell);
   float deviation = sqrt(m2 / (n - 1.0));
-  return around(deviation * twoTo(ivec4(spreadUnit - unit)).x, deviation / sqrt(2.0 * (n - 1.0)));
+  float value = deviation * twoTo(ivec4(spreadUnit - unit)).x;
+  return max(around(value, deviation / sqrt(2.0 * (n - 1.0))), 0.0);
 }

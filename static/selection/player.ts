@@ -1,7 +1,8 @@
 import { Emitter } from "../data/emitter";
 import type { Cube } from "../data/model/cube";
-import { type Pace, Recording } from "../data/transport/recording";
-import { BLOCK_MEAN, type Step, stepAfter, tableOf } from "../data/transport/steps";
+import { LatestRequest } from "../data/transport/latest-request";
+import { type Pace, type RefineParams, recordSteps } from "../data/transport/recording";
+import { BLOCK_MEAN, type Change, type Step, stepAfter, tableOf } from "../data/transport/steps";
 import type { Feed, Reading } from "./feed";
 import type { Selection } from "./selection";
 
@@ -23,15 +24,14 @@ export interface Shown {
 export class Player {
   /** `live` plays only until the feed is exact. The other two are the viewer's doing. */
   mode: "live" | "playing" | "paused" = "live";
-  recording?: Recording;
+  readonly recording: LatestRequest<RefineParams, Change[]>;
   shown?: Shown;
   readonly changed = new Emitter();
 
   pace: Pace = DEFAULT_PACE;
 
   private watched = false;
-  private asked = "";
-  /** What `mode` and `position` are for. Unlike `asked`, it outlasts a time out of sight. */
+  /** What `mode` and `position` are for. Unlike the recording, it outlasts a time out of sight. */
   private subject = "";
   private position = 1;
   private timer = 0;
@@ -45,16 +45,14 @@ export class Player {
     private readonly tickMs: () => number,
     signal: AbortSignal,
   ) {
-    feed.changed.listen(() => this.update(), signal);
-    selection.handled.listen(() => this.update(), signal);
-    signal.addEventListener("abort", () => {
-      this.recording?.stop();
-      clearTimeout(this.timer);
-    });
+    this.recording = new LatestRequest((params, ended) => recordSteps(cube, params, ended), signal);
+    for (const news of [feed.changed, selection.handled, this.recording.changed])
+      news.listen(() => this.update(), signal);
+    signal.addEventListener("abort", () => clearTimeout(this.timer));
   }
 
   get steps(): number {
-    return this.recording?.changes.length ?? 0;
+    return this.recording.answer?.length ?? 0;
   }
 
   /** The step that it is paused at. */
@@ -63,12 +61,12 @@ export class Player {
   }
 
   get busy(): boolean {
-    return this.recording?.state === "running" || this.timer !== 0;
+    return this.timer !== 0;
   }
 
   /** Whether the chart is to show a step that has not come yet. */
   get waiting(): boolean {
-    return this.stepping && !this.shown && this.recording?.state === "running";
+    return this.stepping && !this.shown && this.recording.state === "running";
   }
 
   /** Whether it moves on by itself. */
@@ -95,14 +93,13 @@ export class Player {
 
   /** Past the last step is the chart itself. */
   seek(position: number): void {
-    const past = position > this.steps && this.recording?.state !== "running";
+    const past = position > this.steps && this.recording.state !== "running";
     if (past && this.feed.state === "exact") this.enter("live");
     else this.enter("paused", Math.max(Math.min(position, this.steps), 1));
   }
 
   /** Pauses at a step of whatever it records now or next, or without one returns to the chart. */
   cue(step: number | undefined, pace: Pace): void {
-    if (JSON.stringify(pace) !== JSON.stringify(this.pace)) this.asked = "";
     Object.assign(this, { pace, subject: "" });
     this.enter(step ? "paused" : "live", step);
   }
@@ -118,39 +115,34 @@ export class Player {
 
   /** Records again, and plays. */
   restart(pace = this.pace): void {
-    this.pace = pace;
-    Object.assign(this, { asked: "", mode: "live", position: 1 });
+    this.recording.ask(undefined);
+    Object.assign(this, { pace, mode: "live", position: 1 });
     this.update();
     this.play();
   }
 
-  update(): void {
-    const { feed, selection } = this;
-    const axes = feed.totals?.question.axes;
+  private update(): void {
+    const { feed, selection, recording, held } = this;
     // A drag is answered locally, and would otherwise cost a request for each move.
     const able = !selection.dragging && !["loading", "failed", "unavailable"].includes(feed.state);
-    if (!able && !this.asked) return;
+    const active = () => this.shown !== undefined || recording.state !== "idle";
+    const wasActive = active();
+    const dimensions = feed.totals?.question.axes ?? [];
     const where = Object.fromEntries(feed.filters);
-    const request = { dimensions: axes ?? [], value: feed.subject.aggregate.name, where };
-    const asked = able ? JSON.stringify(request) : "";
-    const before = [this.shown, this.recording];
-    const { held } = this;
-    if (able && this.subject && asked !== this.subject)
-      Object.assign(this, { mode: "live", position: 1 });
-    if (able) this.subject = asked;
-    if (asked !== this.asked) {
-      this.recording?.stop();
-      this.asked = asked;
-      this.recording = this.shown = undefined;
+    const params = { dimensions, value: feed.subject.aggregate.name, where };
+    if (able) {
+      const subject = JSON.stringify(params);
+      if (this.subject && subject !== this.subject)
+        Object.assign(this, { mode: "live", position: 1 });
+      this.subject = subject;
     }
-    if (!able || feed.state === "stopped" || !(this.stepping || this.watched)) {
-      this.recording?.stop();
-    } else if (!this.recording || this.recording.state === "stopped") {
-      this.recording = new Recording(this.cube, { ...request, ...this.pace }, () => this.update());
-    }
-    this.show(request.dimensions);
+    if (recording.ask(able ? { ...params, ...this.pace } : undefined)) this.shown = undefined;
+    recording.wake(this.stepping || this.watched);
+    if (feed.state === "stopped") recording.stop();
+    else if (recording.state === "stopped") recording.retry();
+    this.show(dimensions);
     this.schedule();
-    if (this.recording || before.some(Boolean) || held !== this.held) this.changed.emit();
+    if (wasActive || active() || held !== this.held) this.changed.emit();
   }
 
   private enter(mode: Player["mode"], position = this.shown?.step.number ?? 1): void {
@@ -163,14 +155,13 @@ export class Player {
   private show(axes: readonly string[]): void {
     const { recording, steps } = this;
     // A cued step may be from a build that had more.
-    if (recording?.state === "complete")
-      this.position = Math.max(Math.min(this.position, steps), 1);
+    if (recording.state === "complete") this.position = Math.max(Math.min(this.position, steps), 1);
     const { position } = this;
-    const ended = recording?.state === "failed" || (recording?.state === "complete" && steps === 0);
+    const ended = recording.state === "failed" || (recording.state === "complete" && steps === 0);
     if (ended) this.mode = "live";
-    if (!recording || ended || !this.stepping) this.shown = undefined;
-    else if (position <= steps && position !== this.shown?.step.number) {
-      const step = stepAfter(recording.changes.slice(0, position));
+    if (recording.state === "idle" || ended || !this.stepping) this.shown = undefined;
+    else if (recording.answer && position <= steps && position !== this.shown?.step.number) {
+      const step = stepAfter(recording.answer.slice(0, position));
       const dimensions = axes.map((name) => this.cube.dimension(name));
       const question = { axes, free: [], where: new Map(), aggregate: BLOCK_MEAN };
       const reading = { table: tableOf(step, dimensions), question, filters: new Map() };
@@ -179,7 +170,7 @@ export class Player {
   }
 
   private schedule(): void {
-    const ends = this.mode === "playing" && this.recording?.state === "complete";
+    const ends = this.mode === "playing" && this.recording.state === "complete";
     if (this.shown && this.playing && (this.position < this.steps || ends)) {
       this.timer ||= setTimeout(() => this.advance(), this.tickMs());
     } else {

@@ -1,7 +1,6 @@
 import type { Cube } from "../model/cube";
-import type { Frame } from "./frames";
+import { postForFrames } from "./post";
 import type { Change } from "./steps";
-import { StreamRequest } from "./stream-request";
 
 /** What the first step draws, and how many times less each later one does. */
 export interface Pace {
@@ -10,25 +9,20 @@ export interface Pace {
   decay: number;
 }
 
-interface RefineRequest extends Pace {
+export interface RefineParams extends Pace {
   dimensions: readonly string[];
   value: string;
   where: object;
 }
 
-/** The steps of one refinement, kept as they arrive. */
-export class Recording extends StreamRequest<Change> {
-  readonly changes: Change[] = [];
-
-  constructor(cube: Cube, request: RefineRequest, changed: () => void) {
-    super(cube, "refine", request, changed);
-  }
-
-  protected take({ header }: Frame<Change>): boolean {
-    if (header.exact) return true;
+/** Gives the steps of one refinement so far, each time that another arrives. */
+export async function* recordSteps(cube: Cube, params: RefineParams, signal: AbortSignal) {
+  const changes: Change[] = [];
+  for await (const { header } of postForFrames<Change>(cube, "refine", params, signal)) {
+    if (header.exact) continue;
     // From here the server only reads on to the exact chart, which the page's own scan brings.
-    if (header.step === undefined) return false;
-    this.changes.push(header);
-    return true;
+    if (header.step === undefined) return;
+    changes.push(header);
+    yield changes;
   }
 }

@@ -1,6 +1,6 @@
 import { asError, Unreachable } from "../../data/transport/http";
 import { readPointer } from "../../data/transport/read-cube";
-import { type Context, scansOf } from "../../views/core/view";
+import type { Context } from "../../views/core/view";
 import { button } from "../../views/dom/elements";
 import type { Notices } from "./notices";
 import type { Problem } from "./problem";
@@ -21,8 +21,9 @@ export function watchServer(
   problem: Problem,
   reload: () => void,
 ): void {
-  const { cube, source, selection, stage } = context;
-  const outage = () => [...source.requests, ...scansOf(context)].some(cutOff);
+  const { cube, source, selection, stage, members } = context;
+  const viewRequests = () => [...members.values()].flatMap(({ requests = [] }) => [...requests]);
+  const outage = () => [...source.requests, ...viewRequests()].some(cutOff);
   const pause = cube.pointer.watch ? WATCH_MS : POLL_MS;
   let offered = cube.pointer.manifest;
   let timer = setTimeout(poll, pause);
@@ -39,7 +40,7 @@ export function watchServer(
     const { manifest } = pointer;
     problem.show(pointer.problem);
     source.retry(cutOff);
-    for (const scan of scansOf(context).filter(cutOff)) scan.retry();
+    for (const request of viewRequests().filter(cutOff)) request.retry();
     if (manifest === offered) return;
     offered = manifest;
     if (pointer.watch) reload();

@@ -1,15 +1,5 @@
-import type { FeedState } from "../../selection/feed";
-import { button, html, position, type Rectangle, setData, setText, svg } from "../dom/elements";
-
-export interface Status {
-  state: FeedState;
-  /** A few words beside the title. */
-  badge?: string;
-  /** A sentence over the plot. */
-  message?: string;
-}
-
-export const UPDATING: Status = { state: "updating", badge: "Updating…" };
+import { button, html, position, type Rectangle, setData, svg } from "../dom/elements";
+import { type Status, StatusNote } from "./status";
 
 /** A chart's elements: all that is not painted on the canvas. */
 export class Card {
@@ -24,35 +14,25 @@ export class Card {
   readonly surface = html("div", "surface");
   private readonly spacer = html("div");
   private readonly guides = svg("svg", { class: "guides", "aria-hidden": "true" });
-  private readonly badge = html("span", "badge");
-  private readonly message = html("p");
-  private readonly note: HTMLElement;
+  private readonly note: StatusNote;
   private readonly clear: HTMLElement;
-  private readonly retry: HTMLElement;
 
-  constructor(id: string, title: string, actions: { clear(): void; retry(): void }) {
+  constructor(title: string, actions: { clear(): void; retry(): void }) {
     const heading = html("h2", "", title);
     heading.title = title;
     this.clear = button("Clear", actions.clear, "link clear");
     this.clear.hidden = true;
-    this.retry = button("Retry", actions.retry);
-    this.note = html("div", "note", this.message, this.retry);
-    this.note.role = "status";
+    this.note = new StatusNote(actions.retry);
     this.surface.append(this.spacer);
     this.plot.append(this.guides);
-    this.body.append(this.plot, this.surface, this.note);
-    this.caption.append(heading, this.badge, this.clear);
+    this.body.append(this.plot, this.surface, this.note.element);
+    this.caption.append(heading, this.note.badge, this.clear);
     this.element.append(this.caption, this.key, this.body);
-    this.element.dataset.view = id;
-    this.show({ state: "loading" });
   }
 
-  show({ state, badge = "", message = "" }: Status): void {
-    setData(this.element, "state", state);
-    setText(this.badge, badge);
-    setText(this.message, message);
-    this.note.toggleAttribute("hidden", !message);
-    this.retry.toggleAttribute("hidden", state !== "failed");
+  show(status: Status): void {
+    setData(this.element, "state", status.state);
+    this.note.show(status);
   }
 
   offerClear(offered: boolean): void {

@@ -19,10 +19,10 @@ import { attachKeys } from "../interaction/keyboard/chart-keys";
 import { Zoom } from "../interaction/zoom/zoom";
 import type { Extent } from "../interaction/zoom/zoom-domain";
 import { canRefine, excuseRefinement, Refiner } from "../refinement/refiner";
-import type { Status } from "./card";
 import { Figure, type Rolled } from "./figure";
 import { type CellRecord, recordsOf } from "./records";
 import type { State } from "./state";
+import type { Status } from "./status";
 import type { Context, View } from "./view";
 
 export type { Rolled, Room };
@@ -55,7 +55,7 @@ export abstract class Chart extends Figure implements Brushable {
     if (canRefine(this) && !cube.pointer.live) excuseRefinement(this);
     else if (canRefine(this)) {
       this.refiner = new Refiner(this, context, signal);
-      this.refiner.player.changed.listen(() => this.fed(), signal);
+      this.refiner.player.changed.listen(() => this.refresh(), signal);
     }
     attachGestures(this, selection, signal);
     attachKeys(this, spec.title, context, signal);
@@ -70,8 +70,8 @@ export abstract class Chart extends Figure implements Brushable {
     return { steps: this.refiner?.state };
   }
 
-  get busy(): boolean {
-    return Boolean(this.zoom?.busy || (this.visible && this.refiner?.player.busy));
+  override get busy(): boolean {
+    return super.busy || Boolean(this.zoom?.busy || (this.visible && this.refiner?.player.busy));
   }
 
   get brushLayout(): PlotLayout | undefined {
@@ -140,7 +140,7 @@ export abstract class Chart extends Figure implements Brushable {
     this.layOut();
   }
 
-  paint(view: Viewport): void {
+  override paint(view: Viewport): void {
     const { layout: before, context } = this;
     // A later snapshot may be the first with rows in a slot beside the bins.
     if (this.zoom || this.laidOutOn !== this.feed.totals) this.layOut();
@@ -209,8 +209,8 @@ export abstract class Chart extends Figure implements Brushable {
     return this.refiner?.status() ?? super.status();
   }
 
-  protected override fed(): void {
-    super.fed();
+  protected override refresh(): void {
+    super.refresh();
     if (!this.layout && this.feed.totals) this.context.stage.rearrange();
   }
 

@@ -4,8 +4,6 @@ import type { ChartSpec } from "../../data/model/manifest";
 import { BLOCK_MEAN } from "../../data/transport/steps";
 import { type Cell, type RollUp, readCells, rollUp, unitFor } from "../../gpu/passes/rollup";
 import { Scratch } from "../../gpu/scratch";
-import type { Painter } from "../../gpu/stage";
-import type { Viewport } from "../../gpu/viewport";
 import { Feed, type Reading } from "../../selection/feed";
 import type { Focus } from "../../selection/selection";
 import { setData } from "../dom/elements";
@@ -13,10 +11,10 @@ import { aggregateTitle } from "../guides/labels";
 import type { TooltipContent } from "../guides/tooltip";
 import { ChartMenu } from "../saving/chart-menu";
 import type { Numbers } from "../saving/csv";
-import { Card, type Status } from "./card";
+import { CardView } from "./card-view";
 import { type CellRecord, figureRows, recordsOf } from "./records";
-import { obstacle, statusOf } from "./status";
-import { afterPaint, type Context, type Member, type View } from "./view";
+import { type Status, statusOf } from "./status";
+import type { Context } from "./view";
 
 /** A chart's numbers on the GPU. */
 export interface Rolled {
@@ -28,38 +26,25 @@ export interface Rolled {
   stepped?: boolean;
 }
 
-/**
- * An aggregate over one or two dimensions in a frame: it gets its tile and rolls it up. It leaves
- * the page when its signal aborts.
- */
-export abstract class Figure implements View, Member, Painter {
-  readonly card: Card;
+/** A view of an aggregate over one or two dimensions: it gets its tile and rolls it up. */
+export abstract class Figure extends CardView<ChartSpec> {
   readonly menu: ChartMenu;
   readonly feed: Feed;
   readonly focus?: Focus;
   /** At level 0. */
   readonly dimensions: Dimension[];
   readonly aggregate: Aggregate;
-  visible = false;
 
   private scratch?: Scratch;
-  private readers = 0;
 
-  constructor(
-    readonly spec: ChartSpec,
-    protected readonly context: Context,
-    private readonly signal: AbortSignal,
-  ) {
-    const { cube, source, selection, stage, display, members } = context;
+  constructor(spec: ChartSpec, context: Context, signal: AbortSignal) {
+    super(spec, context, signal);
+    const { cube, source, selection, stage, display } = context;
     const axes = spec.y === undefined ? [spec.x] : [spec.x, spec.y];
     this.dimensions = axes.map((name) => cube.dimension(name));
     this.aggregate = parseAggregate(spec.value);
     if (spec.brush !== false) this.focus = { owner: spec.id, dimensions: axes };
     this.feed = new Feed({ axes, aggregate: this.aggregate }, spec.id, source, selection, signal);
-    this.card = new Card(spec.id, spec.title, {
-      clear: () => this.focus && selection.brush(this.focus, []),
-      retry: () => this.retry(),
-    });
     const numbers = async () => new Map([[spec.id, await this.numbers()]]);
     this.menu = new ChartMenu(
       spec,
@@ -70,23 +55,9 @@ export abstract class Figure implements View, Member, Painter {
     this.card.caption.after(this.menu.element);
     this.element.classList.toggle("brushable", this.focus !== undefined);
 
-    this.feed.changed.listen(() => this.fed(), signal);
+    this.feed.changed.listen(() => this.refresh(), signal);
     display.changed.listen(() => stage.invalidate(this), signal);
-    members.set(spec.id, this);
-    stage.add(this, signal);
-    signal.addEventListener("abort", () => {
-      if (members.get(spec.id) === this) members.delete(spec.id);
-      this.scratch?.dispose();
-      this.element.remove();
-    });
-  }
-
-  get element(): HTMLElement {
-    return this.card.element;
-  }
-
-  get plot(): HTMLElement {
-    return this.card.plot;
+    signal.addEventListener("abort", () => this.scratch?.dispose());
   }
 
   /** Whether the spec has it. The build stores no pyramid or index for a chart that a viewer adds. */
@@ -94,38 +65,28 @@ export abstract class Figure implements View, Member, Painter {
     return this.context.cube.manifest.views.some(({ id }) => id === this.spec.id);
   }
 
-  abstract paint(view: Viewport): void;
-
-  place(visible: boolean): void {
-    this.visible = visible;
-    this.feed.wake(visible || this.readers > 0);
-  }
-
   async values(): Promise<object[]> {
     return (await this.numbers()).records;
   }
 
-  private async numbers(): Promise<Numbers> {
-    const { feed, context } = this;
-    this.readers++;
-    feed.wake(true);
-    try {
-      const waits = () =>
-        this.status().state === "updating" || (feed.state === "updating" && !this.standIn());
-      // Out of sight nothing was drawn, and `idle()` did not wait, so only the end will do.
-      const unseen = () => !this.visible && feed.state === "estimate";
-      await afterPaint(
-        context,
-        () => feed.state !== "loading" && !waits() && !unseen(),
-        this.signal,
-      );
+  override retry(): void {
+    this.context.source.retry();
+    super.retry();
+  }
+
+  private numbers(): Promise<Numbers> {
+    const { feed } = this;
+    const waits = () =>
+      this.status().state === "updating" || (feed.state === "updating" && !this.standIn());
+    // Out of sight nothing was drawn, and `idle()` did not wait, so only the end will do.
+    const unseen = () => !this.visible && feed.state === "estimate";
+    const take = () => {
       const rolled = this.roll();
-      if (!rolled?.selected) throw new Error(`${this.spec.id}: ${obstacle(feed, context.cube)}`);
+      if (!rolled?.selected) return undefined;
       const records = this.records(readCells(rolled.scratch, rolled.selected));
       return { records, exact: !rolled.stepped && !rolled.selected.reading.table.sample };
-    } finally {
-      feed.wake(--this.readers > 0 || this.visible);
-    }
+    };
+    return this.read(take, () => feed.state !== "loading" && !waits() && !unseen());
   }
 
   protected records(cellAt: (cell: number) => Cell | undefined): CellRecord[] {
@@ -185,8 +146,12 @@ export abstract class Figure implements View, Member, Painter {
     return { scratch, totals, selected, stepped };
   }
 
-  protected retry(): void {
-    this.context.source.retry();
+  protected update(): void {
+    this.feed.wake(this.awake);
+  }
+
+  protected override clear(): void {
+    if (this.focus) this.context.selection.brush(this.focus, []);
   }
 
   protected status(): Status {
@@ -196,9 +161,8 @@ export abstract class Figure implements View, Member, Painter {
     return status;
   }
 
-  protected fed(): void {
-    this.card.show(this.status());
+  protected override refresh(): void {
+    super.refresh();
     setData(this.element, "shifting", String(this.feed.shifting));
-    this.context.stage.invalidate(this);
   }
 }

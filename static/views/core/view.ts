@@ -1,12 +1,15 @@
+import type { Emitter } from "../../data/emitter";
+import type { Sample } from "../../data/model/aggregate";
 import type { Cube } from "../../data/model/cube";
 import type { Key } from "../../data/model/dimension";
+import type { TrackedRequest } from "../../data/transport/latest-request";
 import type { Source } from "../../data/transport/source";
-import type { StreamState } from "../../data/transport/stream-request";
 import type { Stage } from "../../gpu/stage";
 import type { Feed } from "../../selection/feed";
+import type { Depths } from "../../selection/keys";
 import type { Focus, Selection } from "../../selection/selection";
 import type { Tooltip } from "../guides/tooltip";
-import type { Zoom } from "../interaction/zoom/zoom";
+import type { Extent, ZoomDomain } from "../interaction/zoom/zoom-domain";
 import type { Display } from "./display";
 import type { State } from "./state";
 
@@ -19,18 +22,23 @@ export interface View {
   readonly parts?: Record<string, State<unknown> | undefined>;
 }
 
-/** A scan that a view runs by itself, outside the source. */
-export interface Scan {
-  readonly state: StreamState;
-  /** The share of the rows read. */
-  readonly progress: number;
-  readonly error?: Error;
+/** A request that reads every row, so that the toolbar shows its progress and can stop it. */
+interface Scan extends TrackedRequest {
+  readonly answer?: Sample;
   stop(): void;
-  /** Starts again after a stop or a failure. */
-  retry(): void;
 }
 
-/** What the page needs from anything that has a `data-view` id. */
+/** What the page needs from a chart's `Zoom`. */
+interface MemberZoom {
+  readonly zoomDomain: ZoomDomain;
+  readonly state: State<Extent>;
+  readonly changed: Emitter;
+  readonly extent: Extent;
+  viewport: Extent;
+  depths(name: string): Depths;
+}
+
+/** What the page needs from anything that has a `data-view` id. `Lifecycle` implements it. */
 export interface Member {
   /** Its state decides `idle()`, and which brushes a page without streams can hold. */
   readonly feed?: Feed;
@@ -43,10 +51,11 @@ export interface Member {
   readonly busy?: boolean;
   /** Why it cannot be drawn, whatever its feed says. */
   readonly failure?: string;
-  /** The page stops and resumes it with all others, and retries it after an outage. */
+  /** All that it loads besides tiles. */
+  readonly requests?: ReadonlySet<TrackedRequest>;
   readonly scan?: Scan;
   /** Absent if it does not pan and zoom. */
-  readonly zoom?: Zoom;
+  readonly zoom?: MemberZoom;
   values(): Promise<object[]>;
   locate?(keys: Record<string, Key>): DOMRect;
 }
@@ -65,12 +74,8 @@ export interface Context {
   pin(id: string): void;
 }
 
-/** A request too short to show progress, which the page need only know of once it has failed. */
-export const failedScan = (error: Error | undefined, retry: () => void): Scan | undefined =>
-  error && { state: "failed", progress: 0, error, stop() {}, retry };
-
-export const scansOf = ({ members }: Context): Scan[] =>
-  [...members.values()].flatMap(({ scan }) => scan ?? []);
+/** How far a scan has come. */
+export const shareRead = (sample?: Sample) => (sample?.total ? sample.rows / sample.total : 0);
 
 /**
  * Resolves after the first frame at which `done` holds. It rejects if that throws, if the stage

@@ -95,7 +95,7 @@ export class PlayBar {
     const { steps, recording, playing, shown } = player;
     if (playing) swap(this.play, this.pause);
     else swap(this.pause, this.play);
-    const [first] = recording?.changes ?? [];
+    const [first] = recording.answer ?? [];
     const features = first !== undefined && first.rows === first.total;
     slider.max = String(steps + 1);
     slider.valueAsNumber = position;
@@ -103,7 +103,7 @@ export class PlayBar {
     slider.ariaValueText = shown ? `${position} of ${steps}` : "The whole chart";
     // Where a tile holds the answer nothing is sampled.
     this.pace.hidden = this.chart.feed.tiled;
-    const error = recording?.error;
+    const { error } = recording;
     setText(this.problem, error?.message ?? "");
     this.failure.hidden = !error;
     slider.hidden = Boolean(error);

@@ -1,10 +1,9 @@
 import { REFINED_CELLS } from "../../data/model/limits";
 import type { Reading } from "../../selection/feed";
 import { Player } from "../../selection/player";
-import type { Status } from "../core/card";
-import { UPDATING } from "../core/card";
 import type { Figure } from "../core/figure";
 import type { State } from "../core/state";
+import { type Status, UPDATING } from "../core/status";
 import type { Context } from "../core/view";
 import { button, html } from "../dom/elements";
 import type { PlotLayout } from "../geometry/plot-layout";
@@ -53,6 +52,7 @@ export class Refiner {
     const refining = spec.progressive === "refine";
     const player = new Player(feed, context.cube, context.selection, refining, tick, signal);
     this.player = player;
+    chart.track(player.recording);
     this.unsure = new SparseBinDots(card.plot);
     const state = createSteps(refining);
     this.state = state;

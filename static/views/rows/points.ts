@@ -1,11 +1,11 @@
 import type { Column } from "../../data/model/columns";
 import { POINTS } from "../../data/model/limits";
 import { type Filters, joined } from "../../data/model/ranges";
-import { asError } from "../../data/transport/http";
+import type { LatestRequest } from "../../data/transport/latest-request";
 import { postForLastFrame } from "../../data/transport/post";
 import { filtersFor } from "../../selection/selection";
-import type { Card } from "../core/card";
-import { type Context, failedScan, type Scan } from "../core/view";
+import type { Figure } from "../core/figure";
+import type { Context } from "../core/view";
 import { clearedContext } from "../dom/context-2d";
 import { pointInWindow } from "../dom/coordinates";
 import { html, type Rectangle, setData, setText } from "../dom/elements";
@@ -14,6 +14,7 @@ import type { Point } from "../geometry/plot-layout";
 import { formatCount } from "../guides/labels";
 import { placesOf } from "./wording";
 
+/** A pan changes the window in every frame. */
 const SETTLE_MS = 200;
 const REACH = 7;
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
@@ -39,46 +40,40 @@ interface Found {
   columns: Column[];
 }
 
+interface Params {
+  body: object;
+  /** The brushes alone, spelled out. */
+  selection: string;
+}
+
 /** Single rows over a map or scatterplot, once few enough are in view. */
 export class Points {
   private readonly canvas = html("canvas", "points");
   private readonly note = html("span", "points-note");
   private readonly absence = html("span", "points-absent");
+  private readonly request: LatestRequest<Params, Found & Pick<Params, "selection">>;
   private found?: Found;
-  private error?: Error;
   private pixels: Point[] = [];
-  private asked = { window: "", selection: "" };
-  private request?: AbortController;
-  private timer = 0;
   private pointing = false;
 
-  /** `owner` is the chart's id, and `changed` is called when it should be painted again. */
   constructor(
-    private readonly card: Card,
-    private readonly owner: string,
+    private readonly chart: Figure,
     private readonly context: Context,
-    private readonly changed: () => void,
     signal: AbortSignal,
   ) {
+    const { cube, selection } = context;
     this.canvas.ariaHidden = "true";
-    this.note.hidden = true;
-    card.plot.prepend(this.canvas);
-    card.key.append(this.note);
-    this.absence.hidden = true;
-    card.plot.append(this.absence);
-    signal.addEventListener("abort", () => this.stop());
-  }
-
-  get busy(): boolean {
-    return this.request !== undefined && !this.context.selection.dragging;
-  }
-
-  get scan(): Scan | undefined {
-    return failedScan(this.error, () => {
-      this.error = undefined;
-      this.asked.window = "";
-      this.changed();
-    });
+    this.note.hidden = this.absence.hidden = true;
+    chart.plot.prepend(this.canvas);
+    chart.plot.append(this.absence);
+    chart.card.key.append(this.note);
+    const load = async (params: Params, aborted: AbortSignal) => {
+      const { header } = await postForLastFrame<Found>(cube, "points", params.body, aborted);
+      return { ...header, selection: params.selection };
+    };
+    this.request = chart.request(load, () => SETTLE_MS);
+    // A pause in a drag is not its end, and a drag makes no request.
+    selection.handled.listen(() => this.request.wake(!selection.dragging), signal);
   }
 
   /** Without a server, says so once there are few enough rows for dots. */
@@ -93,15 +88,17 @@ export class Points {
   /** Asks for the rows in sight, unless it has, and draws those it holds. Says whether it did. */
   show(pointWindow: PointWindow): boolean {
     if (!this.context.cube.pointer.live) return false;
-    const brushed = filtersFor(this.context.selection.brushes, this.owner);
-    const window = JSON.stringify([pointWindow.axes, [...pointWindow.filters]]);
+    const brushed = filtersFor(this.context.selection.brushes, this.chart.id);
     const selection = JSON.stringify([...brushed]);
+    const [x, y] = pointWindow.axes;
+    const where = Object.fromEntries(joined([...brushed, ...pointWindow.filters]));
+    this.request.ask({ body: { x, y, where }, selection });
+    const { shown, error } = this.request;
     // Points outlive a pan, since they are still true, but not a change of the selection.
-    if (selection !== this.asked.selection) this.found = undefined;
-    if (selection !== this.asked.selection || window !== this.asked.window) {
-      this.asked = { window, selection };
-      this.fetchSoon(pointWindow, brushed);
-    }
+    const valid = shown?.selection === selection && !shown.over && shown.x.length > 0;
+    this.found = valid ? shown : undefined;
+    // The bins are still right without the points, so the chart itself has not failed.
+    this.explain(error ? `Single ${this.context.cube.noun} could not be loaded.` : "");
     this.draw(pointWindow);
     return this.found !== undefined;
   }
@@ -118,7 +115,7 @@ export class Points {
     const others = near.filter(({ away }) => away - near[0].away < 0.5).length - 1;
     const rows = others ? [{ name: `Other ${cube.noun} here`, value: formatCount(others) }] : [];
     const places = placesOf(cube, this.found.columns, near[0].row);
-    tooltip.show({ places, rows }, pointInWindow(this.card.plot, [x, y]), () => {
+    tooltip.show({ places, rows }, pointInWindow(this.chart.plot, [x, y]), () => {
       this.pointing = false;
     });
     this.pointing = true;
@@ -130,40 +127,9 @@ export class Points {
     this.absence.hidden = !sentence;
   }
 
-  private stop(): void {
-    clearTimeout(this.timer);
-    this.request?.abort();
-    this.request = undefined;
-  }
-
-  private fetchSoon(pointWindow: PointWindow, brushed: Filters): void {
-    const {
-      axes: [x, y],
-      filters,
-    } = pointWindow;
-    const request = { x, y, where: Object.fromEntries(joined([...brushed, ...filters])) };
-    this.stop();
-    this.request = new AbortController();
-    const { signal } = this.request;
-    this.timer = setTimeout(async () => {
-      // A pause in a drag is not its end, and a drag makes no request.
-      if (this.context.selection.dragging) return this.fetchSoon(pointWindow, brushed);
-      const { cube } = this.context;
-      const outcome = await postForLastFrame<Found>(cube, "points", request, signal).catch(asError);
-      if (signal.aborted) return;
-      const header = outcome instanceof Error ? undefined : outcome.header;
-      this.error = outcome instanceof Error ? outcome : undefined;
-      // The bins are still right without the points, so the chart itself has not failed.
-      this.explain(this.error ? `Single ${cube.noun} could not be loaded.` : "");
-      this.request = undefined;
-      this.found = header && !header.over && header.x.length > 0 ? header : undefined;
-      this.changed();
-    }, SETTLE_MS);
-  }
-
   private draw(pointWindow: PointWindow): void {
     const { found, canvas, note } = this;
-    setData(this.card.element, "points", String(found !== undefined));
+    setData(this.chart.element, "points", String(found !== undefined));
     canvas.hidden = note.hidden = !found;
     this.pixels = found ? pixelsOf(found, pointWindow) : [];
     if (!found) return;

@@ -1,7 +1,6 @@
 import { recordAt } from "../../../data/model/columns";
 import type { Key } from "../../../data/model/dimension";
-import type { Status } from "../../core/card";
-import { UPDATING } from "../../core/card";
+import { type Status, UPDATING } from "../../core/status";
 import type { Context2D } from "../../dom/context-2d";
 import type { Point } from "../../geometry/plot-layout";
 import { formatCount } from "../../guides/labels";
@@ -34,18 +33,6 @@ export class Scene {
   constructor(setting: Setting) {
     this.canvas = setting.canvas;
     this.layers = this.canvas.layers.map((spec, index) => new LiveLayer(spec, index, setting));
-  }
-
-  get error(): Error | undefined {
-    return this.layers.find(({ error }) => error)?.error;
-  }
-
-  get ready(): boolean {
-    return this.layers.every(({ ready }) => ready);
-  }
-
-  stop(): void {
-    for (const { loader } of this.layers) loader?.stop();
   }
 
   draw(ctx: Context2D, camera: Camera, size: Size): void {
@@ -103,9 +90,10 @@ export class Scene {
   }
 
   status(camera: Camera, size: Size): Status {
-    const { layers, error } = this;
+    const { layers } = this;
+    const error = layers.find((layer) => layer.error)?.error;
     if (error) return { state: "failed", message: error.message };
-    if (!this.ready) {
+    if (!layers.every(({ ready }) => ready)) {
       const blank = this.drawn.every(({ marks }) => marks.length === 0);
       const first = blank && layers.every(({ loader }) => !loader?.shown.length);
       return first ? { state: "loading" } : UPDATING;

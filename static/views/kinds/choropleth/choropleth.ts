@@ -2,32 +2,29 @@ import type { Key } from "../../../data/model/dimension";
 import type { ChoroplethSpec } from "../../../data/model/manifest";
 import { contains, sameRanges, toggle } from "../../../data/model/ranges";
 import { type Words, wholeWords } from "../../../data/model/word-encoding";
-import { asError } from "../../../data/transport/http";
 import { byRegion, drawRegions } from "../../../gpu/marks/regions";
 import { readField, reduce } from "../../../gpu/passes/field";
 import { type Order, orderOf } from "../../../gpu/passes/gather";
 import { readCells } from "../../../gpu/passes/rollup";
 import type { Viewport } from "../../../gpu/viewport";
 import { slotOf } from "../../../selection/keys";
-import type { Status } from "../../core/card";
 import { Figure, type Rolled } from "../../core/figure";
 import { Shading } from "../../core/shading";
-import { type Context, failedScan, type Scan } from "../../core/view";
+import type { Status } from "../../core/status";
+import type { Context } from "../../core/view";
 import { boxInWindow, pointInWindow } from "../../dom/coordinates";
 import { html, svg } from "../../dom/elements";
 import type { Point } from "../../geometry/plot-layout";
 import { slotLabel } from "../../guides/labels";
 import { attachPicking } from "./picking";
 import { type Placed, RegionRaster } from "./region-raster";
-import { type Join, joinRegions, loadRegions, type Regions } from "./regions";
+import { joinRegions, loadRegions } from "./regions";
 import { Unmatched } from "./unmatched";
 
 const outlineOf = (placed: readonly Placed[]) => placed.map(({ outline }) => outline).join("");
 
 /** Regions, each coloured by the aggregate of the category's value that names it. */
 export class Choropleth extends Figure {
-  busy = true;
-
   private readonly shading: Shading;
   private readonly unmatched: Unmatched;
   private readonly paths = {
@@ -36,10 +33,12 @@ export class Choropleth extends Figure {
     chosen: svg("path", { class: "chosen" }),
     pointed: svg("path", { class: "pointed" }),
   };
-  private shapes?: { regions: Regions; join: Join };
+  private readonly download = this.request(async (name: string) => {
+    const regions = await loadRegions(this.context.cube.base, name);
+    return { regions, join: joinRegions(regions, this.dimensions[0]) };
+  });
   private drawn?: { key: string; raster: RegionRaster; order: Order; numbers: Words };
   private reported?: object;
-  private error?: Error;
 
   constructor(spec: ChoroplethSpec, context: Context, signal: AbortSignal) {
     super(spec, context, signal);
@@ -59,15 +58,12 @@ export class Choropleth extends Figure {
     selection.handled.listen(() => this.shading.stale && stage.invalidate(this), signal);
     attachPicking(this, context, signal);
     signal.addEventListener("abort", () => this.point());
-    void this.load(spec.regions);
+    this.download.changed.listen(() => stage.rearrange(), signal);
+    this.download.ask(spec.regions);
   }
 
-  get failure(): string | undefined {
-    return this.error?.message;
-  }
-
-  get scan(): Scan | undefined {
-    return failedScan(this.error, () => this.retry());
+  private get shapes() {
+    return this.download.answer;
   }
 
   get parts() {
@@ -142,7 +138,7 @@ export class Choropleth extends Figure {
     this.showBrush();
   }
 
-  paint(view: Viewport): void {
+  override paint(view: Viewport): void {
     const rolled = this.roll();
     if (!rolled || !this.drawn) return;
     const { theme } = this.context.display;
@@ -177,30 +173,12 @@ export class Choropleth extends Figure {
   }
 
   protected override status(): Status {
-    if (this.failure) return { state: "failed", message: this.failure };
+    const { error } = this.download;
+    if (error) return { state: "failed", message: error.message };
     return this.shapes ? super.status() : { state: "loading" };
   }
 
-  protected override retry(): void {
-    super.retry();
-    if (this.failure) void this.load((this.spec as ChoroplethSpec).regions);
-  }
-
   private readonly unpoint = (): void => this.paths.pointed.removeAttribute("d");
-
-  private async load(name: string): Promise<void> {
-    this.busy = true;
-    this.error = undefined;
-    try {
-      const regions = await loadRegions(this.context.cube.base, name);
-      this.shapes = { regions, join: joinRegions(regions, this.dimensions[0]) };
-    } catch (thrown) {
-      this.error = asError(thrown);
-    }
-    this.busy = false;
-    this.fed();
-    this.context.stage.rearrange();
-  }
 
   private report({ scratch, totals, selected = totals }: Rolled): void {
     if (!this.shapes || selected.reading === this.reported) return;

@@ -6,7 +6,7 @@ import { type Field, percentile, pool, readField, readMagnitudes } from "../../.
 import type { Viewport } from "../../../gpu/viewport";
 import { Chart, type Rolled, type Room } from "../../core/chart";
 import { Shading } from "../../core/shading";
-import type { Context, Scan } from "../../core/view";
+import type { Context } from "../../core/view";
 import { html, setText, svg } from "../../dom/elements";
 import { cssColour, faded, type Theme } from "../../dom/theme";
 import type { PlotLayout, Point } from "../../geometry/plot-layout";
@@ -40,22 +40,11 @@ export class GridChart extends Chart {
     this.nameY();
     this.card.key.append(this.yTitle, ...this.swatches, this.shading.legend.element);
     this.element.classList.add("grid");
-    if (takesPoints(this, context.cube)) {
-      const repaint = () => context.stage.invalidate(this);
-      this.points = new Points(this.card, spec.id, context, repaint, signal);
-    }
+    if (takesPoints(this, context.cube)) this.points = new Points(this, context, signal);
   }
 
   override get parts() {
     return { ...super.parts, colours: this.shading.legend.state };
-  }
-
-  get scan(): Scan | undefined {
-    return this.points?.scan;
-  }
-
-  override get busy(): boolean {
-    return super.busy || Boolean(this.points?.busy);
   }
 
   override point(at?: Point): void {

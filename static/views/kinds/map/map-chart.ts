@@ -4,7 +4,7 @@ import { latitude } from "../../../data/model/scales";
 import { readCells } from "../../../gpu/passes/rollup";
 import type { Viewport } from "../../../gpu/viewport";
 import type { Rolled, Room } from "../../core/chart";
-import type { Context, Scan } from "../../core/view";
+import type { Context } from "../../core/view";
 import { html, setText } from "../../dom/elements";
 import { bolder, type Theme } from "../../dom/theme";
 import type { PlotLayout, Point } from "../../geometry/plot-layout";
@@ -32,7 +32,7 @@ export class MapChart extends GridChart {
     const repaint = () => context.stage.invalidate(this);
     this.basemap = spec.basemap
       ? new Raster(spec.basemap, repaint)
-      : new Outlines(context.cube.base, repaint);
+      : new Outlines(context.cube.base, this);
     this.element.classList.add("map");
     const { key, body } = this.card;
     key.firstChild?.replaceWith(
@@ -43,12 +43,8 @@ export class MapChart extends GridChart {
     body.append(html("div", "margin", this.scaleBar.element, this.credit));
   }
 
-  override get scan(): Scan | undefined {
-    return super.scan ?? this.basemap.scan;
-  }
-
   override get busy(): boolean {
-    return super.busy || (this.visible && this.basemap.loading);
+    return super.busy || (this.visible && this.basemap.loading === true);
   }
 
   override paint(view: Viewport): void {

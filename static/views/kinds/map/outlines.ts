@@ -1,7 +1,7 @@
 import type { Range } from "../../../data/model/ranges";
 import { type Atlas, readAtlas } from "../../../data/transport/atlas";
-import { asError } from "../../../data/transport/http";
-import { failedScan, type Scan } from "../../core/view";
+import type { TrackedRequest } from "../../../data/transport/latest-request";
+import type { Lifecycle } from "../../core/lifecycle";
 import { clearedContext } from "../../dom/context-2d";
 import { html } from "../../dom/elements";
 import type { Basemap } from "./basemap";
@@ -40,28 +40,17 @@ async function prepare(base: URL, name: Atlas): Promise<Layer> {
 /** The default base map: land, coasts and borders from Natural Earth, which ship with the page. */
 export class Outlines implements Basemap {
   readonly element = html("canvas", "basemap");
-  private readonly pending = new Set<Atlas>();
-  private readonly failed = new Map<Atlas, Error>();
+  private readonly requests = new Map<Atlas, TrackedRequest>();
   private drawn = "";
 
   constructor(
     private readonly base: URL,
-    private readonly changed: () => void,
+    private readonly chart: Lifecycle,
   ) {}
 
   get credit(): string {
-    return this.failed.size > 0 ? "Some outlines could not be loaded" : "Natural Earth";
-  }
-
-  get scan(): Scan | undefined {
-    return failedScan([...this.failed.values()][0], () => {
-      this.failed.clear();
-      this.changed();
-    });
-  }
-
-  get loading(): boolean {
-    return this.pending.size > 0;
+    const failed = [...this.requests.values()].some(({ error }) => error);
+    return failed ? "Some outlines could not be loaded" : "Natural Earth";
   }
 
   show(spans: readonly Range[], width: number, height: number): void {
@@ -117,14 +106,11 @@ export class Outlines implements Basemap {
   }
 
   private load(name: Atlas): void {
-    if (prepared.has(name) || this.pending.has(name) || this.failed.has(name)) return;
-    this.pending.add(name);
-    prepare(this.base, name)
-      .then((layer) => prepared.set(name, layer))
-      .catch((thrown) => this.failed.set(name, asError(thrown)))
-      .finally(() => {
-        this.pending.delete(name);
-        this.changed();
-      });
+    if (prepared.has(name) || this.requests.has(name)) return;
+    const request = this.chart.request(async () =>
+      prepared.set(name, await prepare(this.base, name)),
+    );
+    this.requests.set(name, request);
+    request.ask(name);
   }
 }

@@ -57,9 +57,13 @@ export class RowGrid {
   }
 
   /** Times are on the clock of a dimension in `brushed`, so that they agree with its brush. */
-  showRows(columns: readonly Column[], brushed: readonly string[]): void {
+  showRows(columns: readonly Column[] | undefined, brushed: readonly string[]): void {
     if (columns === this.shown) return;
     this.shown = columns;
+    if (!columns) {
+      this.body.replaceChildren();
+      return;
+    }
     const { cube } = this;
     const texts = new Map<Column, string[]>();
     for (const column of columns) {

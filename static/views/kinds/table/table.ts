@@ -1,34 +1,30 @@
 import { recordsIn } from "../../../data/model/columns";
 import type { TableSpec } from "../../../data/model/manifest";
-import { Card, type Status, UPDATING } from "../../core/card";
+import { ScanView } from "../../core/scan-view";
 import { keysOf, oneOf, State } from "../../core/state";
-import { afterPaint, type Context, type Member, type Scan, type View } from "../../core/view";
+import type { Status } from "../../core/status";
+import type { Context } from "../../core/view";
 import { button, html, setText } from "../../dom/elements";
 import { formatCount, formatShare } from "../../guides/labels";
-import { Pager } from "./pager";
+import { type Page, type PageParams, Pager } from "./pager";
 import { type Order, RowGrid } from "./row-grid";
 
 const FORMATS = { csv: "CSV", parquet: "Parquet" };
 
 /** The selected rows, a page at a time. */
-export class RowTable implements View, Member {
+export class RowTable extends ScanView<TableSpec, PageParams, Page> {
   readonly state: State<Order & { page: number }>;
-  visible = false;
 
-  private readonly card: Card;
   private readonly pager: Pager;
   private readonly grid: RowGrid;
-  private readonly place = html("span", "place");
+  private readonly range = html("span", "place");
   private readonly turns: HTMLElement[];
   private readonly links = new Map<string, HTMLAnchorElement>();
-  private readers = 0;
 
-  constructor(
-    private readonly spec: TableSpec,
-    private readonly context: Context,
-    signal: AbortSignal,
-  ) {
-    const { cube, selection, stage, members } = context;
+  constructor(spec: TableSpec, context: Context, signal: AbortSignal) {
+    super(spec, context, signal);
+    const { cube, selection } = context;
+    if (!cube.pointer.live) this.unavailable = `${cube.whyNoStreams}, so it has no rows to list.`;
     const columns = [null, ...(cube.manifest.details ?? [])];
     this.state = new State((given) => {
       const { sort, descending = spec.descending, page } = keysOf(given);
@@ -41,7 +37,6 @@ export class RowTable implements View, Member {
     const pager = new Pager(cube, spec.page_size ?? 25);
     this.pager = pager;
     this.grid = new RowGrid(cube, spec.title, (name) => this.sortBy(name));
-    this.card = new Card(spec.id, spec.title, { clear() {}, retry: () => pager.retry() });
     this.turns = [
       button("First", () => this.turnTo(1)),
       button("Previous", () => this.turnTo(pager.index)),
@@ -52,69 +47,79 @@ export class RowTable implements View, Member {
       link.ariaLabel = `Download the selected ${cube.noun} as ${name}`;
       this.links.set(format, link);
     }
-    this.place.role = "status";
+    this.range.role = "status";
     const downloads = html("span", "downloads", "Download", ...this.links.values());
-    const foot = html("div", "pager", this.place, html("span", "turns", ...this.turns), downloads);
-    foot.hidden = !this.served;
-    const { element, surface, plot } = this.card;
+    const foot = html("div", "pager", this.range, html("span", "turns", ...this.turns), downloads);
+    foot.hidden = !cube.pointer.live;
+    const { element, surface } = this.card;
     surface.replaceWith(this.grid.element);
     element.classList.add("table");
     element.append(foot);
 
-    const place = (visible: boolean) => {
-      this.visible = visible;
-      this.aim(true);
-    };
-    stage.add({ element, plot, place, paint() {} }, signal);
-    const selected = () => {
-      this.aim(false, 1);
-      this.turnTo(1);
-    };
-    selection.changed.listen(selected, signal);
-    this.state.changed.listen(() => this.aim(true), signal);
-    pager.changed.listen(() => this.show(), signal);
-    members.set(spec.id, this);
-    signal.addEventListener("abort", () => {
-      pager.stop();
-      members.delete(spec.id);
-    });
-    this.show();
+    selection.changed.listen(() => this.turnTo(1), signal);
+    this.state.changed.listen(() => this.update(), signal);
+    this.update();
   }
 
-  get element(): HTMLElement {
-    return this.card.element;
+  protected params(): PageParams {
+    const { sort, descending, page } = this.state.get();
+    return this.pager.aim({ where: this.context.selection.where, sort, descending }, page - 1);
   }
 
-  get busy(): boolean {
-    return this.served && this.visible && this.pager.state === "running";
+  protected load(params: PageParams, signal: AbortSignal): AsyncIterable<Page> {
+    return this.pager.load(params, signal);
   }
 
-  get failure(): string | undefined {
-    const { state, error } = this.pager;
-    return state === "stopped" ? "The scan was stopped before it was exact." : error?.message;
+  protected records({ columns }: Page): object[] {
+    return recordsIn(columns);
   }
 
-  get scan(): Scan | undefined {
-    return this.pager.asked ? this.pager : undefined;
+  protected badge(share: number, stopped: boolean): string {
+    return `From ${formatShare(share)}${stopped ? ", stopped" : " so far"}`;
   }
 
-  async values(): Promise<object[]> {
-    const { pager, spec } = this;
-    if (!this.served) throw new Error(`${spec.id}: ${this.status().message}`);
-    this.readers++;
-    this.aim(true);
-    await afterPaint(this.context, () => pager.state !== "running");
-    this.readers--;
-    if (this.failure) throw new Error(`${spec.id}: ${this.failure}`);
-    return recordsIn(pager.page?.columns ?? []);
+  protected override status(): Status {
+    const { answer } = this.scan;
+    const message = `No ${this.context.cube.noun} are selected.`;
+    return answer?.exact && !answer.matched ? { state: "exact", message } : super.status();
   }
 
-  private get served(): boolean {
-    return Boolean(this.context.cube.pointer.live);
+  protected render(page: Page | undefined): void {
+    const { pager, grid, pages } = this;
+    const { cube, selection } = this.context;
+    const { index, size } = pager;
+    // A link may name a page that this build does not have.
+    const reached = pages && Math.min(index + 1, pages);
+    if (reached && reached !== this.state.get().page) {
+      this.state.correct({ ...this.state.get(), page: reached });
+      return;
+    }
+    grid.showOrder(this.state.get());
+    grid.showRows(page?.columns, [...selection.brushes.keys()]);
+    if (page?.matched && pages) {
+      const [from, to] = [index * size + 1, Math.min((index + 1) * size, page.matched)];
+      const all = `${formatCount(page.matched)} ${cube.noun}`;
+      setText(this.range, `${formatCount(from)}–${formatCount(to)} of ${all}`);
+    } else if (this.status().state !== "updating") setText(this.range, "");
+    // They stay focusable, so that the keyboard keeps its place.
+    for (const [at, useful] of [index > 0, index > 0, this.hasNext].entries()) {
+      this.turns[at].ariaDisabled = String(!useful);
+    }
+    const { manifest } = cube.pointer;
+    const query = new URLSearchParams({ manifest, where: JSON.stringify(selection.where) });
+    for (const [format, link] of this.links) {
+      link.href = new URL(`api/rows.${format}?${query}`, cube.base).href;
+    }
+  }
+
+  /** How many there are, once that is known. */
+  private get pages(): number | undefined {
+    const { answer } = this.scan;
+    return answer?.exact ? Math.max(Math.ceil(answer.matched / this.pager.size), 1) : undefined;
   }
 
   private get hasNext(): boolean {
-    return this.pager.index + 1 < (this.pager.count ?? 0);
+    return this.pager.index + 1 < (this.pages ?? 0);
   }
 
   private turnTo(page: number): void {
@@ -124,64 +129,5 @@ export class RowTable implements View, Member {
   private sortBy(name: string): void {
     const { sort, descending } = this.state.get();
     this.state.set({ sort: name, descending: sort === name && !descending });
-  }
-
-  private aim(soon: boolean, page = this.state.get().page): void {
-    const { cube, selection } = this.context;
-    const { where } = selection;
-    const query = new URLSearchParams({
-      manifest: cube.pointer.manifest,
-      where: JSON.stringify(where),
-    });
-    for (const [format, link] of this.links) {
-      link.href = new URL(`api/rows.${format}?${query}`, cube.base).href;
-    }
-    if (this.served && (this.visible || this.readers > 0)) {
-      const { sort, descending } = this.state.get();
-      this.pager.aim({ where, sort, descending }, page - 1, soon);
-    }
-  }
-
-  private status(): Status {
-    const { page, waiting, error, state } = this.pager;
-    const { cube } = this.context;
-    if (!this.served) {
-      return { state: "unavailable", message: `${cube.whyNoStreams}, so it has no rows to list.` };
-    }
-    if (error) return { state: "failed", message: error.message };
-    if (state === "stopped" && waiting) return { state, message: this.failure };
-    if (!page) return { state: "loading" };
-    if (waiting) return UPDATING;
-    if (!page.exact) {
-      const read = `From ${formatShare(this.pager.progress)}`;
-      return state === "stopped"
-        ? { state, badge: `${read}, stopped` }
-        : { state: "estimate", badge: `${read} so far` };
-    }
-    return { state: "exact", message: page.matched ? "" : `No ${cube.noun} are selected.` };
-  }
-
-  private show(): void {
-    const { pager, grid } = this;
-    const { page, index, size, count } = pager;
-    // A link may name a page that this build does not have.
-    const reached = count && Math.min(index + 1, count);
-    if (reached && reached !== this.state.get().page) {
-      this.state.correct({ ...this.state.get(), page: reached });
-      if (pager.index !== index) return;
-    }
-    this.card.show(this.status());
-    grid.showOrder(this.state.get());
-    if (page) grid.showRows(page.columns, [...this.context.selection.brushes.keys()]);
-    if (page?.exact && !pager.waiting) {
-      const [from, to] = [index * size + 1, Math.min((index + 1) * size, page.matched)];
-      const all = `${formatCount(page.matched)} ${this.context.cube.noun}`;
-      setText(this.place, page.matched ? `${formatCount(from)}–${formatCount(to)} of ${all}` : "");
-    } else if (this.element.dataset.state !== "updating") setText(this.place, "");
-    // They stay focusable, so that the keyboard keeps its place.
-    for (const [at, useful] of [index > 0, index > 0, this.hasNext].entries()) {
-      this.turns[at].ariaDisabled = String(!useful);
-    }
-    this.context.stage.schedule();
   }
 }

@@ -1,5 +1,6 @@
 import type { Value } from "../../../../data/model/columns";
-import { asError } from "../../../../data/transport/http";
+import { LatestRequest } from "../../../../data/transport/latest-request";
+import type { Lifecycle } from "../../../core/lifecycle";
 import type { Context } from "../../../core/view";
 import { type Box, boxOf, type Camera, type Size } from "../camera";
 import type { Canvas, Layer } from "../model";
@@ -17,20 +18,20 @@ const LARGEST = 64;
 /** What the layers of one canvas on show have in common. */
 export interface Setting {
   context: Context;
-  element: HTMLElement;
+  view: Lifecycle;
   cache: BatchCache;
   name: string;
   canvas: Canvas;
   match: Record<string, Value>;
-  changed(): void;
+  /** Aborts when a jump leads to another canvas. */
+  signal: AbortSignal;
 }
 
 /** A layer on show: it fetches its objects, and makes marks of them. */
 export class LiveLayer {
   readonly loader?: Loader;
   private readonly constant: ObjectBatch[];
-  private outlines?: Outlines;
-  private outlinesError?: Error;
+  private readonly outlines: LatestRequest<string, Outlines>;
   private made?: { batches: ObjectBatch[]; colours: Colours; marks: Mark[]; unmatched: number };
   private palette?: Colours;
 
@@ -39,19 +40,24 @@ export class LiveLayer {
     readonly index: number,
     private readonly setting: Setting,
   ) {
-    const { context, cache, canvas, changed } = setting;
+    const { context, view, cache, canvas, signal } = setting;
+    const load = (name: string) => loadOutlines(context.cube.base, name);
+    this.outlines = view.track(new LatestRequest(load, signal), signal);
     this.constant = spec.data === "none" ? [ObjectBatch.constant(spec)] : [];
     if (spec.data !== "none") {
-      this.loader = new Loader(context.cube, cache, { ...spec, tile: canvas.tile }, changed);
+      const loader = new Loader(context.cube, cache, { ...spec, tile: canvas.tile }, signal);
+      this.loader = view.track(loader, signal);
     }
   }
 
   get error(): Error | undefined {
-    return this.outlinesError ?? this.loader?.error;
+    return this.outlines.error ?? this.loader?.error;
   }
 
   get ready(): boolean {
-    return (this.loader?.current ?? true) && (!this.spec.regions || this.outlines !== undefined);
+    return (
+      (this.loader?.current ?? true) && (!this.spec.regions || this.outlines.answer !== undefined)
+    );
   }
 
   get batches(): ObjectBatch[] {
@@ -59,9 +65,9 @@ export class LiveLayer {
   }
 
   get colours(): Colours {
-    const { context, element } = this.setting;
+    const { context, view } = this.setting;
     if (this.palette?.theme !== context.display.theme) {
-      this.palette = new Colours(this.spec, context.cube, context.display.theme, element);
+      this.palette = new Colours(this.spec, context.cube, context.display.theme, view.element);
     }
     return this.palette;
   }
@@ -69,7 +75,7 @@ export class LiveLayer {
   /** In the order to draw them. */
   get marks(): Mark[] {
     const { batches, colours, made } = this;
-    if (this.spec.regions && !this.outlines) return [];
+    if (this.spec.regions && !this.outlines.answer) return [];
     if (made?.batches === batches && made.colours === colours) return made.marks;
     this.made = { batches, colours, ...this.make() };
     return this.made.marks;
@@ -83,7 +89,7 @@ export class LiveLayer {
   aim(camera: Camera, size: Size, where: object): void {
     const { spec, index } = this;
     const { name, match } = this.setting;
-    this.loadOutlines();
+    this.outlines.ask(spec.regions);
     const question = JSON.stringify({
       canvas: name,
       layer: index,
@@ -97,11 +103,6 @@ export class LiveLayer {
     this.loader?.want({ question, view, scale: camera.scale });
   }
 
-  retry(): void {
-    this.outlinesError = undefined;
-    this.loader?.retry();
-  }
-
   /** How many pixels a mark may stick out of its object's box. */
   private get reach(): number {
     const { mark, size = DEFAULT_SIZES[mark] } = this.spec;
@@ -109,21 +110,9 @@ export class LiveLayer {
     return mark === "text" ? most * TEXT_REACH : most;
   }
 
-  private loadOutlines(): void {
-    const { regions } = this.spec;
-    if (!regions || this.outlines || this.outlinesError) return;
-    loadOutlines(this.setting.context.cube.base, regions)
-      .then((outlines) => {
-        this.outlines = outlines;
-      })
-      .catch((error) => {
-        this.outlinesError = asError(error);
-      })
-      .then(this.setting.changed);
-  }
-
   private make(): { marks: Mark[]; unmatched: number } {
-    const { spec, outlines, colours } = this;
+    const { spec, colours } = this;
+    const outlines = this.outlines.answer;
     const { context, canvas } = this.setting;
     const [marks, seen] = [[] as Mark[], new Set<number>()];
     let unmatched = 0;

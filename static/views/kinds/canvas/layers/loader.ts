@@ -1,6 +1,8 @@
 import { LRUCache } from "lru-cache";
+import { Emitter } from "../../../../data/emitter";
 import type { Cube } from "../../../../data/model/cube";
 import { asError } from "../../../../data/transport/http";
+import type { TrackedRequest } from "../../../../data/transport/latest-request";
 import { postForLastFrame } from "../../../../data/transport/post";
 import type { Point } from "../../../geometry/plot-layout";
 import { type Box, holds } from "../camera";
@@ -19,7 +21,7 @@ interface Held {
   margin: number;
 }
 
-/** The pieces that a view has fetched, for all its canvases, so that going back costs nothing. */
+/** The batches that a view has fetched, for all its canvases, so that going back costs nothing. */
 export type BatchCache = LRUCache<string, Held>;
 
 export const batchCache = (): BatchCache =>
@@ -33,16 +35,20 @@ export interface LoadTarget {
   scale: number;
 }
 
-/** Keeps one layer supplied with the objects in view, by dynamic boxes or by tiles. */
-export class Loader {
+/**
+ * Keeps one layer supplied with the objects in view, by dynamic boxes or by tiles. A pan lets a
+ * request finish, since its objects will likely be needed; only another question aborts it.
+ */
+export class Loader implements TrackedRequest {
   shown: ObjectBatch[] = [];
   /** Whether they cover the view and answer the question. */
   current = false;
-  /** Whether they are for an earlier selection. */
-  stale = false;
   error?: Error;
+  readonly changed = new Emitter();
 
-  private wish?: LoadTarget;
+  /** Whether what is shown is for an earlier selection. */
+  private stale = false;
+  private target?: LoadTarget;
   /** The last box that arrived. Many large layers may push it out of the cache. */
   private latest: Held[] = [];
   private heading: Point = [0, 0];
@@ -52,78 +58,87 @@ export class Loader {
     private readonly cube: Cube,
     private readonly cache: BatchCache,
     private readonly options: { limit: number; tile?: number },
-    private readonly changed: () => void,
-  ) {}
+    signal: AbortSignal,
+  ) {
+    signal.addEventListener("abort", () => this.stop());
+  }
 
-  want(wish: LoadTarget): void {
-    const before = this.wish;
-    if (before && before.question !== wish.question) {
+  get state(): TrackedRequest["state"] {
+    if (this.error) return "failed";
+    if (this.current) return "complete";
+    return this.running.size > 0 ? "running" : "idle";
+  }
+
+  want(target: LoadTarget): void {
+    const before = this.target;
+    if (before && before.question !== target.question) {
       this.stop();
       this.stale = true;
       this.error = undefined;
     }
-    const [from, to] = [before?.view, wish.view];
+    const [from, to] = [before?.view, target.view];
     if (from && to && from.join() !== to.join()) {
-      this.heading = before?.scale === wish.scale ? [to[0] - from[0], to[1] - from[1]] : [0, 0];
+      this.heading = before?.scale === target.scale ? [to[0] - from[0], to[1] - from[1]] : [0, 0];
     }
-    this.wish = wish;
+    this.target = target;
     this.review();
   }
 
   retry(): void {
     this.error = undefined;
     this.review();
+    this.changed.emit();
   }
 
-  stop(): void {
+  private stop(): void {
     for (const controller of this.running.values()) controller.abort();
     this.running.clear();
   }
 
   private review(): void {
-    const { wish, options } = this;
-    if (!wish) return;
-    if (!wish.view) this.fixed(wish, [undefined]);
-    else if (options.tile) this.fixed(wish, tilesUnder(wish.view, options.tile, wish.scale));
-    else this.dynamic(wish, wish.view);
+    const { target, options } = this;
+    if (!target) return;
+    if (!target.view) this.fixed(target, [undefined]);
+    else if (options.tile) this.fixed(target, tilesUnder(target.view, options.tile, target.scale));
+    else this.dynamic(target, target.view);
   }
 
-  private fixed(wish: LoadTarget, boxes: (Box | undefined)[]): void {
+  private fixed(target: LoadTarget, boxes: (Box | undefined)[]): void {
     // A view may need more than the cache holds, so what is on show counts too.
     const batches = boxes.map(
       (box) =>
-        this.cache.get(keyOf(wish, box))?.batch ??
+        this.cache.get(keyOf(target, box))?.batch ??
         (!this.stale && this.shown.find((own) => `${own.box}` === `${box}`)),
     );
     const have = batches.filter((batch) => batch instanceof ObjectBatch);
     this.current = have.length === boxes.length;
     if (have.length > 0) this.show(have);
     for (const [at, box] of boxes.entries()) {
-      if (!batches[at] && this.running.size < PARALLEL) void this.fetch(wish, box, 0);
+      if (!batches[at] && this.running.size < PARALLEL) void this.fetch(target, box, 0);
     }
   }
 
-  private dynamic(wish: LoadTarget, view: Box): void {
+  private dynamic(target: LoadTarget, view: Box): void {
     const { limit } = this.options;
     const around = [...this.latest, ...this.cache.values()].filter(
-      ({ question, batch }) => question === wish.question && batch.box && holds(batch.box, view),
+      ({ question, batch }) => question === target.question && batch.box && holds(batch.box, view),
     );
     const serves = ({ batch, scale, margin }: Held) =>
-      Math.max(scale / wish.scale, wish.scale / scale) < DRIFT &&
+      Math.max(scale / target.scale, target.scale / scale) < DRIFT &&
       (margin <= MARGINS.least || batch.estimate(view) > limit);
     const best = around.find(({ batch }) => !batch.partial) ?? around.find(serves);
     this.current = best !== undefined;
     if (best) {
-      this.cache.get(keyOf(wish, best.batch.box));
+      this.cache.get(keyOf(target, best.batch.box));
       this.show([best.batch]);
     } else if (this.running.size === 0) {
       // One request runs at a time. When it ends, the newest view is looked at again.
       const guide = around[0]?.batch ?? (this.stale ? undefined : this.shown[0]);
       const inView = guide && expectedIn(view, guide);
       // A wide box that overflowed where the view alone would not is not tried again.
-      const tight = around.some(({ scale }) => scale === wish.scale) && (inView ?? 0) <= limit;
+      const tight = around.some(({ scale }) => scale === target.scale) && (inView ?? 0) <= limit;
       const margin = tight ? MARGINS.least : marginFor(inView, limit);
-      void this.fetch(wish, boxAround(view, margin, this.heading), margin);
+      void this.fetch(target, boxAround(view, margin, this.heading), margin);
     }
   }
 
@@ -134,14 +149,14 @@ export class Loader {
     if (!same) this.shown = batches;
   }
 
-  private async fetch(wish: LoadTarget, box: Box | undefined, margin: number): Promise<void> {
-    const key = keyOf(wish, box);
+  private async fetch(target: LoadTarget, box: Box | undefined, margin: number): Promise<void> {
+    const key = keyOf(target, box);
     if (this.error || this.running.has(key)) return;
     const controller = new AbortController();
     const { signal } = controller;
     this.running.set(key, controller);
     try {
-      const request = { ...JSON.parse(wish.question), box };
+      const request = { ...JSON.parse(target.question), box };
       const { header, payload } = await postForLastFrame<BatchHeader>(
         this.cube,
         "objects",
@@ -149,7 +164,7 @@ export class Loader {
         signal,
       );
       const batch = new ObjectBatch(header, payload, box);
-      this.latest = [{ question: wish.question, batch, scale: wish.scale, margin }];
+      this.latest = [{ question: target.question, batch, scale: target.scale, margin }];
       this.cache.set(key, this.latest[0]);
       // The view may have left this box already, but it is nearer than the one before.
       if (margin > 0 && !signal.aborted && !this.current) this.show([batch]);
@@ -159,7 +174,7 @@ export class Loader {
     if (signal.aborted) return;
     this.running.delete(key);
     this.review();
-    this.changed();
+    this.changed.emit();
   }
 }
 
@@ -167,7 +182,7 @@ const keyOf = ({ question }: LoadTarget, box?: Box) => `${box} ${question}`;
 
 const areaOf = ([left, top, right, bottom]: Box) => (right - left) * (bottom - top);
 
-/** From the objects that a piece has there, or else from its density as a whole. */
+/** From the objects that a batch has there, or else from its density as a whole. */
 function expectedIn(view: Box, batch: ObjectBatch): number | undefined {
   if (!batch.box) return undefined;
   if (holds(batch.box, view)) return batch.estimate(view);

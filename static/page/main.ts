@@ -1,5 +1,6 @@
 import type { Cube } from "../data/model/cube";
 import { asError, Unreachable } from "../data/transport/http";
+import { pause } from "../data/transport/post";
 import { readCube, readPointer } from "../data/transport/read-cube";
 import { Tabulator } from "../data/worker/tabulator";
 import { button, html } from "../views/dom/elements";
@@ -13,7 +14,6 @@ const RETRY_MS = 2000;
 
 const base = new URL(".", location.href);
 const parsed = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve));
-const pause = (milliseconds: number) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 function showFailure({ message }: Error, retrying: boolean): void {
   const action = retrying ? "Trying again…" : button("Reload", () => location.reload());

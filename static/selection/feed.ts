@@ -61,7 +61,7 @@ export class Feed {
   private held: TableRequest[] = [];
   private target?: TableRequest;
   private readonly listening = new Map<TableRequest, AbortController>();
-  /** The last query that was given up while it ran, with the filters it was asked for. */
+  /** The last request that was given up while it ran, with the filters it was asked for. */
   private superseded?: { request: TableRequest; filters: Filters };
   /** The filters that `reading` answers. */
   private answered = NONE;
@@ -142,7 +142,7 @@ export class Feed {
     return Boolean(this.source.cube.cover(this.pose(subject, filters)));
   }
 
-  /** The query for the next drag, in as many bins as that can afford. */
+  /** The request for the next drag, in as many bins as that can afford. */
   private askAhead(): TableRequest | undefined {
     const { focus, ahead } = this.selection;
     if (!focus) return undefined;
@@ -194,7 +194,7 @@ export class Feed {
 
     const previous = this.target;
     if (previous && previous !== target && previous.state === "running" && !previous.table) {
-      // Its lane still owes it one snapshot, unless an older one is waiting for that.
+      // Its queue still owes it one snapshot, unless an older one is waiting for that.
       if (!this.owed()) this.superseded = { request: previous, filters: this.filters };
     }
     this.target = target;

@@ -1,12 +1,17 @@
-import type { Cover } from "../worker/cover";
 import { planesOf } from "./aggregate";
 import { Dimension } from "./dimension";
-import type { Manifest, StoredCells, StoredPyramid, StoredTile } from "./manifest";
+import type { Manifest, StoredCells, StoredPatch, StoredPyramid, StoredTile } from "./manifest";
 import type { Pointer } from "./pointer";
 import { dimensionsOf, type Question } from "./question";
 import { cellsIn } from "./tile";
 
 const ZOOMED = /^(.*)@(\d+)(?::(\d+):(\d+))?$/s;
+
+/** A level of a pyramid, or a stored tile as its own only patch. */
+export interface Cover {
+  levels: Dimension[];
+  patches: StoredPatch[];
+}
 
 /** One build of a cube. A page keeps the build that it opened. */
 export class Cube {

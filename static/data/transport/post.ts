@@ -7,10 +7,10 @@ const MAX_REFUSALS = 8;
 /** The time before which the server asked not to be called again. */
 let notBefore = 0;
 
-export function pause(milliseconds: number, signal: AbortSignal): Promise<void> {
+export function pause(milliseconds: number, signal?: AbortSignal): Promise<void> {
   return new Promise((resolve, reject) => {
     setTimeout(resolve, milliseconds);
-    signal.addEventListener("abort", () => reject(signal.reason));
+    signal?.addEventListener("abort", () => reject(signal.reason));
   });
 }
 

@@ -1,9 +1,9 @@
 import { LRUCache } from "lru-cache";
 import { Emitter } from "../emitter";
-import type { Cube } from "../model/cube";
+import type { Cover, Cube } from "../model/cube";
 import { dimensionsOf, keyOf, type Question } from "../model/question";
 import { bytesOf, type Table } from "../model/table";
-import { type Cover, mosaicOf } from "../worker/cover";
+import { mosaicOf } from "../worker/cover";
 import type { Tabulator, Task } from "../worker/tabulator";
 import { asError } from "./http";
 import { RequestQueue } from "./request-queue";

@@ -1,16 +1,11 @@
 /** Which stored patches answer a zoomed question, and where their cells go in its tile. */
+import type { Cover } from "../model/cube";
 import type { Dimension } from "../model/dimension";
 import { carry, holder } from "../model/levels";
-import type { StoredCells, StoredPatch } from "../model/manifest";
+import type { StoredCells } from "../model/manifest";
 import { type Axes, dimensionsOf, type Question } from "../model/question";
 import { contains, intersect, type Range, type Ranges } from "../model/ranges";
 import { cellsIn } from "../model/tile";
-
-/** A level of a pyramid, or a stored tile as its own only patch. */
-export interface Cover {
-  levels: Dimension[];
-  patches: StoredPatch[];
-}
 
 export interface PlacedPatch {
   stored: StoredCells;

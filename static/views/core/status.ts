@@ -16,7 +16,7 @@ export const STOPPED = "The scan was stopped before it was exact.";
 /** A status in words: a badge for beside the title, and a note with Retry for over the plot. */
 export class StatusNote {
   readonly badge = html("span", "badge");
-  readonly element = Object.assign(html("div", "note"), { role: "status", hidden: true });
+  readonly element = html("div", { className: "note", role: "status", hidden: true });
   private readonly message = html("p");
   private readonly retry: HTMLElement;
 

@@ -16,7 +16,7 @@ const path = ({ left, top, width, height }: Rectangle) =>
 export class Outline {
   private readonly veil = svg("path", { class: "veil" });
   private readonly border = svg("path", { class: "brush" });
-  private readonly handles = svg("path", { class: "grips" });
+  private readonly handles = svg("path", { class: "handles" });
   private readonly spot = html("div", "spot");
   private drawn = "";
 

@@ -19,7 +19,7 @@ const ICONS = {
 /** Pauses, steps, rewinds and replays a refinement. The slider's far end is the chart itself. */
 export class PlayBar {
   private readonly element = html("div", "play-bar");
-  private readonly slider = Object.assign(html("input"), { type: "range", min: "1" });
+  private readonly slider = html("input", { type: "range", min: "1" });
   private readonly play: HTMLElement;
   private readonly pause: HTMLElement;
   private readonly pace: HTMLElement;

@@ -5,6 +5,7 @@ import type { Figure } from "../core/figure";
 import type { State } from "../core/state";
 import { type Status, UPDATING } from "../core/status";
 import type { Context } from "../core/view";
+import { checkbox } from "../dom/choices";
 import { button, html } from "../dom/elements";
 import type { PlotLayout } from "../geometry/plot-layout";
 import { aggregateTitle, formatCount, formatValue } from "../guides/labels";
@@ -35,7 +36,7 @@ export class Refiner {
   readonly state: State<Steps>;
   private readonly unsure: SparseBinDots;
   private readonly link: HTMLElement;
-  private readonly toggle = Object.assign(html("input"), { type: "checkbox" });
+  private readonly toggle = checkbox((refine) => this.choose({ refine, step: undefined }));
   private bar?: PlayBar;
   /** Whether the player is being brought into line with the state, and has nothing to tell it. */
   private following = false;
@@ -64,9 +65,6 @@ export class Refiner {
     const { toggle } = this;
     this.link = button("Steps", open, "link steps");
     card.caption.append(this.link);
-    toggle.addEventListener("change", () =>
-      this.choose({ refine: toggle.checked, step: undefined }),
-    );
     menu.offer("Step through the main features", open);
     if (context.cube.streams) menu.append(html("label", "", toggle, "Refine while it streams"));
 

@@ -27,7 +27,7 @@ export interface Hit {
 export class Scene {
   readonly canvas: Canvas;
   readonly layers: LiveLayer[];
-  /** Each layer's last frame, and the marks that were in it. */
+  /** How each layer was last drawn, and the marks that were in view. */
   private drawn: { layer: LiveLayer; drawing: LayerDrawing; marks: Mark[] }[] = [];
 
   constructor(setting: Setting) {

@@ -167,9 +167,9 @@ export class Choropleth extends Figure {
     if (!drawn) throw new Error(`${spec.id} has not been drawn. Scroll to it and await idle().`);
     if (!(category.name in keys)) return this.plot.getBoundingClientRect();
     const slot = slotOf(category, keys[category.name]);
-    const heart = drawn.raster.placed.find((placed) => this.slotOf(placed) === slot)?.heart;
-    if (!heart) throw new Error(`${spec.id} shows no region for ${slotLabel(category, slot)}.`);
-    return boxInWindow(this.plot, heart);
+    const interior = drawn.raster.placed.find((placed) => this.slotOf(placed) === slot)?.interior;
+    if (!interior) throw new Error(`${spec.id} shows no region for ${slotLabel(category, slot)}.`);
+    return boxInWindow(this.plot, interior);
   }
 
   protected override status(): Status {

@@ -61,7 +61,7 @@ export function attachPicking(
     } else return;
     event.preventDefault();
     selection.attend(focus);
-    const { left = 0, top = 0, width = 0 } = reached?.heart ?? {};
+    const { left = 0, top = 0, width = 0 } = reached?.interior ?? {};
     chart.point(reached, [left + width, top]);
     const state = chosen(reached) ? " Selected." : "";
     say(reached ? (tooltip.text ?? reached.region.label) + state : "Selection cleared.");

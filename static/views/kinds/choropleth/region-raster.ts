@@ -1,5 +1,6 @@
 import { geoPath } from "d3-geo";
 import type { Rectangle } from "../../dom/elements";
+import { clamp } from "../../geometry/extents";
 import type { Point } from "../../geometry/plot-layout";
 import type { Region, Regions } from "./regions";
 
@@ -14,7 +15,7 @@ export interface Placed {
   /** SVG path data. */
   outline: string;
   /** A box that is wholly inside it. */
-  heart?: Rectangle;
+  interior?: Rectangle;
 }
 
 function dotAt([x, y]: Point): Ring {
@@ -90,7 +91,7 @@ export class RegionRaster {
       this.placed.push({ region, outline });
       this.fill(rings, this.placed.length);
     }
-    this.findHearts();
+    this.findInteriors();
   }
 
   at([x, y]: Point): Placed | undefined {
@@ -114,7 +115,7 @@ export class RegionRaster {
         ) {
           const x = x0 + ((x1 - x0) * ((row + 0.5) / ratio - y0)) / (y1 - y0);
           crossings[row] ??= [];
-          crossings[row].push(Math.max(Math.min(Math.round(x * ratio), columns), 0));
+          crossings[row].push(clamp(Math.round(x * ratio), 0, columns));
         }
       }
     }
@@ -126,7 +127,7 @@ export class RegionRaster {
   }
 
   /** The largest square of pixels in each region. */
-  private findHearts(): void {
+  private findInteriors(): void {
     const { pixels, columns, ratio } = this;
     const sides = new Uint16Array(pixels.length);
     const largest = new Uint16Array(this.placed.length + 1);
@@ -140,7 +141,7 @@ export class RegionRaster {
       const [left, top] = [at % columns, Math.floor(at / columns)].map(
         (end) => (end + 1 - sides[at]) / ratio,
       );
-      this.placed[number - 1].heart = {
+      this.placed[number - 1].interior = {
         left,
         top,
         width: sides[at] / ratio,

@@ -1,14 +1,9 @@
-import type { ViewSpec } from "../../../data/model/manifest";
+import type { JobViewSpec } from "../../../data/model/manifest";
 import { postForFrames } from "../../../data/transport/post";
 import { ScanView, type Snapshot } from "../../core/scan-view";
 import { type Context, shareRead } from "../../core/view";
 import { button, html, setText } from "../../dom/elements";
 import { ChartMenu } from "../../saving/chart-menu";
-
-interface JobSpec extends ViewSpec {
-  job: string;
-  options?: object;
-}
 
 /** What a job has made of the rows so far: an image that is ready to show, or else JSON. */
 interface Output extends Snapshot {
@@ -31,13 +26,13 @@ async function decoded(payload: Uint8Array, type: string): Promise<HTMLImageElem
 }
 
 /** What a job that is registered on the server makes of the selected rows. */
-export class JobView extends ScanView<JobSpec, object, Output> {
+export class JobView extends ScanView<JobViewSpec, object, Output> {
   private readonly output = html("div", "output");
   private readonly progress = html("progress");
   private readonly control: HTMLElement;
   private rendered?: Output;
 
-  constructor(spec: JobSpec, context: Context, signal: AbortSignal) {
+  constructor(spec: JobViewSpec, context: Context, signal: AbortSignal) {
     super(spec, context, signal);
     const { scan, card, element } = this;
     const { pointer, manifest, whyNoStreams } = context.cube;
@@ -89,6 +84,6 @@ export class JobView extends ScanView<JobSpec, object, Output> {
   private contentOf({ image, result }: Output): HTMLElement {
     if (image) return Object.assign(image, { alt: this.spec.title });
     const text = typeof result === "string" ? result : JSON.stringify(result, undefined, 2);
-    return Object.assign(html("pre", "", text), { tabIndex: 0 });
+    return html("pre", { tabIndex: 0 }, text);
   }
 }

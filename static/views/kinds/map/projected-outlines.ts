@@ -6,6 +6,7 @@ import type { GeometryCollection, Topology } from "topojson-specification";
 import type { Range } from "../../../data/model/ranges";
 import { latitude, longitude } from "../../../data/model/scales";
 import { polygonsOf } from "../../../data/transport/atlas";
+import { clamp } from "../../geometry/extents";
 
 /** A ring or line, as x and y in shares of the world, with its bounds. */
 interface ProjectedLine {
@@ -28,7 +29,7 @@ function projectLine(positions: Position[]): ProjectedLine {
   for (const [index, [lon, lat]] of positions.entries()) {
     // The atlas is spherical: Russia and Fiji run straight on across the antimeridian.
     if (index > 0) turns -= Math.round((lon - positions[index - 1][0]) / 360);
-    const y = Math.max(Math.min(latitude.forward(lat), 0.5 + POLE), 0.5 - POLE);
+    const y = clamp(latitude.forward(lat), 0.5 - POLE, 0.5 + POLE);
     points.push(longitude.forward(lon) + turns, y);
   }
   const closed = String(positions[0]) === String(positions.at(-1));

@@ -1,6 +1,7 @@
 import type { BasemapSpec } from "../../../data/model/manifest";
 import type { Range } from "../../../data/model/ranges";
 import { html, position } from "../../dom/elements";
+import { clamp } from "../../geometry/extents";
 import type { Basemap } from "./basemap";
 
 const TILE = 256;
@@ -35,7 +36,7 @@ export class Raster implements Basemap {
 
   show([[west, east], [south, north]]: readonly Range[], width: number, height: number): void {
     const world = width / (east - west);
-    const z = Math.max(Math.min(Math.round(Math.log2(world / TILE)), this.spec.max_zoom ?? 19), 0);
+    const z = clamp(Math.round(Math.log2(world / TILE)), 0, this.spec.max_zoom ?? 19);
     const tiles = 2 ** z;
     this.wanted = new Set();
     for (let x = Math.max(Math.floor(west * tiles), 0); x < Math.min(east, 1) * tiles; x++) {

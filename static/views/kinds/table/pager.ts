@@ -1,10 +1,8 @@
 import type { Column } from "../../../data/model/columns";
 import type { Cube } from "../../../data/model/cube";
+import { SKIPPED_ROWS } from "../../../data/model/limits";
 import { postForFrames } from "../../../data/transport/post";
 import type { Snapshot } from "../../core/scan-view";
-
-/** As `SKIPPED_ROWS` in specs/limits.py. */
-const MOST_SKIPPED = 50_000;
 
 export interface Page extends Snapshot {
   /** How many of the rows read so far are selected. */
@@ -40,7 +38,7 @@ export class Pager {
     const key = JSON.stringify(listing);
     if (key !== this.listing) this.ends.clear();
     this.listing = key;
-    this.index = Math.min(index, this.seenBefore(index) + 1 + Math.floor(MOST_SKIPPED / this.size));
+    this.index = Math.min(index, this.seenBefore(index) + 1 + Math.floor(SKIPPED_ROWS / this.size));
     return { listing, index: this.index };
   }
 

@@ -25,7 +25,7 @@ function textsOf(cube: Cube, column: Column, clock?: Clock): string[] {
 
 /** The table's element. Its headings are made once, so that sorting leaves the focus in place. */
 export class RowGrid {
-  readonly element = html("div", "row-grid");
+  readonly element = html("div", { className: "row-grid", tabIndex: 0, role: "group" });
   private readonly body = html("tbody");
   private readonly headings: Map<string, HTMLElement>;
   private shown?: readonly Column[];
@@ -39,14 +39,12 @@ export class RowGrid {
       (cube.manifest.details ?? []).map((name) => {
         const control = button(columnTitle(cube, name), () => sortBy(name));
         control.title = `Sort by ${control.textContent}`;
-        return [name, Object.assign(html("th", "", control), { scope: "col" })];
+        return [name, html("th", { scope: "col" }, control)];
       }),
     );
     const table = html("table", "", html("thead", "", html("tr", "", ...this.headings.values())));
     table.append(this.body);
     this.element.append(table);
-    this.element.tabIndex = 0;
-    this.element.role = "group";
     this.element.ariaLabel = table.ariaLabel = title;
   }
 

@@ -43,7 +43,7 @@ export class RowTable extends ScanView<TableSpec, PageParams, Page> {
       button("Next", () => this.hasNext && this.turnTo(pager.index + 2)),
     ];
     for (const [format, name] of Object.entries(FORMATS)) {
-      const link = Object.assign(html("a", "", name), { download: "" });
+      const link = html("a", { download: "" }, name);
       link.ariaLabel = `Download the selected ${cube.noun} as ${name}`;
       this.links.set(format, link);
     }

@@ -116,8 +116,8 @@ export class LiveLayer {
     const { context, canvas } = this.setting;
     const [marks, seen] = [[] as Mark[], new Set<number>()];
     let unmatched = 0;
-    const heartOf = ({ heart }: Outline) =>
-      heart.map((at) => (at * canvas.width) / WORLD) as never as Box;
+    const mainBoxOf = ({ mainBox }: Outline) =>
+      mainBox.map((at) => (at * canvas.width) / WORLD) as never as Box;
     for (const batch of this.batches) {
       const colourOf = colours.of(batch);
       const sizeOf = amountOf(spec.size ?? DEFAULT_SIZES[spec.mark], batch, true);
@@ -133,7 +133,7 @@ export class LiveLayer {
         for (const outline of names
           ? [outlines?.find(String(names[row]))]
           : (outlines?.all ?? [])) {
-          if (outline) marks.push({ ...mark, outline, ends: heartOf(outline) });
+          if (outline) marks.push({ ...mark, outline, ends: mainBoxOf(outline) });
           else unmatched++;
         }
       }

@@ -10,7 +10,7 @@ export interface Outline {
   path: Path2D;
   box: Box;
   /** The box of its largest part and of those nearby, without far-off islands. */
-  heart: Box;
+  mainBox: Box;
 }
 
 export interface Outlines {
@@ -63,9 +63,9 @@ function outlineOf({ shape }: Region): Outline {
   rings.sort((a, b) => span(b) - span(a));
   const [largest = [0, 0, 0, 0] as const] = rings;
   const reach = span(largest) / 4;
-  const heart = rings.reduce((box, ring) => {
+  const mainBox = rings.reduce((box, ring) => {
     const near = meets([box[0] - reach, box[1] - reach, box[2] + reach, box[3] + reach], ring);
     return near && span(ring) > reach / 4 ? joined(box, ring) : box;
   }, largest);
-  return { path, box: rings.reduce(joined, largest), heart };
+  return { path, box: rings.reduce(joined, largest), mainBox };
 }

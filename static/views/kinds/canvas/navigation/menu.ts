@@ -1,4 +1,5 @@
 import { button, html } from "../../../dom/elements";
+import { clamp } from "../../../geometry/extents";
 import type { Point } from "../../../geometry/plot-layout";
 
 /** The choice between an object's jumps. */
@@ -36,8 +37,8 @@ export class JumpMenu {
     });
     element.replaceChildren(...items);
     element.hidden = false;
-    element.style.left = `${Math.max(Math.min(x, owner.clientWidth - element.offsetWidth), 0)}px`;
-    element.style.top = `${Math.max(Math.min(y, owner.clientHeight - element.offsetHeight), 0)}px`;
+    element.style.left = `${clamp(x, 0, owner.clientWidth - element.offsetWidth)}px`;
+    element.style.top = `${clamp(y, 0, owner.clientHeight - element.offsetHeight)}px`;
     items[0].focus({ preventScroll: true });
   }
 

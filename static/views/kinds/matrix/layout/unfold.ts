@@ -1,6 +1,6 @@
 /**
  * Shows all that a matrix's scroller holds, and returns the way back. The matrix grows by padding:
- * a larger frame would lay the charts out anew.
+ * a larger body would lay the charts out anew.
  */
 export function unfold(matrix: HTMLElement, scroller: HTMLElement): () => void {
   const { scrollLeft, scrollTop, scrollWidth, scrollHeight, offsetWidth, offsetHeight } = scroller;

@@ -20,12 +20,11 @@ from ..tiles.dimensions.bins import (
     NumberDimension,
     PlaceDimension,
 )
-from ..tiles.dimensions.periods import Integers, period_of, place_in_cycle
+from ..tiles.dimensions.periods import PER_SECOND, Integers, period_of, place_in_cycle
 
 pc: Any = pyarrow.compute  # Its functions are made at import, so a type checker sees none.
 
 _NO_PERIOD = np.iinfo(np.int64).max
-_TICKS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 
 
 def floats(array: pa.Array) -> Array:
@@ -38,7 +37,7 @@ def floats(array: pa.Array) -> Array:
 def wall_clock(array: pa.Array, zone: str | None) -> tuple[Integers, NDArray[np.bool_]]:
     """The seconds since 1970 on the wall clock of the times that are present, and which are."""
     present = array.is_valid().to_numpy(zero_copy_only=False)
-    seconds = array.drop_null().cast(pa.int64()).to_numpy() // _TICKS[array.type.unit]
+    seconds = array.drop_null().cast(pa.int64()).to_numpy() // PER_SECOND[array.type.unit]
     if array.type.tz and (zone := zone or array.type.tz) != "UTC":
         local = pc.local_timestamp(pa.array(seconds, pa.timestamp("s", zone)))
         seconds = local.cast(pa.int64()).to_numpy()
@@ -79,7 +78,7 @@ def bin_numbers(array: pa.Array, dimension: NumberDimension) -> Codes:
         return _bin_large_integers(array, finest)
     precision = array.type.to_pandas_dtype() if pa.types.is_floating(array.type) else np.float64
     values, codes = frozen(floats(array)), recycled(len(array), np.min_scalar_type(finest.size - 1))
-    _bin(values, frozen(finest.scale.forward(values)), *_grid(finest, precision), codes)
+    _bin(values, frozen(finest.scale.forward(values)), *_starts_and_fit(finest, precision), codes)
     return codes
 
 
@@ -89,8 +88,7 @@ def _all_edges(axis: NumberDimension) -> list[float]:
 
 @lru_cache(maxsize=1024)
 @np.errstate(over="ignore", invalid="ignore")
-def _grid(axis: NumberDimension, precision: Any) -> tuple[Array, Array]:
-    """The `starts` and `fit` of `_bin`."""
+def _starts_and_fit(axis: NumberDimension, precision: Any) -> tuple[Array, Array]:
     edges = np.array(_all_edges(axis))
     density = len(axis) / np.ptp(axis.scale.forward(edges))
     # Edges are rounded as the column's values were, so that a float32 0.7 is not below 0.7.

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from .dimensions.periods import PER_SECOND
 from .manifest import StoredSegment
 from .storage.store import Store
 from .tablet import Tablet
@@ -14,8 +15,6 @@ from .tablet import Tablet
 BLOCK = 256
 
 Floats = NDArray[np.float64]
-
-_TICKS = {"s": 1, "ms": 1e3, "us": 1e6, "ns": 1e9}
 
 
 def is_number(kind: pa.DataType) -> bool:
@@ -30,7 +29,7 @@ def measured(array: Any) -> Floats:
     """Numbers as floats, and times as seconds since 1970. What is not finite is NaN."""
     if pa.types.is_date(array.type):
         array = array.cast(pa.timestamp("s"))
-    ticks = _TICKS[array.type.unit] if pa.types.is_timestamp(array.type) else None
+    ticks = PER_SECOND[array.type.unit] if pa.types.is_timestamp(array.type) else None
     plain = array.cast(pa.int64()) if ticks else array
     values = np.array(plain.to_numpy(zero_copy_only=False), np.float64)
     values[np.isinf(values)] = np.nan

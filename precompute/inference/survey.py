@@ -1,4 +1,4 @@
-"""The pass over the rows that settles the bins which a spec leaves open."""
+"""Settle the bins of all of a spec's dimensions, reading the rows where they have a say."""
 
 import copy
 from collections.abc import Mapping, Sequence
@@ -30,6 +30,8 @@ _YEARS = (-62_135_596_800, 253_402_300_799)
 
 @dataclass
 class Surveyed:
+    """What a `Survey` has found so far."""
+
     sketches: dict[str, Sketch]
     problems: Problems
     rows: int = 0
@@ -37,6 +39,8 @@ class Surveyed:
 
 @dataclass
 class Survey(Fold[Surveyed, Split]):
+    """The pass over the rows that sketches each column whose bins a spec leaves open."""
+
     blank: dict[str, Sketch]
     declared: Mapping[str, DimensionSpec]
     counter: Counter

@@ -1,6 +1,6 @@
 /** Brushes as `window.tilecube` spells them. */
 import type { Dimension, Key } from "../data/model/dimension";
-import { carry, snapped } from "../data/model/levels";
+import { carry, type LevelSlots, snapped } from "../data/model/levels";
 import { parseIso } from "../data/model/periods";
 import type { Axes } from "../data/model/question";
 import { clip, type Range, type Ranges, slotsOf, union } from "../data/model/ranges";
@@ -15,35 +15,13 @@ function fail(dimension: Dimension, problem: string): never {
   throw new Error(`${dimension.name}: ${problem}`);
 }
 
-const categorySlots = new WeakMap<Dimension, Map<string, number>>();
-
-function categorySlot(dimension: Dimension, values: string[], key: unknown): number {
-  const slots =
-    categorySlots.get(dimension) ?? new Map(values.map((text, i) => [text, dimension.first + i]));
-  categorySlots.set(dimension, slots);
-  const slot = typeof key === "object" ? undefined : slots.get(String(key));
-  const examples = values.slice(0, 5).map(shown).join(", ");
-  return (
-    slot ??
-    dimension.extraSlot(key) ??
-    fail(dimension, `no value ${shown(key)}. Its values begin with ${examples}.`)
-  );
-}
-
 /** A number, or a time in milliseconds. */
 export function parseValue(dimension: Dimension, key: unknown): number {
   const time = dimension.spec.type === "time";
-  let value = Number.NaN;
-  if (time && typeof key === "string") value = parseIso(key);
-  if (!time && typeof key === "number") value = key;
-  if (Number.isNaN(value)) {
-    const example = shown(dimension.edgeKey(0));
-    fail(
-      dimension,
-      `${shown(key)} is not ${time ? "an ISO date" : "a number"} such as ${example}.`,
-    );
-  }
-  return value;
+  const value = time ? typeof key === "string" && parseIso(key) : key;
+  if (typeof value === "number" && !Number.isNaN(value)) return value;
+  const kind = time ? "an ISO date" : "a number";
+  fail(dimension, `${shown(key)} is not ${kind} such as ${shown(dimension.edgeKey(0))}.`);
 }
 
 function failOutside(dimension: Dimension, key: unknown): never {
@@ -51,29 +29,27 @@ function failOutside(dimension: Dimension, key: unknown): never {
   fail(dimension, `${shown(key)} is outside the bins, whose edges run from ${first} to ${last}.`);
 }
 
-function edgeIndex(dimension: Dimension, key: unknown): number {
-  const index = dimension.locate(parseValue(dimension, key));
-  if (!(index >= 0 && index <= dimension.bins)) failOutside(dimension, key);
-  if (!Number.isInteger(index)) {
-    const nearest = [Math.floor(index), Math.ceil(index)].map((i) => shown(dimension.edgeKey(i)));
+export function slotOf(dimension: Dimension, key: unknown): number {
+  const { spec, first, bins } = dimension;
+  const named = dimension.namedSlot(key);
+  if (named !== undefined) return named;
+  if (spec.type === "category") {
+    const examples = spec.values.slice(0, 5).map(shown).join(", ");
+    fail(dimension, `no value ${shown(key)}. Its values begin with ${examples}.`);
+  }
+  const edge = dimension.locate(parseValue(dimension, key));
+  if (!(edge >= 0 && edge <= bins)) failOutside(dimension, key);
+  if (!Number.isInteger(edge)) {
+    const nearest = [Math.floor(edge), Math.ceil(edge)].map((i) => shown(dimension.edgeKey(i)));
     fail(dimension, `${shown(key)} is not an edge. The nearest are ${nearest.join(" and ")}.`);
   }
-  return index;
-}
-
-export function slotOf(dimension: Dimension, key: unknown): number {
-  const { spec } = dimension;
-  if (spec.type === "category") return categorySlot(dimension, spec.values, key);
-  const extra = dimension.extraSlot(key);
-  if (extra !== undefined) return extra;
-  const bin = edgeIndex(dimension, key);
-  if (bin === dimension.bins) fail(dimension, `no bin starts at ${shown(key)}, the last edge.`);
-  return dimension.first + bin;
+  if (edge === bins) fail(dimension, `no bin starts at ${shown(key)}, the last edge.`);
+  return first + edge;
 }
 
 /** As `slotOf`, but where the bins depend on the zoom, any value names the one that it is in. */
 export function slotHolding(dimension: Dimension, key: unknown): number {
-  if (dimension.deepest === 0 || dimension.extraSlot(key) !== undefined)
+  if (dimension.deepest === 0 || dimension.namedSlot(key) !== undefined)
     return slotOf(dimension, key);
   const bin = Math.floor(dimension.locate(parseValue(dimension, key)));
   return dimension.first + Math.max(Math.min(bin, dimension.bins), -1);
@@ -86,18 +62,12 @@ export interface Depths {
   deepest: number;
 }
 
-/** Slots of a zoom level. */
-export interface Levelled {
-  ranges: Ranges;
-  level: Dimension;
-}
-
 const levelsOf = (dimension: Dimension, deepest: number) =>
   Array.from({ length: deepest + 1 }, (_, depth) => dimension.at(depth));
 
 /** A key alone names the bin that starts there, at the coarsest level that has one. */
-function binOf(dimension: Dimension, key: unknown, { deepest }: Depths): Levelled {
-  const zooms = deepest > 0 && dimension.extraSlot(key) === undefined;
+function binOf(dimension: Dimension, key: unknown, { deepest }: Depths): LevelSlots {
+  const zooms = deepest > 0 && dimension.namedSlot(key) === undefined;
   const starts = (level: Dimension) => Number.isInteger(level.locate(parseValue(dimension, key)));
   const level = (zooms && levelsOf(dimension, deepest).find(starts)) || dimension;
   const slot = slotOf(level, key);
@@ -105,7 +75,7 @@ function binOf(dimension: Dimension, key: unknown, { deepest }: Depths): Levelle
 }
 
 /** Edges of any level stay as they are. Other ends snap to the nearest edges, as a brush's do. */
-function rangeOf(dimension: Dimension, item: unknown[], { brushed, deepest }: Depths): Levelled {
+function rangeOf(dimension: Dimension, item: unknown[], { brushed, deepest }: Depths): LevelSlots {
   if (!dimension.ordered) fail(dimension, "a category takes a list of values, not ranges.");
   if (item.length !== 2) fail(dimension, `the range ${shown(item)} needs exactly two edges.`);
   const [from, to] = item.map((key) => parseValue(dimension, key));
@@ -127,12 +97,12 @@ function rangeOf(dimension: Dimension, item: unknown[], { brushed, deepest }: De
   return { level, ranges: snapped([[start, range[1]]]) };
 }
 
-export function parseBrush(dimension: Dimension, keys: unknown, depths: Depths): Levelled {
+export function parseBrush(dimension: Dimension, keys: unknown, depths: Depths): LevelSlots {
   if (!Array.isArray(keys) || keys.length === 0) {
     const example = shown(formatKeys(dimension, [[dimension.first, dimension.first + 1]]));
     fail(dimension, `expected a list such as ${example}, not ${shown(keys)}.`);
   }
-  const isEdge = (key: unknown) => !Array.isArray(key) && dimension.extraSlot(key) === undefined;
+  const isEdge = (key: unknown) => !Array.isArray(key) && dimension.namedSlot(key) === undefined;
   const oneRange = dimension.ordered && keys.length === 2 && keys.every(isEdge);
   const parts = (oneRange ? [keys] : keys).map((item) =>
     Array.isArray(item) ? rangeOf(dimension, item, depths) : binOf(dimension, item, depths),
@@ -141,7 +111,7 @@ export function parseBrush(dimension: Dimension, keys: unknown, depths: Depths):
 }
 
 /** The parts of a brush as one, at the deepest of their levels. */
-export function together(dimension: Dimension, parts: readonly Levelled[]): Levelled {
+export function together(dimension: Dimension, parts: readonly LevelSlots[]): LevelSlots {
   const level = dimension.at(parts.reduce((most, part) => Math.max(most, part.level.level), 0));
   return {
     level,

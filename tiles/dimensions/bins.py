@@ -169,7 +169,7 @@ class NumberDimension(ScaledDimension):
         coarse, rest = divmod(index, 1 << self.level)
         if not rest:
             return self.edges[coarse]
-        return self.scale.edges(self.edges, len(self), np.array([index]))[0]
+        return float(self.scale.edges(self.edges, len(self), np.array([index]))[0])
 
 
 class PlaceDimension(ScaledDimension):

@@ -16,6 +16,7 @@ CYCLES: dict[str, range] = {
     "day_of_week": range(1, 8),
     "hour_of_day": range(24),
 }
+PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 _SECONDS = {"minute": 60, "hour": 3600, "day": 86_400, "week": 604_800}
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
 # 1970-01-01 was a Thursday, and weeks start on Monday.

@@ -22,7 +22,7 @@ _POLE = 85.0511287798066
 class Scale:
     """A transform with its inverse. This one is linear, and the others override what differs."""
 
-    limits = (-math.inf, math.inf)
+    limits: tuple[float, float] = (-math.inf, math.inf)
     """The least and greatest value that a bin can hold."""
     period = 0
     """Values past the upper limit and up to this count as that much less."""
@@ -74,8 +74,9 @@ class SquareRoot(Scale):
 
 
 class Log(Scale):
-    limits = (math.ulp(0), math.inf)
+    limits = (np.nextafter(0.0, 1), math.inf)
 
+    @np.errstate(divide="ignore")
     def forward(self, values: Any) -> Any:
         return np.log(np.maximum(values, 0), dtype=np.float64)
 

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from ....specs.errors import quote
 from ....specs.source import DateOrder
+from ....tiles.dimensions.periods import PER_SECOND
 from . import time_patterns
 from .arrays import blank, first, matches, pc, present, try_cast
 from .numbers import Ambiguous
 
 EPOCHS = {"epoch_s": "s", "epoch_ms": "ms", "epoch_us": "us", "epoch_ns": "ns", "excel": "s"}
-_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 _YEAR_1, _YEAR_10000 = -62135596800, 253402300800
 _NO_OFFSET = 10**6
 _Integers = NDArray[np.int64]
@@ -30,7 +30,7 @@ def from_epoch(numbers: pa.Array, format: str) -> pa.Array:
         millis = pc.round(pc.multiply(days, 86_400_000.0))
         return from_epoch(millis, "epoch_ms").view(pa.timestamp("us"))
     unit = EPOCHS[format]
-    scale = _PER_SECOND[unit]
+    scale = PER_SECOND[unit]
     floats = numbers.cast(pa.float64(), safe=False)
     low, high = max(_YEAR_1 * scale, -9.2e18), min(_YEAR_10000 * scale, 9.2e18)
     inside = pc.and_(pc.greater_equal(floats, float(low)), pc.less(floats, float(high)))

@@ -7,16 +7,6 @@ export type Key = string | number | null;
 
 export const MISSING = 0;
 
-/** Some neighbouring bins of one zoom level of a dimension. */
-interface Zoomed {
-  base: Dimension;
-  level: number;
-  /** The whole level, if this is only a window of it. */
-  whole?: Dimension;
-  start: number;
-  bins: number;
-}
-
 function binsOf(spec: DimensionSpec): number {
   if (spec.type === "number") return spec.edges.length - 1;
   if (spec.type === "category") return spec.values.length;
@@ -45,22 +35,25 @@ export class Dimension {
 
   /** Its name in questions and filters, such as `lon`, `lon@9` or `lon@9:4000:4256`. */
   readonly axis: string;
-  readonly level: number;
+  readonly level: number = 0;
   /** The dimension's deepest zoom level. */
   readonly deepest: number;
   /** Level 0. */
-  readonly base: Dimension;
+  readonly base: Dimension = this;
   /** All of this level. */
-  readonly whole: Dimension;
+  readonly whole: Dimension = this;
   /** Which bin of the whole level is its bin 0. */
-  readonly start: number;
+  readonly start: number = 0;
   private readonly finer: Dimension[] = [];
+  private byKey?: Map<unknown, number>;
 
+  /** `zoomed` makes it a level of another, or with `whole` a window of that level. */
   constructor(
     readonly name: string,
     readonly spec: DimensionSpec,
-    zoomed?: Zoomed,
+    zoomed?: Partial<Pick<Dimension, "base" | "level" | "bins" | "whole" | "start">>,
   ) {
+    Object.assign(this, zoomed);
     this.title = spec.title;
     this.bins = zoomed?.bins ?? binsOf(spec);
     this.first = spec.type === "cycle" ? 1 : 2;
@@ -77,10 +70,6 @@ export class Dimension {
 
     const zoom = ("zoom" in spec && spec.zoom) || 0;
     this.deepest = typeof zoom === "number" ? zoom : zoom.length;
-    this.base = zoomed?.base ?? this;
-    this.whole = zoomed?.whole ?? this;
-    this.level = zoomed?.level ?? 0;
-    this.start = zoomed?.start ?? 0;
     const window = zoomed?.whole ? `:${this.start}:${this.start + this.bins}` : "";
     this.axis = zoomed ? `${name}@${this.level}${window}` : name;
   }
@@ -98,7 +87,7 @@ export class Dimension {
       bins = stop - start;
       spec = { ...spec, unit, start, bins };
     }
-    base.finer[level] = new Dimension(name, spec, { base, level, start: 0, bins });
+    base.finer[level] = new Dimension(name, spec, { base, level, bins });
     return base.finer[level];
   }
 
@@ -140,34 +129,39 @@ export class Dimension {
     return extra === undefined ? this.edgeKey(slot - this.first) : extra;
   }
 
-  /** The slot, besides the bins, that has a key. */
-  extraSlot(key: unknown): number | undefined {
-    return [...this.extras].find(([, name]) => name === key)?.[0];
+  /** The slot that a category's value or the key of one of the `extras` names. */
+  namedSlot(key: unknown): number | undefined {
+    const values = "values" in this.spec ? this.spec.values : [];
+    this.byKey ??= new Map([
+      ...[...this.extras].map(([slot, name]) => [name, slot] as const),
+      ...values.map((value, bin) => [value, this.first + bin] as const),
+    ]);
+    return this.byKey.get(typeof key === "object" ? key : String(key));
   }
 
-  /** An edge's position on the scale. A map's bins cut it evenly, though their edges are rounded. */
-  position(index: number): number {
+  /** An edge, transformed by the scale. A map's are evenly spaced, though degrees are rounded. */
+  scaledEdge(index: number): number {
     if (this.geographic) return (this.start + index) / this.whole.bins;
     return this.scale.forward(this.edge(index));
   }
 
-  /** Where a position on the scale lies among the edges, as `locate` does for a value. */
-  placeAt(position: number): number {
+  /** As `locate`, for a value that the scale has transformed. */
+  locateScaled(scaled: number): number {
     const { whole, start } = this;
     let [low, high] = [0, whole.bins];
     while (high - low > 1) {
       const middle = Math.floor((low + high) / 2);
-      if (whole.position(middle) <= position) low = middle;
+      if (whole.scaledEdge(middle) <= scaled) low = middle;
       else high = middle;
     }
-    const from = whole.position(low);
-    return low + (position - from) / (whole.position(high) - from) - start;
+    const from = whole.scaledEdge(low);
+    return low + (scaled - from) / (whole.scaledEdge(high) - from) - start;
   }
 
   /** Where a value lies among the edges: whole on an edge, and past 0 or `bins` outside them. */
   locate(value: number): number {
     const { whole, start, scale } = this;
-    const place = whole.placeAt(scale.forward(value));
+    const place = whole.locateScaled(scale.forward(value));
     const nearest = Math.max(Math.min(Math.round(place), whole.bins), 0) || 0;
     return (whole.edge(nearest) === value ? nearest : place) - start;
   }
@@ -176,8 +170,8 @@ export class Dimension {
   valueAt(place: number): number {
     const { whole, start, scale } = this;
     const bin = Math.max(Math.min(Math.floor(start + place), whole.bins - 1), 0);
-    const low = whole.position(bin);
-    return scale.inverse(low + (start + place - bin) * (whole.position(bin + 1) - low));
+    const low = whole.scaledEdge(bin);
+    return scale.inverse(low + (start + place - bin) * (whole.scaledEdge(bin + 1) - low));
   }
 
   /** Where a place among these bins lies among those of another level or window. */

@@ -2,6 +2,12 @@
 import { type Dimension, MISSING } from "./dimension";
 import { clip, contains, type Range, type Ranges, union } from "./ranges";
 
+/** Slots of a zoom level. */
+export interface LevelSlots {
+  ranges: Ranges;
+  level: Dimension;
+}
+
 interface Carried {
   /** Their ends are fractions where they cut through a bin. */
   ranges: Ranges;
@@ -41,7 +47,7 @@ export function snapped(ranges: Ranges): Ranges {
 }
 
 /** At the coarsest level that has all of their edges, which is where most tiles can apply them. */
-export function coarsest(ranges: Ranges, from: Dimension): { ranges: Ranges; level: Dimension } {
+export function coarsest(ranges: Ranges, from: Dimension): LevelSlots {
   for (let depth = 0; depth < from.level; depth++) {
     const carried = carry(ranges, from, from.at(depth)).ranges;
     if (aligned(carried)) return { ranges: carried, level: from.at(depth) };

@@ -4,9 +4,9 @@ import { between } from "./decimals";
 
 /** A transform with its inverse. */
 export interface Scale {
-  /** A value's position on a line where bins are about equally wide. It rises with the value. */
+  /** Onto a line where bins are about equally wide. It keeps the values' order. */
   forward(value: number): number;
-  inverse(position: number): number;
+  inverse(scaled: number): number;
   /** Edge `index` of a zoom level with `bins` bins, given the edges that the manifest lists. */
   edge(listed: readonly number[], index: number, bins: number): number;
   /** About `count` round values to label. */
@@ -26,7 +26,7 @@ const RADIANS = Math.PI / 180;
 
 export const linear: Scale = {
   forward: (value) => value,
-  inverse: (position) => position,
+  inverse: (scaled) => scaled,
   edge: (listed, index, bins) => between(listed[0], listed[listed.length - 1], index, bins),
   ticks,
   domain: (low, high) => [low, high],
@@ -35,7 +35,7 @@ export const linear: Scale = {
 /** Web Mercator, from 0 in the west to 1 in the east. */
 export const longitude: Scale = {
   forward: (degrees) => degrees / 360 + 0.5,
-  inverse: (position) => (position - 0.5) * 360,
+  inverse: (scaled) => (scaled - 0.5) * 360,
   edge: (_, index, bins) => longitude.inverse(index / bins),
   ticks,
   domain: () => [-180, 180],
@@ -49,7 +49,7 @@ export const latitude: Scale = {
     const finite = Math.max(Math.min(degrees, 89.99999), -89.99999);
     return Math.asinh(Math.tan(finite * RADIANS)) / (2 * Math.PI) + 0.5;
   },
-  inverse: (position) => Math.atan(Math.sinh((position - 0.5) * 2 * Math.PI)) / RADIANS,
+  inverse: (scaled) => Math.atan(Math.sinh((scaled - 0.5) * 2 * Math.PI)) / RADIANS,
   // The outermost bins reach the poles. Other edges are rounded so that all machines agree.
   edge(_, index, bins) {
     if (index <= 0 || index >= bins) return index <= 0 ? -90 : 90;
@@ -67,7 +67,7 @@ export const SCALES: Record<string, Scale> = {
   sqrt: {
     ...linear,
     forward: (value) => Math.sign(value) * Math.sqrt(Math.abs(value)),
-    inverse: (position) => position * Math.abs(position),
+    inverse: (scaled) => scaled * Math.abs(scaled),
   },
   log: {
     ...linear,

@@ -1,15 +1,9 @@
 /** A brush in a link: edges and values rather than slots, which a rebuild renumbers. */
 
 import type { Dimension, Key } from "../../data/model/dimension";
+import type { LevelSlots } from "../../data/model/levels";
 import { type Ranges, slotsOf } from "../../data/model/ranges";
-import {
-  type Depths,
-  type Levelled,
-  parseBrush,
-  parseValue,
-  split,
-  together,
-} from "../../selection/keys";
+import { type Depths, parseBrush, parseValue, split, together } from "../../selection/keys";
 import { escaped, readNumber, spellNumber, unescaped } from "./text";
 
 const spellExtra = (key: Key) => `:${key === "(other)" ? "other" : (key ?? "missing")}`;
@@ -28,16 +22,15 @@ export function spellBrush(level: Dimension, ranges: Ranges): string {
   return [...parts, ...extras.map((slot) => spellExtra(level.key(slot)))].join(",");
 }
 
-interface Fitted extends Levelled {
+/** A link's brush on the bins of this build. */
+interface Fitted extends LevelSlots {
   /** The parts that this build has no place for, as they were written. */
   dropped: string[];
   /** Whether a range had to move to other edges. */
   snapped: boolean;
 }
 
-type Part = Levelled & { snapped: boolean };
-
-function fitPart(dimension: Dimension, text: string, depths: Depths): Part {
+function fitPart(dimension: Dimension, text: string, depths: Depths): Omit<Fitted, "dropped"> {
   const extra = [...dimension.extras].find(([, key]) => spellExtra(key) === text)?.[0];
   if (extra !== undefined)
     return { level: dimension, ranges: [[extra, extra + 1]], snapped: false };

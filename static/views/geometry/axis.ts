@@ -22,7 +22,7 @@ export interface AxisSegment {
 export class Axis {
   readonly segments: AxisSegment[] = [];
   readonly positions: number;
-  /** The run of the bins. Its width is 0 if there are none. */
+  /** The segment of the bins. Its width is 0 if there are none. */
   readonly bins: AxisSegment;
   readonly pooling: Pooling;
   /** The least and greatest pixel that bins may take. Those of a zoomed axis run on beyond. */

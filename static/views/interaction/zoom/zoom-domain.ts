@@ -16,7 +16,7 @@ const MAP_PADDING = 0.04;
 const CHART_BIN = [2.5, 4];
 const FEWEST_BINS = 6;
 
-const limitsOf = (of: Dimension): Range => [of.position(0), of.position(of.bins)];
+const limitsOf = (of: Dimension): Range => [of.scaledEdge(0), of.scaledEdge(of.bins)];
 
 /** A span of some width around a middle, inside the limits if it can be. */
 function around(middle: number, width: number, [low, high]: Range): Range {
@@ -30,7 +30,7 @@ function around(middle: number, width: number, [low, high]: Range): Range {
 
 /** What part of its dimensions a chart shows, and at which zoom levels. */
 export class ZoomDomain {
-  /** What is in view on each axis, as positions on its scale. */
+  /** What is in view on each axis, as its scale transforms it. */
   spans: readonly Range[];
   size = { width: 600, height: 300 };
   /** What was asked for, which a map of another shape still has to hold. Absent at first. */
@@ -119,7 +119,7 @@ export class ZoomDomain {
   /** The ends of the view among the bins of a level or window of one of the dimensions. */
   placesIn(index: number, of: Dimension): Range {
     const [from, to] = this.spans[index];
-    return of.deepest === 0 ? [0, of.bins] : [of.placeAt(from), of.placeAt(to)];
+    return of.deepest === 0 ? [0, of.bins] : [of.locateScaled(from), of.locateScaled(to)];
   }
 
   /** For each axis, the finest level whose bins are wide enough to see. */

@@ -1,17 +1,15 @@
 """Time brush frames, the GPU's work included, as the rows, bins and brushes change."""
 
 import statistics
-from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
 from itertools import combinations
 from pathlib import Path
-from typing import Any
 
-import pyarrow as pa
 from tilecube.precompute import build
 from tilecube.precompute.examples import splom
-from tilecube.precompute.sources import Field, Problems, SourcePart, Split, Table
+from tilecube.precompute.sources import SourcePart, Table
+from tilecube.precompute.sources.formats.arrow import RecordBatches
+from tilecube.precompute.sources.formats.readers import Reader
 from tilecube.specs.source import Source
 
 from . import measure
@@ -22,29 +20,18 @@ from .workloads import checkin_files, checkin_spec, flights_files, flights_spec,
 _SPLIT_ROWS = 2**23
 
 
-@dataclass
-class _Drawn:
-    key: str
-    rows: int
-    columns: list[str]
-    part = "generated"
-
-    def read(self, problems: Problems) -> Iterator[list[pa.Array]]:
-        return (batch.select(self.columns).columns for batch in splom(self.rows, int(self.key)))
-
-
-class Generated(Table):
+class _Generated(Reader):
     """Rows that are made as they are read, so that a billion need no file."""
 
     def __init__(self, rows: int) -> None:
-        super().__init__("generated rows", {SourcePart("generated", None): list}, Source())
-        self.rows = rows
+        self.describe("generated rows", splom(0).schema)
+        self._sizes = {at: min(_SPLIT_ROWS, rows - at) for at in range(0, rows, _SPLIT_ROWS)}
 
-    def splits(
-        self, parts: Sequence[SourcePart], fields: Sequence[Field], settled: Any = None
-    ) -> list[Split]:
-        columns, starts = [field.column for field in fields], range(0, self.rows, _SPLIT_ROWS)
-        return [_Drawn(str(at), min(_SPLIT_ROWS, self.rows - at), columns) for at in starts]
+    def fragments(self) -> list[RecordBatches]:
+        return [
+            RecordBatches(lambda _, rows=rows, seed=at: splom(rows, seed), at, rows)
+            for at, rows in self._sizes.items()
+        ]
 
 
 def _matrix(
@@ -58,7 +45,8 @@ def _matrix(
         "views": [view | {"width": 1} for view in [*({"x": name} for name in fields), *pairs]],
         "tablets": False,
     }
-    build(spec, cube := out / f"{rows}-{fields}-{bins}-{both}", Generated(rows))
+    table = Table("generated", [SourcePart("rows", None, lambda: [_Generated(rows)])], Source())
+    build(spec, cube := out / f"{rows}-{fields}-{bins}-{both}", table)
     return cube
 
 

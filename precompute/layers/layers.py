@@ -18,7 +18,7 @@ from ..open_inputs import open_inputs
 from ..progress import Progress, counting
 from ..shapes import Shapes
 from ..sources import Split, Table
-from ..sources.values.natural_types import shown_type, type_named
+from ..sources.values.natural_types import raw_types
 from .description import Described, describe_canvas, describe_layer
 from .own_source import Reading, resolved
 from .plans import IndexPlan, Located, all_layers, index_key, jump_filters, plan_indexes
@@ -109,11 +109,10 @@ class Layers:
     def check_places(self, table: Table) -> None:
         """Refuse what `build` would, from the types that `check` and the cube's `table` found."""
         for key, plan in self._plans.items():
-            kinds = self._tables.get(key, table).settled.get("raw", {})
+            kinds = raw_types(self._tables.get(key, table).settled)
             for part, column in plan.placed_by.items():
                 if column in kinds:
-                    kind = shown_type(type_named(kinds[column]))
-                    check_place(f"{plan.place}.{part}", column, kind)
+                    check_place(f"{plan.place}.{part}", column, kinds[column])
 
     def build(
         self,

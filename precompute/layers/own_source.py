@@ -17,6 +17,7 @@ from ...tiles.manifest import StoredTablet
 from ...tiles.storage.store import Store
 from ...tiles.tablet import Tablet
 from ..sources import Problems, Split
+from ..sources.kinds.origins import origin_of
 
 _BYTES = 2**26
 
@@ -26,7 +27,7 @@ Read = tuple[dict[tuple[str, str], list[StoredTablet]], Problems]
 
 def resolved(spec: Spec, source: Source, data: Any) -> tuple[Source, Any]:
     """The source to open, and the data in place of its path. Bare SQL reads the cube's files."""
-    if source.path or source.table or not re.search(r"(?i)\bsource\b", source.sql or ""):
+    if origin_of(source, spec.folder) or not re.search(r"(?i)\bsource\b", source.sql or ""):
         return source, None
     if isinstance(data, pa.RecordBatchReader):
         raise InputError("the cube's data is a stream, which can be read only once. Pass files.")

@@ -1,8 +1,13 @@
-"""Read users' tables as batches of numbers, labels and times."""
+"""Read users' tables as batches of numbers, labels and times.
+
+Each folder builds on those before it: values, files, formats, tables, kinds, sql. A new file format
+goes in `formats/registry.py`, and a new kind of source in `kinds/registry.py`.
+"""
 
 from .opening import open_source
+from .tables.splits import SourcePart, Split
 from .tables.table import Table
-from .values.fields import Field, SourcePart, Split
+from .values.fields import Field
 from .values.problems import Problems
 
 __all__ = ["Field", "Problems", "SourcePart", "Split", "Table", "open_source"]

@@ -35,6 +35,7 @@ class TextFile:
 
     file: File
     encoding: str
+    notes: tuple[str, ...] = ()
     presumed: bool = False
     """Its start is plain ASCII, so a later byte may yet show that it is not UTF-8."""
 
@@ -100,25 +101,22 @@ def too_long(file: File, line: int, hint: str) -> InputError:
     )
 
 
-def open_text(file: File, encoding: str | None) -> tuple[TextFile, list[str]]:
-    """Settle the encoding from the file's start, with a note if it is not the usual one."""
+def open_text(file: File, encoding: str | None) -> TextFile | None:
+    """Tell the encoding from the file's start, with a note if it is unusual. None if not text."""
     start = file.start(HEAD_BYTES)
     marked = next((name for mark, name in _MARKS if start.startswith(mark)), None)
     if marked is None and encoding in (None, "utf-16", "utf-32"):
         marked = _wide_encoding(start)
     if marked:
-        return TextFile(file, marked), [] if marked == "utf-8" else [f"is in {marked.upper()}"]
+        return TextFile(file, marked, () if marked == "utf-8" else (f"is in {marked.upper()}",))
     if encoding:
-        return TextFile(file, "utf-8" if encoding == "utf-8-sig" else encoding), []
+        return TextFile(file, "utf-8" if encoding == "utf-8-sig" else encoding)
     if len(re.findall(rb"[\x00\x02-\x08\x0e-\x19]", start[:4096])) > len(start[:4096]) // 100:
-        raise InputError(
-            f"{file.name}: unknown format. Use Parquet, Arrow, CSV, JSON or an Excel workbook, "
-            "or set source.format and source.encoding."
-        )
+        return None
     if start.isascii() or _mostly_utf8(start):
-        return TextFile(file, "utf-8", presumed=start.isascii()), []
+        return TextFile(file, "utf-8", presumed=start.isascii())
     _western(start, file)
-    return TextFile(file, "cp1252"), [WESTERN]
+    return TextFile(file, "cp1252", (WESTERN,))
 
 
 def _wide_encoding(start: bytes) -> str | None:

@@ -4,11 +4,12 @@ import bz2
 import gzip
 import io
 import lzma
+import re
 import shutil
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import IO, Any, cast
@@ -19,6 +20,14 @@ from pyarrow import fs
 from ....specs.errors import InputError, quote
 
 ALWAYS_UNPACKED = 256 << 20
+_CODECS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bz2": (rb"BZh[1-9]1AY&SY", bz2.open),
+    "xz": (rb"\xfd7zXZ\x00", lzma.open),
+    "zstd": (rb"\x28\xb5\x2f\xfd", lambda data: pa.CompressedInputStream(data, "zstd")),
+    "lz4": (rb"\x04\x22\x4d\x18", lambda data: pa.CompressedInputStream(data, "lz4")),
+}
+"""Each codec's first bytes, and what unpacks it."""
 _DAMAGE = (pa.ArrowException, OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
 
@@ -31,6 +40,7 @@ class File:
     name: str
     """How messages refer to it."""
     size: int
+    fingerprint: str | None
     max_ratio: float
     member: str | None = None
     codec: str | None = None
@@ -42,10 +52,6 @@ class File:
     @property
     def local(self) -> bool:
         return isinstance(self.filesystem, fs.LocalFileSystem)
-
-    @property
-    def unpacked_limit(self) -> float:
-        return max(ALWAYS_UNPACKED, self.size * self.max_ratio)
 
     @contextmanager
     def stream(self) -> Iterator[IO[bytes]]:
@@ -61,7 +67,7 @@ class File:
                         f"{self.name}: cannot unpack it ({reason(error)}). Unzip it first."
                     ) from None
             if self.codec is not None:
-                data = stack.enter_context(_decompressed(data, self.codec))
+                data = stack.enter_context(_CODECS[self.codec][1](data))
             yield cast("IO[bytes]", _SizeLimited(data, self)) if self.packed else data
 
     @contextmanager
@@ -75,6 +81,11 @@ class File:
                 shutil.copyfileobj(data, copy, 1 << 20)
                 copy.seek(0)
                 yield copy
+
+    @contextmanager
+    def archive(self) -> Iterator[zipfile.ZipFile]:
+        with self.seekable() as data, zipfile.ZipFile(data) as archive:
+            yield archive
 
     def start(self, size: int) -> bytes:
         with self.stream() as data:
@@ -100,11 +111,12 @@ class File:
             "Copy or export it again."
         )
 
-    def too_big(self) -> InputError:
-        return InputError(
-            f"{self.name}: unpacks to more than {self.max_ratio:g} times its size. "
-            "If that is expected, raise source.max_unpacked_ratio."
-        )
+    def check_unpacked(self, size: int) -> None:
+        if size > max(ALWAYS_UNPACKED, self.size * self.max_ratio):
+            raise InputError(
+                f"{self.name}: unpacks to more than {self.max_ratio:g} times its size. "
+                "If that is expected, raise source.max_unpacked_ratio."
+            )
 
 
 def reason(error: BaseException) -> str:
@@ -112,12 +124,8 @@ def reason(error: BaseException) -> str:
     return quote(str(error).strip().partition("\n")[0].replace('"', "'").rstrip(".")).strip('"')
 
 
-def _decompressed(data: Any, codec: str) -> Any:
-    if codec == "gzip":
-        return gzip.GzipFile(fileobj=data, mode="rb")
-    if codec == "bz2":
-        return bz2.BZ2File(data)
-    return lzma.LZMAFile(data) if codec == "xz" else pa.CompressedInputStream(data, codec)
+def codec_of(start: bytes) -> str | None:
+    return next((name for name, (magic, _) in _CODECS.items() if re.match(magic, start)), None)
 
 
 class _SizeLimited(io.BufferedIOBase):
@@ -134,6 +142,5 @@ class _SizeLimited(io.BufferedIOBase):
             return b"".join(iter(lambda: self.read(1 << 20), b""))
         chunk = self._data.read(size)
         self._total += len(chunk)
-        if self._total > self._file.unpacked_limit:
-            raise self._file.too_big()
+        self._file.check_unpacked(self._total)
         return chunk

@@ -1,7 +1,6 @@
 """Find a source's files, without opening any."""
 
 import re
-from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 from urllib.parse import unquote
@@ -12,7 +11,6 @@ from pyarrow import fs
 from ....specs.errors import InputError, quote, some, suggest
 from ....tiles.storage.folder import without_cubes
 from ....tiles.storage.location import is_uri, locate, public_name
-from ..values.fields import SourcePart
 from .file import File, reason
 
 _WILD = re.compile(r"[*?\[]")
@@ -26,24 +24,8 @@ _DOWNLOADING = re.compile(r"(?i)\.\w+\.(?!\d+$)[0-9a-f]{8}$")
 """How the AWS command line names a file until it is whole."""
 
 
-@dataclass(frozen=True)
-class ListedFile:
-    part: SourcePart
-    file: File
-    keys: dict[str, str | None]
-    """The columns that Hive-style folder names give to all of the file's rows."""
-
-
-def resolve(path: str, base: str) -> tuple[str, str]:
-    """The folder that a path starts from, which is taken literally, and the rest of it."""
-    if is_uri(path):
-        return "", path
-    path = Path(path).expanduser().as_posix() if path.startswith("~/") else path
-    return ("", path) if Path(path).is_absolute() else (base or ".", path)
-
-
-def list_files(path: str, base: str, max_ratio: float) -> tuple[list[ListedFile], list[str]]:
-    """The files that a path, folder or glob stands for, sorted by name; and notes on them."""
+def list_files(path: str, base: str, max_ratio: float) -> tuple[dict[str, File], list[str]]:
+    """The files that a path, folder or glob stands for, by relative name; and notes on them."""
     shown = public_name(path)
     try:
         filesystem, root, found, folder = _find(path, base)
@@ -61,18 +43,19 @@ def list_files(path: str, base: str, max_ratio: float) -> tuple[list[ListedFile]
     if skipped := sorted(names.keys() - kept):
         notes.append(f"{shown}: skipped what does not look like a table: {some(skipped)}")
     prefix = _WILD.split(shown)[0].rpartition("/")[0] if not folder else shown.rstrip("/")
-    listed: list[ListedFile] = []
-    for name in sorted(kept):
+    files: dict[str, File] = {}
+    for name in kept:
         info = names[name]
         label = f"{prefix}/{name}" if prefix else name
-        file = File(filesystem, info.path, label, info.size, max_ratio)
         fingerprint = None if info.mtime_ns is None else f"{info.size}-{info.mtime_ns}"
-        listed.append(ListedFile(SourcePart(name, fingerprint), file, hive_keys(name)))
-    return listed, notes
+        files[name] = File(filesystem, info.path, label, info.size, fingerprint, max_ratio)
+    return files, notes
 
 
 def _find(path: str, base: str) -> tuple[fs.FileSystem, str, list[fs.FileInfo], bool]:
-    origin, rest = resolve(path, base)
+    rest = Path(path).expanduser().as_posix() if path.startswith("~/") else path
+    # The folder that a relative path starts from is taken literally, whatever is in its name.
+    origin = "" if is_uri(rest) or Path(rest).is_absolute() else base or "."
     filesystem, start = locate(origin or rest)
     full = (f"{start.rstrip('/')}/{rest}" if origin else start).rstrip("/") or "/"
     info = filesystem.get_file_info(full)
@@ -140,7 +123,8 @@ def tables_among(names: list[str]) -> list[str]:
     return kept
 
 
-def hive_keys(name: str) -> dict[str, str | None]:
+def hive_partition_values(name: str) -> dict[str, str | None]:
+    """The columns that folders named `key=value` give to all of a file's rows."""
     keys: dict[str, str | None] = {}
     for folder in PurePosixPath(name).parts[:-1]:
         key, equals, value = folder.partition("=")

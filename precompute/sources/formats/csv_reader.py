@@ -20,7 +20,7 @@ _HEAD_ROWS = 300
 class CsvReader(Reader):
     untyped = True
 
-    def __init__(self, text: TextFile, source: Source, notes: list[str]) -> None:
+    def __init__(self, text: TextFile, source: Source) -> None:
         self.name = text.file.name
         skip, delimiter = source.skip or 0, source.delimiter
         lines = list(lines_of(_head(text, skip + 20)))
@@ -35,18 +35,12 @@ class CsvReader(Reader):
 
         self.delimiter = dialect.delimiter
         self.types = dict.fromkeys(layout.names, pa.string())
+        notes = list(text.notes)
         if dialect.delimiter != "," and not source.delimiter and len(layout.names) > 1:
-            notes = [*notes, f"is separated by {DELIMITERS.get(self.delimiter, self.delimiter)}"]
+            notes.append(f"is separated by {DELIMITERS.get(self.delimiter, self.delimiter)}")
         self.notes = [*notes, *layout.notes]
-        self._whole = CsvRange(
-            text,
-            dialect,
-            tuple(layout.names),
-            skip=skip,
-            header=tuple(layout.header or ()),
-            trim=source.trim,
-            keep_blank=source.keep_blank_rows,
-        )
+        header = tuple(layout.header or ())
+        self._whole = CsvRange(text, dialect, tuple(layout.names), skip, header, source)
 
     def fragments(self) -> list[CsvRange]:
         whole, file = self._whole, self._whole.text.file
@@ -65,7 +59,7 @@ class CsvReader(Reader):
         """A line start soon after the offset, from which on the text is a regular table.
 
         This is a guess, as only a read from the top can tell that a line is outside quotes.
-        The piece before proves it, by ending outside quotes itself.
+        The fragment before proves it, by ending outside quotes itself.
         """
         with self._whole.text.file.stream() as data:
             data.seek(offset)

@@ -16,6 +16,7 @@ import pyarrow as pa
 import pyarrow.csv
 
 from ....specs.errors import InputError
+from ....specs.source import Source
 from ..files.decoding import LONGEST_ROW, WESTERN, TextFile, count_lines, last_line_end, too_long
 from ..values.arrays import blank, pc
 from .csv_dialects import Dialect, lines_of
@@ -33,6 +34,8 @@ class _Fault(Exception):
 
 @dataclass(frozen=True)
 class _Parsed:
+    """A block's whole rows, the line of each if that is known, and the offset where they end."""
+
     arrays: list[pa.Array]
     lines: list[int]
     end: int
@@ -48,8 +51,7 @@ class CsvRange:
     names: tuple[str, ...]
     skip: int
     header: tuple[str, ...]
-    trim: bool
-    keep_blank: bool
+    source: Source
     start: int = 0
     stop: int | None = None
     rows = None
@@ -57,7 +59,7 @@ class CsvRange:
     def batches(self, columns: Sequence[str], labels: Set[str]) -> Generator[Batch]:
         positions = {name: i for i, name in enumerate(self.names)}
         indices = [positions[name] for name in columns]
-        # Counting the lines before this piece means reading them, so wait until one is reported.
+        # Counting the lines before this range means reading them, so wait until one is reported.
         before = cache(lambda: sum(map(count_lines, self._before())) + self.skip + 1)
         block, line = b"", 0
         for chunk, last in self._chunks():
@@ -80,7 +82,7 @@ class CsvRange:
             if last and self.stop is None and self._ends_in_totals(done):
                 parsed.remarks[TOTALS] += 1
             arrays = [
-                _trimmed(array) if self.trim and name in labels else array
+                _trimmed(array) if self.source.trim and name in labels else array
                 for name, array in zip(columns, parsed.arrays, strict=True)
             ]
             locate = partial(_locate, before, line, cache(partial(self._lines, parsed, done)))
@@ -88,7 +90,7 @@ class CsvRange:
             line += count_lines(done)
 
     def _before(self) -> Iterator[bytes]:
-        """The bytes before this piece, never cut between a CR and its LF."""
+        """The bytes before this range, never cut between a CR and its LF."""
         held = b""
         for chunk in self.text.chunks(0, self.start) if self.start else ():
             chunk, held = held + chunk.removesuffix(b"\r"), chunk[-1:] * chunk.endswith(b"\r")
@@ -143,7 +145,7 @@ class CsvRange:
                 again = pc.replace_substring(first, "\ufeff", "")
                 if pc.any(pc.equal(pc.utf8_trim_whitespace(again), name)).as_py():
                     return None
-            if not self.keep_blank and self._has_blank_row(first, block):
+            if not self.source.keep_blank_rows and self._has_blank_row(first, block):
                 return None
         return _Parsed([table[str(i)].combine_chunks() for i in indices], [], end, Counter())
 
@@ -168,7 +170,7 @@ class CsvRange:
         rows: list[list[str]] = []
         starts: list[int] = []
         # A row that swallows the extra line is still inside quotes when the block ends.
-        reader = self.dialect.reader(chain(lines, "\n"), trim=self.trim)
+        reader = self.dialect.reader(chain(lines, "\n"), trim=self.source.trim)
         for row in reader:
             if reader.line_num > len(lines):
                 break
@@ -200,7 +202,7 @@ class CsvRange:
             row += [""] * (not row)
             return None
         if not first and not "".join(row).strip():
-            return "" if len(row) < 2 else None if self.keep_blank else BLANK_ROWS
+            return "" if len(row) < 2 else None if self.source.keep_blank_rows else BLANK_ROWS
         if first.startswith(("# ", "```")) and len(row) < width:
             return "has comment lines, which are left out"
         first = first.lstrip("\ufeff")

@@ -19,6 +19,8 @@ _MOST_TITLE_ROWS = 100
 
 @dataclass(frozen=True)
 class HeaderLayout:
+    """Where a table's rows start, and what its columns are called."""
+
     names: list[str]
     start: int
     """The index of the first row of data."""

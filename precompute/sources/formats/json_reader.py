@@ -1,6 +1,5 @@
 """JSON files as tables. Nested objects give columns with names like `a.b`."""
 
-from collections import Counter
 from collections.abc import Generator, Iterable, Sequence, Set
 from dataclasses import dataclass
 from typing import Any
@@ -8,9 +7,10 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.json
 
+from ....specs.source import Source
 from ..files.decoding import TextFile, count_lines
 from ..values.arrays import from_cells, pc
-from .json_scanner import JsonBlock, Scanner, find_shape
+from .json_scanner import JsonBlock, JsonScanner, scanner_for
 from .readers import Batch, Reader, leaf
 
 Path = tuple[str, ...]
@@ -29,12 +29,10 @@ _PLAIN: dict[frozenset[type], pa.DataType] = {
 class JsonReader(Reader):
     loose = untyped = True
 
-    def __init__(self, text: TextFile, notes: list[str]) -> None:
-        self.name, self._text = text.file.name, text
-        self._shape = find_shape(text)
-        if self._shape.key is not None:
-            notes = [*notes, f"has its rows in the array {self._shape.key!r}"]
-        self.notes = notes
+    def __init__(self, text: TextFile, source: Source) -> None:
+        self.name, self.notes, self._scanner = text.file.name, text.notes, scanner_for(text)
+        if self._scanner.key is not None:
+            self.notes = [*self.notes, f"has its rows in the array {self._scanner.key!r}"]
         self._seen: dict[Path, set[type]] = {}
         self._complete = False
         self.types = {}
@@ -44,16 +42,16 @@ class JsonReader(Reader):
         if not self._complete and (columns is None or not columns <= self.types.keys()):
             self._learn(None, columns)
 
-    def fragments(self) -> list["Records"]:
+    def fragments(self) -> list["JsonRecords"]:
         paths: dict[str, list[Path]] = {}
         for path in self._seen:
             paths.setdefault(".".join(path), []).append(path)
         kinds = {path: _PLAIN.get(frozenset(seen)) for path, seen in self._seen.items()}
-        return [Records(Scanner(self._text, self._shape), paths, kinds)]
+        return [JsonRecords(self._scanner, paths, kinds)]
 
     def _learn(self, rows: int | None, columns: Set[str] | None = None) -> None:
-        for run in Scanner(self._text, self._shape).runs():
-            records = run.records()
+        for block in self._scanner.blocks():
+            records = block.records()
             for record in records:
                 self._visit(record, ())
             self.types = {".".join(path): pa.string() for path in self._seen}
@@ -72,8 +70,8 @@ class JsonReader(Reader):
 
 
 @dataclass(frozen=True)
-class Records:
-    scanner: Scanner
+class JsonRecords:
+    scanner: JsonScanner
     paths: dict[str, list[Path]]
     kinds: dict[Path, pa.DataType | None]
     """The one type that each column had in the first rows, if it had only one."""
@@ -82,12 +80,12 @@ class Records:
     def batches(self, columns: Sequence[str], labels: Set[str]) -> Generator[Batch]:
         paths = [self.paths[name] for name in columns]
         schema = self._schema(paths)
-        for run in self.scanner.runs():
-            arrays = _regular(run, schema, [each[0] for each in paths]) if schema else None
+        for block in self.scanner.blocks():
+            arrays = _regular(block, schema, [each[0] for each in paths]) if schema else None
             if arrays is None:
-                records = run.records()
+                records = block.records()
                 arrays = [from_cells(_cells(records, each)) for each in paths]
-            yield from Batch(len(arrays[0]), arrays, run.locate, Counter(run.remarks)).bounded()
+            yield from Batch(len(arrays[0]), arrays, block.locate, dict(block.remarks)).bounded()
 
     def _schema(self, paths: list[list[Path]]) -> pa.Schema | None:
         if any(len(each) > 1 for each in paths):
@@ -104,21 +102,21 @@ def _fields(kinds: dict[Path, pa.DataType]) -> list[pa.Field]:
     return fields
 
 
-def _regular(run: JsonBlock, schema: pa.Schema, paths: list[Path]) -> list[pa.Array] | None:
+def _regular(block: JsonBlock, schema: pa.Schema, paths: list[Path]) -> list[pa.Array] | None:
     """Arrow's reading of JSON Lines, if every value has the type expected of it."""
-    if not run.block.startswith(b"{"):
+    if not block.raw.startswith(b"{"):
         return None
     try:
         table = pyarrow.json.read_json(
-            pa.BufferReader(run.block),
-            pyarrow.json.ReadOptions(use_threads=False, block_size=len(run.block) + 1),
+            pa.BufferReader(block.raw),
+            pyarrow.json.ReadOptions(use_threads=False, block_size=len(block.raw) + 1),
             pyarrow.json.ParseOptions(explicit_schema=schema, unexpected_field_behavior="ignore"),
         )
         table.validate(full=True)
     except pa.ArrowException:
         return None
     # Arrow takes a line that says null for a row.
-    if table.num_rows != count_lines(run.block) or b"\nnull" in run.block:
+    if table.num_rows != count_lines(block.raw) or b"\nnull" in block.raw:
         return None
     batch = table.combine_chunks().to_batches()[0]
     arrays = [leaf(batch, path) for path in paths]

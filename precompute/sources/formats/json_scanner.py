@@ -18,41 +18,32 @@ _ARRAY = re.compile(r"\[\s*\{")
 _LONGEST_TOKEN = 16
 
 
-@dataclass(frozen=True)
-class Shape:
-    kind: Literal["lines", "values", "array"]
-    """One record on each line; records one after another; or an array of records."""
-    start: int = 0
-    key: str | None = None
-    """The member that holds the array, when the file is one object."""
-
-
 @dataclass
 class JsonBlock:
     """Some consecutive records. Those of JSON Lines stay bytes until someone needs objects."""
 
     text: TextFile
     line: int
-    block: bytes = b""
-    source: str = ""
+    raw: bytes = b""
+    decoded: str = ""
     parsed: list[dict[str, Any]] = field(default_factory=list)
     offsets: list[int] = field(default_factory=list)
     remarks: dict[str, int] = field(default_factory=dict)
 
     def records(self) -> list[dict[str, Any]]:
-        if self.block and not self.source:
-            self.decode(self.block)
-            at = _skip(self.source, 0)
-            while at < len(self.source):
-                at = _skip(self.source, self.take(at, last=True) or 0)
+        if self.raw and not self.decoded:
+            self.decode(self.raw)
+            at = _skip(self.decoded, 0)
+            while at < len(self.decoded):
+                at = _skip(self.decoded, self.take(at, last=True) or 0)
         return self.parsed
 
     def locate(self, row: int) -> tuple[str, int]:
         self.records()
         return "line", self.line_at(self.offsets[row])
 
-    def decode(self, block: bytes) -> str:
-        self.source, encoding = self.text.decode(block, self.line)
+    def decode(self, raw: bytes) -> str:
+        self.decoded, encoding = self.text.decode(raw, self.line)
         if encoding != "utf-8":
             self.remarks[WESTERN] = 0
         return encoding
@@ -60,12 +51,12 @@ class JsonBlock:
     def take(self, at: int, *, last: bool) -> int | None:
         """Parse one record and give its end, or None if the block ends first."""
         try:
-            record, end = _DECODER.raw_decode(self.source, at)
+            record, end = _DECODER.raw_decode(self.decoded, at)
         except json.JSONDecodeError as error:
-            cut = error.pos > len(self.source) - _LONGEST_TOKEN or "Unterminated" in error.msg
+            cut = error.pos > len(self.decoded) - _LONGEST_TOKEN or "Unterminated" in error.msg
             if cut and not last:
                 return None
-            where = at if error.pos >= len(self.source.rstrip()) else error.pos
+            where = at if error.pos >= len(self.decoded.rstrip()) else error.pos
             raise self.broken(where, error.msg.removesuffix(" at").lower()) from None
         except (RecursionError, ValueError):
             raise self.broken(at, "it is nested too deeply, or a number is too long") from None
@@ -79,7 +70,7 @@ class JsonBlock:
         return end
 
     def line_at(self, offset: int) -> int:
-        return self.line + count_lines(self.source[:offset].encode())
+        return self.line + count_lines(self.decoded[:offset].encode())
 
     def broken(self, offset: int, why: str) -> InputError:
         return InputError(
@@ -88,17 +79,18 @@ class JsonBlock:
         )
 
 
-def _skip(source: str, at: int) -> int:
-    space = _SPACE.match(source, at)
+def _skip(decoded: str, at: int) -> int:
+    space = _SPACE.match(decoded, at)
     return space.end() if space else at
 
 
-def find_shape(text: TextFile) -> Shape:
+def scanner_for(text: TextFile) -> "JsonScanner":
+    """Tell from the start of a file how its records are laid out."""
     chunks = text.chunks()
     head = (next(chunks, b"") + next(chunks, b"")).decode(errors="replace")
     at = _skip(head, 0)
     if head.startswith("[", at):
-        return Shape("array", at + 1)
+        return JsonScanner(text, "array", at + 1)
     try:
         end = _DECODER.raw_decode(head, at)[1]
     except (ValueError, RecursionError):
@@ -109,73 +101,79 @@ def find_shape(text: TextFile) -> Shape:
         try:
             while key := _KEY.match(head, at):
                 if _ARRAY.match(head, key.end()):
-                    return Shape("array", key.end() + 1, json.loads(key[1]))
+                    return JsonScanner(text, "array", key.end() + 1, json.loads(key[1]))
                 at = _DECODER.raw_decode(head, key.end())[1]
         except (ValueError, RecursionError):
             pass
-    return Shape("values" if re.search(r"[\r\n]", head[:end].strip()) else "lines")
+    return JsonScanner(text, "values" if re.search(r"[\r\n]", head[:end].strip()) else "lines")
 
 
 @dataclass(frozen=True)
-class Scanner:
+class JsonScanner:
     text: TextFile
-    shape: Shape
+    layout: Literal["lines", "values", "array"]
+    """One record on each line; records one after another; or an array of records."""
+    start: int = 0
+    key: str | None = None
+    """The member that holds the array, when the file is one object."""
 
-    def runs(self) -> Iterator[JsonBlock]:
-        return self._lines() if self.shape.kind == "lines" else self._values()
+    def blocks(self) -> Iterator[JsonBlock]:
+        return self._lines() if self.layout == "lines" else self._values()
 
     def _lines(self) -> Iterator[JsonBlock]:
-        block, line = b"", 1
+        raw, line = b"", 1
         for chunk in self.text.chunks():
-            block += chunk
-            if end := last_line_end(block):
-                yield JsonBlock(self.text, line, block[:end])
-                block, line = block[end:], line + count_lines(block[:end])
-            self._check_length(block, line)
-        if block:
-            yield JsonBlock(self.text, line, block + b"\n")
+            raw += chunk
+            if end := last_line_end(raw):
+                yield JsonBlock(self.text, line, raw[:end])
+                raw, line = raw[end:], line + count_lines(raw[:end])
+            self._check_length(raw, line)
+        if raw:
+            yield JsonBlock(self.text, line, raw + b"\n")
 
     def _values(self) -> Iterator[JsonBlock]:
-        array = self.shape.kind == "array"
-        block, line, at = b"", 1, self.shape.start
+        array = self.layout == "array"
+        raw, line, at = b"", 1, self.start
         closed = needs_comma = False
         for chunk in chain(self.text.chunks(), [None]):
             last = chunk is None
-            block += chunk or b""
+            raw += chunk or b""
             # Stop after an ASCII byte, so as not to cut a character in two.
-            whole = block if last else block.rstrip(bytes(range(128, 256)))
-            run = JsonBlock(self.text, line)
-            encoding = run.decode(whole)
-            source = run.source
-            while not closed and (at := _skip(source, at)) < len(source):
-                if array and source[at] == "]":
+            whole = raw if last else raw.rstrip(bytes(range(128, 256)))
+            block = JsonBlock(self.text, line)
+            encoding = block.decode(whole)
+            decoded = block.decoded
+            while not closed and (at := _skip(decoded, at)) < len(decoded):
+                if array and decoded[at] == "]":
                     closed, at = True, at + 1
                 elif needs_comma:
-                    if source[at] != ",":
-                        raise run.broken(at, "expecting a comma or ]")
+                    if decoded[at] != ",":
+                        raise block.broken(at, "expecting a comma or ]")
                     needs_comma, at = False, at + 1
-                elif (end := run.take(at, last=last)) is None:
+                elif (end := block.take(at, last=last)) is None:
                     break
                 else:
                     needs_comma, at = array, end
             if last and array:
-                self._check_end(run, at, closed)
-            yield run
-            if at <= len(source):
-                at -= source.endswith("\r") and at == len(source)
-                used = len(source[:at].encode(encoding))
-                block, line, at = block[used:], line + count_lines(block[:used]), 0
-            self._check_length(block, line)
+                self._check_end(block, at, closed)
+            yield block
+            if at <= len(decoded):
+                at -= decoded.endswith("\r") and at == len(decoded)
+                used = len(decoded[:at].encode(encoding))
+                raw, line, at = raw[used:], line + count_lines(raw[:used]), 0
+            self._check_length(raw, line)
 
-    def _check_end(self, run: JsonBlock, at: int, closed: bool) -> None:
+    def _check_end(self, block: JsonBlock, at: int, closed: bool) -> None:
         if not closed:
-            raise run.broken(len(run.source.rstrip()), "the array is not closed")
-        rest = run.source[at:].rstrip("\x1a")
+            raise block.broken(len(block.decoded.rstrip()), "the array is not closed")
+        rest = block.decoded[at:].rstrip("\x1a")
         try:
-            json.loads("0" + rest if self.shape.key is None else '{"":0' + rest)
+            json.loads("0" + rest if self.key is None else '{"":0' + rest)
         except (ValueError, RecursionError):
-            raise run.broken(_skip(run.source, at), "unexpected text after the array") from None
+            raise block.broken(
+                _skip(block.decoded, at), "unexpected text after the array"
+            ) from None
 
-    def _check_length(self, block: bytes, line: int) -> None:
-        if len(block) > LONGEST_ROW:
+    def _check_length(self, raw: bytes, line: int) -> None:
+        if len(raw) > LONGEST_ROW:
             raise too_long(self.text.file, line, "Write one record on each line, or one array.")

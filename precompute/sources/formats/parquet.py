@@ -8,8 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ....specs.source import Source
 from ..files.file import File
-from .readers import BATCH_ROWS, Batch, Reader, leaf, leaves, repeated_names, rows_from, runs
+from .readers import BATCH_ROWS, Batch, Reader, group_rows, leaf, leaves, rows_from
 
 _MOST_PREFETCHED = 128 << 20
 _DAY = 86_400 * 10**6
@@ -38,18 +39,21 @@ def _unwrapped(times: pa.Array) -> pa.Array:
     return pa.array(np.where(wrapped, micros - _WRAP, micros), mask=missing).cast(times.type)
 
 
+def is_parquet(file: File) -> bool:
+    return file.start(4) == b"PAR1"
+
+
 class ParquetReader(Reader):
-    def __init__(self, file: File) -> None:
-        self.name, self._file = file.name, file
+    def __init__(self, file: File, source: Source) -> None:
+        self._file = file
         with file.seekable() as data:
             parquet = _open(data)
-            schema, metadata = parquet.schema_arrow, parquet.metadata
-        self.types = {name: kind for name, (_, kind) in leaves(schema).items()}
-        self.notes = repeated_names(schema)
+            metadata = parquet.metadata
+            self.describe(file.name, parquet.schema_arrow)
         self._sizes = [metadata.row_group(i).num_rows for i in range(metadata.num_row_groups)]
 
     def fragments(self) -> list["RowGroups"]:
-        return [RowGroups(self._file, *run) for run in runs(self._sizes)]
+        return [RowGroups(self._file, *each) for each in group_rows(self._sizes)]
 
 
 @dataclass(frozen=True)

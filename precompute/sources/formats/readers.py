@@ -38,7 +38,7 @@ class Batch:
 
 
 class Fragment(Protocol):
-    """A run of a file's rows that can be read on its own, in any process."""
+    """Consecutive rows of a file that can be read on their own, in any process."""
 
     @property
     def rows(self) -> int | None: ...
@@ -64,11 +64,11 @@ class Reader:
     def fragments(self) -> Sequence[Fragment]:
         raise NotImplementedError
 
-    def head(self, columns: Sequence[str]) -> Batch | None:
-        """The first rows."""
-        for batch in self.scan(columns):
-            return Batch(min(batch.rows, 4096), [a[:4096] for a in batch.arrays], batch.locate)
-        return None
+    def describe(self, name: str, schema: pa.Schema) -> None:
+        """Take the name, types and notes from a schema."""
+        twice = [each for each in dict.fromkeys(schema.names) if schema.get_field_index(each) < 0]
+        self.name, self.types = name, {each: kind for each, (_, kind) in leaves(schema).items()}
+        self.notes = [f"more than one column is named {n!r}, and the first is used" for n in twice]
 
     def discover(self, columns: Set[str] | None) -> None:
         """Look through the file for some or all columns, if its start need not show them all."""
@@ -82,7 +82,7 @@ def rows_from(start: int) -> Locator:
     return lambda row: ("row", start + row + 1)
 
 
-def runs(sizes: Sequence[int]) -> Iterator[tuple[range, int, int]]:
+def group_rows(sizes: Sequence[int]) -> Iterator[tuple[range, int, int]]:
     """Group row groups or batches into splits: their indices, first row and number of rows."""
     begin = start = rows = 0
     for i, size in enumerate(sizes):
@@ -109,8 +109,3 @@ def leaf(batch: pa.RecordBatch, path: Sequence[str]) -> pa.Array:
     for name in path[1:]:
         array = array.flatten()[array.type.get_all_field_indices(name)[0]]
     return array
-
-
-def repeated_names(schema: pa.Schema) -> list[str]:
-    twice = [name for name in dict.fromkeys(schema.names) if schema.get_field_index(name) < 0]
-    return [f"more than one column is named {name!r}, and the first is used" for name in twice]

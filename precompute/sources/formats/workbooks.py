@@ -1,9 +1,8 @@
 """Excel and OpenDocument workbooks."""
 
 import re
-import zipfile
 from collections import Counter
-from collections.abc import Generator, Sequence, Set
+from collections.abc import Generator, Iterable, Sequence, Set
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -28,9 +27,8 @@ class WorkbookReader(Reader):
         self.name = file.name
         errors = _inspect(file)
         sheet, names = _load(file, source.sheet)
-        skip = source.skip or 0
-        head = sheet.to_python(skip_empty_area=False, nrows=skip + _first_row(sheet) + 300)[skip:]
-        left = sheet.start[1] if sheet.start else 0
+        skip, (top, left) = source.skip or 0, sheet.start or (0, 0)
+        head = sheet.to_python(skip_empty_area=False, nrows=skip + top + 300)[skip:]
         layout = find_layout([[_spelt(cell) for cell in row[left:]] for row in head], source)
         self.types = dict.fromkeys(layout.names, pa.string())
         self.notes = layout.notes
@@ -80,8 +78,9 @@ class Sheet:
         return cell
 
 
-def _first_row(sheet: Any) -> int:
-    return sheet.start[0] if sheet.start else 0
+def is_workbook(members: Iterable[str]) -> bool:
+    """Whether a zip archive with these members is a workbook."""
+    return not {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}.isdisjoint(members)
 
 
 def _spelt(cell: object) -> str:
@@ -120,9 +119,8 @@ def _inspect(file: File) -> str | None:
     if file.start(2) != b"PK":
         return None
     error = None
-    with file.seekable() as data, zipfile.ZipFile(data) as archive:
-        if sum(member.file_size for member in archive.infolist()) > file.unpacked_limit:
-            raise file.too_big()
+    with file.archive() as archive:
+        file.check_unpacked(sum(member.file_size for member in archive.infolist()))
         for member in archive.namelist():
             if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
                 continue

@@ -1,1 +1,1 @@
-"""Each kind of source as a table."""
+"""Each kind of source as a table. `registry.py` lists them."""

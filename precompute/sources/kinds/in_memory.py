@@ -1,34 +1,44 @@
-"""Data handed over in Python: Arrow tables and streams, and pandas and Polars frames."""
+"""Data handed over in Python: Arrow tables and streams, and pandas and Polars dataframes."""
 
 from typing import Any
 
 import pyarrow as pa
 
 from ....specs.errors import InputError
+from ..formats.arrow import MemoryReader, SpoolReader
+from ..formats.readers import Reader
+from ..tables.splits import SourcePart
+from ..tables.table import Table
 from ..values.arrays import from_cells
+from .origins import OpenContext
+
+_NAME = "the data"
 
 
-def in_memory(data: Any) -> pa.Table | None:
-    """The data as an Arrow table, if it is all in memory already."""
-    if isinstance(data, pa.Table):
-        return data
-    if _is_frame(data, "pandas"):
-        return _from_pandas(data)
-    if isinstance(data, pa.RecordBatch) or _is_frame(data, "polars"):
-        return as_stream(data).read_all()
-    return None
-
-
-def check_readable(data: object) -> None:
-    if not hasattr(data, "__arrow_c_stream__"):
+def open_in_memory(data: Any, context: OpenContext) -> Table:
+    whole = data if isinstance(data, pa.Table) else None
+    if is_dataframe(data, "pandas"):
+        whole = _from_pandas(data)
+    elif isinstance(data, pa.RecordBatch) or is_dataframe(data, "polars"):
+        whole = _as_stream(data).read_all()
+    elif not hasattr(data, "__arrow_c_stream__"):
         way = " Call collect() on it first." if hasattr(data, "collect") else ""
         raise InputError(
             f"data: cannot read a {type(data).__name__}. Pass a path, an Arrow table or stream, "
             f"or a pandas or Polars frame.{way}"
         )
 
+    def open_part() -> list[Reader]:
+        if whole is not None:
+            return [MemoryReader(whole, _NAME)]
+        return [SpoolReader(_as_stream(data), context.scratch(), _NAME)]
 
-def as_stream(data: Any) -> pa.RecordBatchReader:
+    table = Table(_NAME, [SourcePart("data", None, open_part)], context.source, context.strict)
+    table.in_process, table.arrow = True, whole
+    return table
+
+
+def _as_stream(data: Any) -> pa.RecordBatchReader:
     if isinstance(data, pa.RecordBatchReader):
         return data
     try:
@@ -37,19 +47,18 @@ def as_stream(data: Any) -> pa.RecordBatchReader:
         raise InputError(f"data: this {type(data).__name__} is not a table ({error}).") from None
 
 
-def _is_frame(data: object, library: str) -> bool:
-    return any(
-        kind.__name__ == "DataFrame" and kind.__module__.partition(".")[0] == library
-        for kind in type(data).__mro__
-    )
+def is_dataframe(data: object, package: str) -> bool:
+    """Whether it is a DataFrame of that package, which need not be installed."""
+    homes = (kind.__module__ for kind in type(data).__mro__ if kind.__name__ == "DataFrame")
+    return any(f"{home}.".startswith(f"{package}.") for home in homes)
 
 
-def _from_pandas(frame: Any) -> pa.Table:
-    """Column by column, so that one column of mixed objects does not spoil the frame."""
-    columns = [(str(name), series) for name, series in frame.items()]
-    for level, name in enumerate(frame.index.names):
-        if name is not None and name not in frame.columns:
-            columns.append((str(name), frame.index.get_level_values(level)))
+def _from_pandas(dataframe: Any) -> pa.Table:
+    """Column by column, so that one column of mixed objects does not spoil the rest."""
+    columns = [(str(name), series) for name, series in dataframe.items()]
+    for level, name in enumerate(dataframe.index.names):
+        if name is not None and name not in dataframe.columns:
+            columns.append((str(name), dataframe.index.get_level_values(level)))
     return pa.table([_column(series) for _, series in columns], [name for name, _ in columns])
 
 

@@ -1,151 +1,109 @@
-"""Run `source.sql` with DuckDB."""
+"""Run `source.sql` with DuckDB, over inputs that are read as they would be without the query."""
 
-import hashlib
-import json
-import re
-from collections import namedtuple
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass
+import glob
+import shutil
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from ....specs.errors import InputError
-from ....specs.source import Source
-from ....tiles.storage.location import is_uri
 from ..formats.arrow import SpoolReader
-from ..formats.readers import BATCH_ROWS
-from .duckdb_views import Input, literal, register
+from ..formats.parquet import is_parquet
+from ..formats.readers import BATCH_ROWS, Reader
+from ..kinds.origins import OpenContext
+from ..tables.splits import SourcePart, record_batches
+from ..tables.table import Table
+from ..values.conversion import convert
+from ..values.fields import Convention, Field
+from ..values.natural_types import natural_type, shown_type
+from ..values.problems import Problems
+from .duckdb_connection import connect, identifier, literal
+from .syntax import RESULT_NAME, fingerprint, with_absolute_paths
 
-# Stored cubes hold hashes of this type's repr, so its names are part of the cube format.
-_Part = namedtuple("Part", ["name", "fingerprint"])  # pyright: ignore[reportGeneralTypeIssues]
-_RESULT = "the result of source.sql"
-_SELF_CONTAINED = {"range", "generate_series", "unnest"}
-_CHANGING = re.compile(
-    r"(?i)\b(current_(date|time|timestamp|localtime\w*)|localtime(stamp)?|tablesample|using\s+sample)\b|"
-    r"\b(now|today|random|uuid\w*|gen_random_uuid|age|ago|getenv|get_current_\w+|"
-    r"transaction_timestamp)\s*\("
-)
-
-
-@dataclass(frozen=True)
-class DuckDbQuery:
-    sql: str
-    inputs: Mapping[str, Input]
-    base: str
-    scratch: Callable[[], str]
-
-    def fingerprint(self, source: Source) -> str | None:
-        """Changes when the result may; None if the query reads more than its named inputs."""
-        parts = {name: each.table.parts for name, each in sorted(self.inputs.items())}
-        tree = self._tree()
-        if tree is None or _CHANGING.search(self.sql):
-            return None
-        named = {name.lower() for name in self.inputs}
-        for node in _nodes(tree):
-            named.update(
-                str(each["key"]).lower() for each in node.get("cte_map", {}).get("map", ())
-            )
-        for node in _nodes(tree):
-            if node.get("type") == "BASE_TABLE" and node["table_name"].lower() not in named:
-                return None
-            if node.get("type") == "TABLE_FUNCTION" and _called(node) not in _SELF_CONTAINED:
-                return None
-        if any(part.fingerprint is None for each in parts.values() for part in each):
-            return None
-        options = source.model_dump(exclude={"path", "tables"})
-        spelt = {name: [_Part(p.name, p.fingerprint) for p in each] for name, each in parts.items()}
-        return hashlib.sha256(repr((options, spelt)).encode()).hexdigest()[:32]
-
-    def run(self) -> SpoolReader:
-        import duckdb
-
-        with self._connection() as connection:
-            statements = connection.extract_statements(self.sql)
-            if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
-                raise InputError("source.sql: it must be one SELECT statement.")
-            folder = self.scratch()
-            connection.execute(f"SET temp_directory = {literal(folder + '/spill')}")
-            connection.execute(f"SET file_search_path = {literal(str(Path(self.base).absolute()))}")
-            # Otherwise the day of a zoned time would depend on the machine.
-            connection.execute("SET TimeZone = 'UTC'")
-            notes: list[str] = []
-            for name, each in self.inputs.items():
-                notes += register(connection, name, each, self.scratch)
-            result = connection.sql(self._anchored())
-            fetch = getattr(result, "to_arrow_reader", None) or result.fetch_arrow_reader
-            reader = SpoolReader(fetch(BATCH_ROWS // 2), folder, _RESULT)
-        reader.notes = [*reader.notes, *(f"draws on input where {note}" for note in notes)]
-        return reader
-
-    @contextmanager
-    def _connection(self) -> Iterator[Any]:
-        import duckdb
-
-        config: dict[str, Any] = {
-            "autoinstall_known_extensions": False,
-            "autoload_known_extensions": False,
-            "python_enable_replacements": False,
-        }
-        try:
-            with duckdb.connect(config=config) as connection:
-                connection.execute("SET enable_progress_bar = false")
-                yield connection
-        except (duckdb.Error, pa.ArrowException, OSError) as error:
-            if isinstance(error, OSError) and error.errno:
-                raise
-            message = " ".join(str(error).partition("\n\nLINE")[0].split())[:600]
-            tables = ", ".join(self.inputs) or "none, since source.path is not set"
-            hint = f" The tables are: {tables}." if "Table with name" in message else ""
-            if "extension" in message.lower():
-                hint = " Extensions are not loaded: name the file in source.tables instead."
-            raise InputError(f"source.sql: {message}{hint}") from None
-
-    def _tree(self) -> Any:
-        with self._connection() as connection:
-            (text,) = connection.execute("SELECT json_serialize_sql(?)", [self.sql]).fetchone()
-        tree = json.loads(text)
-        return None if tree.get("error") else tree
-
-    def _anchored(self) -> str:
-        """The query with absolute file names: DuckDB looks in the working directory first."""
-        names: set[str] = set()
-        for node in _nodes(self._tree()):
-            if node.get("type") == "BASE_TABLE" and "." in node["table_name"]:
-                names.add(node["table_name"])
-            elif node.get("type") == "TABLE_FUNCTION":
-                function = node["function"]
-                if re.match(r"read_|parquet_|glob$", _called(node)):
-                    arguments = function.get("children") or function.get("arguments") or []
-                    names.update(_strings(arguments[:1]))
-        sql = self.sql
-        for name in names - self.inputs.keys():
-            if not is_uri(name) and not name.startswith("~"):
-                path = literal(str(Path(self.base, name).absolute()))
-                sql = sql.replace(literal(name), path).replace(f'"{name}"', path)
-        return sql
+_FILE = "tilecube_file"
 
 
-def _nodes(tree: Any) -> Iterator[dict[str, Any]]:
-    pending = [tree]
-    while pending:
-        node = pending.pop()
-        if isinstance(node, dict):
-            yield node
-            pending += node.values()
-        elif isinstance(node, list):
-            pending += node
+def query_duckdb(sql: str, inputs: Mapping[str, Table], base: str, context: OpenContext) -> Table:
+    """The query's result. It runs only once its rows or columns are wanted."""
+    run = partial(_run, sql, inputs, base, context.scratch)
+    part = SourcePart("sql", fingerprint(sql, inputs, context.source), run)
+    return Table(RESULT_NAME, [part], context.source, context.strict)
 
 
-def _called(node: dict[str, Any]) -> str:
-    return node["function"].get("function_name", "").lower()
+def _run(
+    sql: str, inputs: Mapping[str, Table], base: str, scratch: Callable[[], str]
+) -> list[Reader]:
+    import duckdb
+
+    with connect(inputs) as connection:
+        statements = connection.extract_statements(sql)
+        if [statement.type for statement in statements] != [duckdb.StatementType.SELECT]:
+            raise InputError("source.sql: it must be one SELECT statement.")
+        folder = scratch()
+        connection.execute(f"SET temp_directory = {literal(folder + '/spill')}")
+        connection.execute(f"SET file_search_path = {literal(str(Path(base).absolute()))}")
+        # Otherwise the day of a zoned time would depend on the machine.
+        connection.execute("SET TimeZone = 'UTC'")
+        notes: list[str] = []
+        for name, table in inputs.items():
+            notes += _register(connection, name, table, scratch())
+        result = connection.sql(with_absolute_paths(sql, inputs.keys(), base))
+        fetch = getattr(result, "to_arrow_reader", None) or result.fetch_arrow_reader
+        reader = SpoolReader(fetch(BATCH_ROWS // 2), folder, RESULT_NAME)
+    reader.notes = [*reader.notes, *(f"draws on input where {note}" for note in notes)]
+    return [reader]
 
 
-def _strings(tree: Any) -> Iterator[str]:
-    """The file names in an argument that is one string or a list of them."""
-    nodes = list(_nodes(tree))
-    if all(node.get("function_name", "list_value") == "list_value" for node in nodes):
-        for node in nodes:
-            yield from (v for k, v in node.items() if k in ("value", "text") and isinstance(v, str))
+def _register(connection: Any, name: str, table: Table, folder: str) -> list[str]:
+    """Make the table a view by that name, and give the notes on reading it."""
+    if table.arrow is not None and not any(map(pa.types.is_union, table.arrow.schema.types)):
+        connection.register(name, table.arrow)
+        return []
+    problems = Problems()
+    if table.files and all(map(is_parquet, table.files)):
+        select = _scan_parquet(connection, name, table, folder)
+    else:
+        path, (splits, schema) = f"{folder}/input.parquet", table.whole()
+        with pq.ParquetWriter(path, schema, compression="lz4") as writer:
+            for batch in record_batches(splits, schema, problems):
+                writer.write_batch(batch)
+        select = f"FROM read_parquet({literal(glob.escape(path))}, hive_partitioning = false)"
+    connection.execute(f"CREATE VIEW {identifier(name)} AS {select}")
+    return [*table.notes, *problems.warnings()]
+
+
+def _scan_parquet(connection: Any, name: str, table: Table, folder: str) -> str:
+    """DuckDB reads Parquet itself, and so skips the columns and row groups it does not need."""
+    paths = [file.path for file in table.files]
+    if not table.files[0].local:
+        # Its own object-store client is an extension, which would have to be downloaded.
+        paths = [f"{folder}/{i}.parquet" for i in range(len(paths))]
+        for file, path in zip(table.files, paths, strict=True):
+            with file.stream() as data, Path(path).open("wb") as copy:
+                shutil.copyfileobj(data, copy, 1 << 23)
+    listed = ", ".join(literal(glob.escape(path)) for path in paths)
+    scan = f"read_parquet([{listed}], union_by_name = true, hive_partitioning = false"
+    given = [part.partition_values for part in table.parts]
+    keys = dict.fromkeys(key for each in given for key in each)
+    if keys:
+        stored = {row[0].lower() for row in connection.execute(f"DESCRIBE FROM {scan})").fetchall()}
+        keys = [key for key in keys if key.lower() not in stored]
+    if not keys:
+        return f"FROM {scan})"
+    values = {key: _typed(key, [each.get(key) for each in given]) for key in keys}
+    partitions = f"tilecube_partitions_of_{name}"
+    connection.register(partitions, pa.table({_FILE: paths, **values}))
+    return (
+        f"SELECT * EXCLUDE ({_FILE}) FROM {scan}, filename = '{_FILE}') "
+        f"JOIN {identifier(partitions)} USING ({_FILE})"
+    )
+
+
+def _typed(key: str, values: list[str | None]) -> pa.Array:
+    text = pa.array(values, pa.string())
+    usual = Convention(".", raw_type=shown_type(natural_type(text, Convention("."))))
+    return convert(text, Field(key, "raw", "source.sql"), Problems(), usual)

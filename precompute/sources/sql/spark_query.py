@@ -1,96 +1,99 @@
-"""Open a source on Spark: a DataFrame, a table in the catalog, or a query."""
+"""Run `source.sql` with Spark SQL."""
 
-import os
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, suppress
+from pathlib import Path
 
+import pyarrow as pa
 from py4j.protocol import Py4JError
 from pyspark.errors import PySparkException
 from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql.pandas.types import from_arrow_schema
 
-from ....aggregate.engines.spark.failures import cause
-from ....specs.errors import InputError, quote
-from ....specs.source import Source
-from ..files.listing import list_files
-from ..kinds.spark_dataframe import SparkTable
-from ..opening import open_source
+from ..files.file import File
+from ..formats.parquet import is_parquet
+from ..kinds.origins import OpenContext
+from ..kinds.spark_table import SparkTable, identifier, reported_at
+from ..tables.splits import SourcePart, record_batches
 from ..tables.table import Table
-from ..values.fields import SourcePart
-from .duckdb_query import DuckDbQuery
-from .duckdb_views import Input
-from .spark_views import frame_of_files, frame_of_memory
+from ..values.problems import Problems
+from .syntax import RESULT_NAME, fingerprint
 
 _CHANGING = re.compile(
     r"(?i)\b(rand\w*|uniform|shuffle|curdate|unix_timestamp|reflect|java_method|identifier)\s*\("
 )
 """What makes a query's result change by itself in Spark SQL, besides what does in DuckDB."""
+_SIGNED = {
+    pa.uint8(): pa.int16(),
+    pa.uint16(): pa.int32(),
+    pa.uint32(): pa.int64(),
+    pa.uint64(): pa.decimal128(20, 0),
+}
 
 
-@contextmanager
-def open_spark_source(
-    session: SparkSession, source: Source, base: str, data: Any, *, strict: bool
-) -> Iterator[Table]:
-    """As `open_source`, for a source that only Spark can compute."""
-    name = "the DataFrame"
-    if data is None and source.table:
-        name = f"the table {quote(source.table)}"
-        with _blamed_on("source.table"):
-            data = session.table(source.table)
-            _ = data.schema
-    if not source.sql:
-        assert data is not None
-        yield SparkTable(name, data, SourcePart("data", None), source, strict=strict)
-        return
-
-    plain = source.model_copy(update={"sql": None, "tables": {}, "table": None})
-    given: dict[str, tuple[Any, str]] = {key: (path, base) for key, path in source.tables.items()}
-    if data is not None or source.path:
-        given["source"] = (source.path, base) if data is None else (data, ".")
-    frames: dict[str, DataFrame] = {}
-    inputs: dict[str, Input] = {}
-    with ExitStack() as stack:
-        for key, (what, folder) in given.items():
-            if isinstance(what, DataFrame):
-                frames[key] = what
-            elif isinstance(what, str | os.PathLike):
-                named = plain.model_copy(update={"path": os.fspath(what)})
-                table = stack.enter_context(open_source(named, folder, strict=strict))
-                files, _ = list_files(os.fspath(what), folder, source.max_unpacked_ratio)
-                frames[key], inputs[key] = frame_of_files(session, table, files), Input(table, [])
-            else:
-                table = stack.enter_context(open_source(plain, folder, what, strict=strict))
-                frames[key] = frame_of_memory(session, table)
-        fingerprint = None
-        if len(inputs) == len(frames) and not _CHANGING.search(source.sql):
-            fingerprint = DuckDbQuery(source.sql, inputs, base, str).fingerprint(source)
-        # The same text may mean something else to DuckDB, so its result is not reused.
-        part = SourcePart("sql", fingerprint and f"spark-{fingerprint}")
-        result = _select(session, source.sql, frames)
-        yield SparkTable("the result of source.sql", result, part, source, strict=strict)
-
-
-def _select(session: SparkSession, sql: str, frames: Mapping[str, DataFrame]) -> DataFrame:
+def query_spark(
+    sql: str, inputs: Mapping[str, Table], session: SparkSession, context: OpenContext
+) -> Table:
     """The query's result. The session's own views are as they were afterwards."""
-    catalog = session.catalog
-    with _blamed_on("source.sql"), ExitStack() as stack:
-        for name, frame in frames.items():
-            quoted = f"`{name.replace('`', '``')}`"
-            if catalog.tableExists(quoted) and catalog.getTable(quoted).isTemporary:
-                stack.callback(session.table(quoted).createOrReplaceTempView, quoted)
+    # A caller's DataFrame can be joined only within its own session.
+    given = (table.dataframe for table in inputs.values() if table.dataframe is not None)
+    session = next((dataframe.sparkSession for dataframe in given), session)
+    dataframes = {name: _dataframe(session, table) for name, table in inputs.items()}
+    known = None if _CHANGING.search(sql) else fingerprint(sql, inputs, context.source)
+    catalog, hint = session.catalog, " It must be one SELECT statement, in Spark SQL."
+    with reported_at("source.sql", hint), ExitStack() as stack:
+        for name, dataframe in dataframes.items():
+            view = identifier(name)
+            if catalog.tableExists(view) and catalog.getTable(view).isTemporary:
+                stack.callback(session.table(view).createOrReplaceTempView, view)
             else:
                 stack.callback(catalog.dropTempView, name)
-            frame.createOrReplaceTempView(quoted)
+            dataframe.createOrReplaceTempView(view)
         # Spark would run a command such as DROP TABLE at once. As a subquery it cannot parse.
-        return session.sql(f"SELECT * FROM ({sql.strip().rstrip(';')}\n)")
+        result = session.sql(f"SELECT * FROM ({sql.strip().rstrip(';')}\n)")
+    # The same text may mean something else to DuckDB, so its result is not reused.
+    return SparkTable(RESULT_NAME, result, context, SourcePart("sql", known and f"spark-{known}"))
 
 
-@contextmanager
-def _blamed_on(place: str) -> Iterator[None]:
-    try:
-        yield
-    except (Py4JError, PySparkException) as error:
-        why = cause(error)
-        hint = " It must be one SELECT statement, in Spark SQL." * ("PARSE_SYNTAX" in why)
-        raise InputError(f"{place}: {why}.{hint if place == 'source.sql' else ''}") from None
+def _dataframe(session: SparkSession, table: Table) -> DataFrame:
+    """Spark reads Parquet itself where it can, and so skips the columns that it does not need.
+
+    Anything else is read on executors as it would be without a query: Spark's own readers would
+    guess other dialects and types, and need connectors of their own for object stores.
+    """
+    if table.dataframe is not None:
+        return table.dataframe
+    if table.files and all(file.local and is_parquet(file) for file in table.files):
+        # Spark refuses some types, and files whose types differ.
+        with suppress(Py4JError, PySparkException):
+            return _scan_parquet(session, table.parts, table.files)
+    splits, natural = table.whole()
+    schema = pa.schema({field.name: _for_spark(field.type) for field in natural})
+    spark_schema = from_arrow_schema(schema, prefer_timestamp_ntz=True)
+    if table.in_process:
+        rows = pa.Table.from_batches(record_batches(splits, schema, Problems()), schema)
+        return session.createDataFrame(rows, spark_schema)
+    shared = session.sparkContext.broadcast(splits)
+
+    def read(numbers: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        own = (shared.value[i] for batch in numbers for i in batch[0].to_pylist())
+        return record_batches(own, schema, Problems())
+
+    numbers = session.range(len(splits), numPartitions=max(len(splits), 1))
+    return numbers.mapInArrow(read, spark_schema)
+
+
+def _scan_parquet(session: SparkSession, parts: list[SourcePart], files: list[File]) -> DataFrame:
+    reader = session.read.option("mergeSchema", True)
+    if any(part.partition_values for part in parts):
+        root = files[0].path.removesuffix(parts[0].name)
+        reader = reader.option("basePath", f"file://{Path(root)}")
+    escaped = (re.sub(r"([\\*?\[\]{}])", r"\\\1", file.path) for file in files)
+    return reader.parquet(*(f"file://{path}" for path in escaped))
+
+
+def _for_spark(kind: pa.DataType) -> pa.DataType:
+    if pa.types.is_timestamp(kind):
+        return pa.timestamp("us", kind.tz and "UTC")
+    return _SIGNED.get(kind, kind)

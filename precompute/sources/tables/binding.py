@@ -13,7 +13,6 @@ from ..values.arrays import value_type
 from ..values.conversion import check_type, raw_type
 from ..values.fields import Convention, Field
 from ..values.natural_types import is_long_integer, natural_type, shown_type, type_named, widened
-from ..values.times import EPOCHS
 from .columns import Columns, OpenedFile
 from .evidence import Evidence
 from .locale_inference import LocaleInference, usual_mark
@@ -50,14 +49,14 @@ def bind(
         found = {
             i: (evidence[i], name)
             for i, name in enumerate(names)
-            if name is not None and _is_parsed(field, files[i], name) and evidence[i].is_text(name)
+            if name is not None and _is_parsed(field, files[i], name) and name in evidence[i].heads
         }
         if field.role == "raw":
             raw[field] = type_named(settled.get("raw", {}).get(field.column, "null"))
         try:
             # Most raw columns are words, of which there is nothing to tell.
-            settler = LocaleInference(source, settled, [] if field.role == "raw" else notes)
-            learnt = _settle(settler, field, list(found.values()))
+            locale = LocaleInference(source, settled, [] if field.role == "raw" else notes, field)
+            learnt = locale.infer(list(found.values()))
         except InputError:
             if field.role != "raw":
                 raise
@@ -68,10 +67,8 @@ def bind(
             mark = usual_mark(source, file.reader.delimiter)
             usual = Convention(mark, source.date_order, loose=file.reader.loose, strict=strict)
             stored = name if name in file.reader.types else None
-            constant = None if name is None else file.keys.get(name)
-            bindings[i].append(
-                Binding(field, stored, constant, replace(usual, **options.get(i, {})))
-            )
+            convention = replace(usual, **options.get(i, {}))
+            bindings[i].append(Binding(field, stored, file.constant(name), convention))
 
     for file, bound in zip(files, bindings, strict=True):
         _widen(raw, file, [each for each in bound if each.field in raw])
@@ -90,20 +87,6 @@ def _is_parsed(field: Field, file: OpenedFile, name: str) -> bool:
     if field.role == "raw":
         return file.reader.untyped or name not in file.reader.types
     return field.role != "category"
-
-
-def _settle(
-    settler: LocaleInference, field: Field, found: list[tuple[Evidence, str]]
-) -> dict[str, Sequence[Any]]:
-    """For each part of a convention that the field needs, its value in each file."""
-    learnt: dict[str, Sequence[Any]] = {}
-    if field.role in ("number", "raw") or field.format in EPOCHS:
-        learnt["decimal"] = settler.decimals(field.column, found)
-    elif field.role == "time":
-        learnt["zone"] = settler.zones(field.column, field.format, found)
-    if field.role in ("time", "raw") and not field.format:
-        learnt["date_order"] = settler.date_orders(field.column, found)
-    return learnt
 
 
 def _widen(raw: dict[Field, pa.DataType], file: OpenedFile, bindings: list[Binding]) -> None:

@@ -8,22 +8,26 @@ from dataclasses import dataclass
 import pyarrow as pa
 
 from ..formats.readers import Reader
+from .splits import SourcePart
 
 
 @dataclass(frozen=True, eq=False)
 class OpenedFile:
-    """A table in a part, with the columns that its folders' names add."""
+    """A reader of one of a part's tables, together with the part's partition columns."""
 
-    part: str
+    part: SourcePart
     reader: Reader
-    keys: dict[str, str | None]
 
     @property
     def names(self) -> list[str]:
-        return list(dict.fromkeys([*self.reader.types, *self.keys]))
+        return list(dict.fromkeys([*self.reader.types, *self.part.partition_values]))
 
     def type_of(self, name: str) -> pa.DataType:
         return self.reader.types.get(name, pa.string())
+
+    def constant(self, name: str | None) -> str | None:
+        """The value in every row of a column that the file does not store."""
+        return None if name is None else self.part.partition_values.get(name)
 
 
 def folded(name: str) -> str:
@@ -55,7 +59,7 @@ class Columns:
 
     def find(self, column: str, file: OpenedFile) -> str | None:
         """The file's own name for a column."""
-        if column in file.reader.types or column in file.keys:
+        if column in file.reader.types or column in file.part.partition_values:
             return column
         key = self._key(column)
         return next((name for name in file.names if self._key(name) == key), None)

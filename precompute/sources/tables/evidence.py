@@ -4,62 +4,57 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import pyarrow as pa
 
+from ..values.ambiguity import Reading, Votes
 from ..values.arrays import is_text, matches, members, present, value_type
 from ..values.conversion import as_text, is_mixed
 from .columns import OpenedFile
 
-Votes = tuple[int, int, str | None]
-"""How many values need the first reading, how many the second, and one that fits both."""
+_HEAD_ROWS = 4096
 
 
 class Evidence:
+    """The distinct text in a file's columns, from which its locale is inferred."""
+
     def __init__(self, file: OpenedFile, names: Iterable[str]) -> None:
-        """Fetch the first rows of those of the columns that may hold text."""
         self.file = file
-        self._heads = self._fetch([name for name in dict.fromkeys(names) if self.is_text(name)])
-
-    def is_text(self, name: str) -> bool:
-        return is_text(value_type(self.file.type_of(name)))
-
-    def head(self, name: str) -> pa.Array:
-        return self._heads[name]
+        self.heads = self._fetch(names)
+        """From the first rows of those named columns that may hold text."""
 
     def whole(self, name: str) -> Iterator[pa.Array]:
         if name not in self.file.reader.types:
-            yield self._heads[name]
-            return
-        for batch in self.file.reader.scan([name]):
-            yield _text(batch.arrays[0]).unique()
+            return iter([self.heads[name]])
+        return (_distinct_text(batch.arrays[0]) for batch in self.file.reader.scan([name]))
 
-    def search(self, name: str, count: Callable[[pa.Array], Votes]) -> Votes:
-        """Read on until some value settles the question."""
-        doubt = None
-        for text in self.whole(name):
-            first, second, found = count(text)
-            doubt = doubt or found
-            if first or second:
-                return first, second, doubt
-        return 0, 0, doubt
+    def search(self, name: str, vote: Callable[[pa.Array], Votes[Reading]]) -> Reading | None:
+        """Read on until some value decides."""
+        return next(filter(None, (vote(text).winner for text in self.whole(name))), None)
 
-    def neighbours(self, count: Callable[[pa.Array], Votes], pattern: str) -> Votes:
-        """The verdict of the file's columns that are all like the pattern, if they agree."""
-        names = [name for name in self.file.reader.types if self.is_text(name)][:200]
+    def neighbours(
+        self, vote: Callable[[pa.Array], Votes[Reading]], pattern: str
+    ) -> Reading | None:
+        """The reading of the file's columns that are all like the pattern, if they agree."""
+        names = self._textual(self.file.reader.types)[:200]
         texts = (present(text).drop_null() for text in self._fetch(names).values())
-        votes = [count(text) for text in texts if not matches(text, pattern).false_count]
-        first, second = sum(each[0] for each in votes), sum(each[1] for each in votes)
-        return (0, 0, None) if first and second else (first, second, None)
+        votes = [vote(text) for text in texts if not matches(text, pattern).false_count]
+        readings = {reading for each in votes for reading, count in each.counts.items() if count}
+        return readings.pop() if len(readings) == 1 else None
 
-    def _fetch(self, names: Sequence[str]) -> dict[str, pa.Array]:
-        heads = {name: pa.array([self.file.keys.get(name)], pa.string()) for name in names}
+    def _textual(self, names: Iterable[str]) -> Sequence[str]:
+        return [n for n in dict.fromkeys(names) if is_text(value_type(self.file.type_of(n)))]
+
+    def _fetch(self, names: Iterable[str]) -> dict[str, pa.Array]:
+        names = self._textual(names)
+        heads = {name: pa.array([self.file.constant(name)], pa.string()) for name in names}
         stored = [name for name in names if name in self.file.reader.types]
-        if stored and (batch := self.file.reader.head(stored)):
-            heads |= {n: _text(a).unique() for n, a in zip(stored, batch.arrays, strict=True)}
+        if stored and (batch := next(self.file.reader.scan(stored), None)):
+            for name, array in zip(stored, batch.arrays, strict=True):
+                heads[name] = _distinct_text(array[:_HEAD_ROWS])
         return heads
 
 
-def _text(array: pa.Array) -> pa.Array:
+def _distinct_text(array: pa.Array) -> pa.Array:
     """The values that are text. The numbers and dates of JSON or a sheet need no convention."""
     for member in members(array) if is_mixed(array) else [array]:
         if is_text(value_type(member.type)):
-            return as_text(member)
+            return as_text(member).unique()
     return pa.array([], pa.string())

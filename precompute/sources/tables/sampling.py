@@ -13,9 +13,9 @@ from ..values.arrays import is_text, value_type
 from ..values.conversion import as_text, convert, is_mixed, raw_type, unwrapped
 from ..values.fields import Convention, Field
 from ..values.natural_types import is_long_integer, natural_type, widened
-from ..values.numbers import decimal_evidence
+from ..values.numbers import decimal_votes
 from ..values.problems import Problems
-from ..values.times import order_evidence
+from ..values.times import order_votes
 from .columns import Columns, OpenedFile
 from .splits import repeated
 
@@ -34,14 +34,13 @@ def take_sample(
         for count, arrays in _spread(file, quota, max(_MOST_FRAGMENTS // len(files), 1)):
             rows -= count
             for column, name in own.items():
-                key = None if name is None else file.keys.get(name)
-                array = arrays[name] if name in arrays else repeated(key, count)
+                array = arrays[name] if name in arrays else repeated(file.constant(name), count)
                 chunks[column].append(array)
     return pa.table({name: _typed(name, each, source, notes) for name, each in chunks.items()})
 
 
 def _spread(file: OpenedFile, rows: int, places: int) -> list[tuple[int, dict[str, pa.Array]]]:
-    """Rows drawn from the first batches of pieces all through the file."""
+    """Rows drawn from the first batches of fragments all through the file."""
     names = list(file.reader.types)
     fragments = file.reader.fragments()
     fragments = fragments[:: -(-len(fragments) // places) or 1]
@@ -78,14 +77,10 @@ def _plain(array: pa.Array) -> pa.Array:
 def _typed(name: str, chunks: list[pa.Array], source: Source, notes: list[str]) -> pa.ChunkedArray:
     texts = [as_text(a) for a in chunks if is_mixed(a) or is_text(value_type(a.type))]
     text = pa.concat_arrays(texts) if texts else pa.array([], pa.string())
-    points, commas, _ = decimal_evidence(text[:: len(text) // 2000 + 1])
-    day_first, month_first, doubt = order_evidence(text)
+    marks, orders = decimal_votes(text[:: len(text) // 2000 + 1]), order_votes(text)
+    order = source.date_order or orders.winner
     # Only the type matters here, so a guess will do where a build would have to stop.
-    guess = Convention(
-        source.decimal or ("," if commas > points else "."),
-        source.date_order or ("dmy" if day_first > month_first else "mdy"),
-        loose=True,
-    )
+    guess = Convention(source.decimal or marks.winner or ".", order or "mdy", loose=True)
     kinds = [natural_type(text, guess, roughly=True)]
     kinds += [
         natural_type(array, guess)
@@ -96,9 +91,9 @@ def _typed(name: str, chunks: list[pa.Array], source: Source, notes: list[str]) 
     if kind == pa.null():
         stored = [raw_type(a.type) for a in chunks if not pa.types.is_null(a.type)]
         kind = stored[0] if stored else pa.string()
-    if pa.types.is_temporal(kind) and doubt and not (day_first or month_first or source.date_order):
+    if pa.types.is_temporal(kind) and orders.doubt and not order:
         notes.append(
-            f"column {quote(name)} has dates such as {quote(doubt)}, which fit two orders: "
+            f"column {quote(name)} has dates such as {quote(orders.doubt)}, which fit two orders: "
             'set source.date_order to "dmy" or "mdy"'
         )
     field, guess = Field(name, "raw", name), replace(guess, raw_type=kind)

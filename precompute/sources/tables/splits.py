@@ -1,14 +1,30 @@
-"""A piece of a file, bound to the fields that a build wants from it."""
+"""How a table is divided: into parts for a refresh, and into splits for an engine."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 
 import pyarrow as pa
 
-from ..formats.readers import Fragment
+from ..files.file import File
+from ..formats.readers import Fragment, Reader
 from ..values.conversion import convert
 from ..values.fields import Convention, Field
 from ..values.problems import Problems
+
+
+@dataclass(frozen=True)
+class SourcePart:
+    """What a refresh keeps or reads again as a whole: usually one file."""
+
+    name: str
+    """Relative to the source's root, so that a moved folder keeps its names."""
+    fingerprint: str | None
+    """Changes when its rows do. None when that cannot be known."""
+    open: Callable[[], list[Reader]] = field(default=list, compare=False)
+    partition_values: Mapping[str, str | None] = field(default_factory=dict, compare=False)
+    """Columns that have one value for all of its rows, as text."""
+    file: File | None = field(default=None, compare=False)
+    """Set only if SQL engines may scan the file as it is, with its folders' partition values."""
 
 
 @dataclass(frozen=True)
@@ -23,13 +39,16 @@ class Binding:
 
 
 @dataclass(frozen=True)
-class BoundSplit:
+class Split:
+    """The unit of work: a fragment of a file, bound to the wanted fields. It can be pickled."""
+
     part: str
     key: str
+    """Unique and stable within the part."""
     file: str
     fragment: Fragment
     bindings: tuple[Binding, ...]
-    filler: str
+    any_column: str
     """A column to read only to count the rows, if the file has none of those wanted."""
 
     @property
@@ -37,29 +56,35 @@ class BoundSplit:
         return self.fragment.rows
 
     def read(self, problems: Problems) -> Iterator[list[pa.Array]]:
-        stored = [each for each in self.bindings if each.column is not None]
-        columns = list(dict.fromkeys(str(each.column) for each in stored)) or [self.filler]
-        labels = {str(each.column) for each in stored if each.field.role in ("category", "raw")}
+        """Batches of rows, with one array for each field."""
+        stored = [(each.column, each.field) for each in self.bindings if each.column is not None]
+        columns = list(dict(stored)) or [self.any_column]
+        labels = {column for column, field in stored if field.role in ("category", "raw")}
+        keys = [(each.field.column, each.field.role, each.field.format) for each in self.bindings]
         for batch in self.fragment.batches(columns, labels):
-            problems.remark(self.file, batch.remarks)
+            for remark, rows in batch.remarks.items():
+                problems.remark(remark, rows, [self.file])
             if not batch.rows:
                 continue
-            arrays = dict(zip(columns, batch.arrays, strict=True))
-            done: dict[tuple[object, ...], pa.Array] = {}
-            result: list[pa.Array] = []
-            for each in self.bindings:
-                field = each.field
-                key = (field.column, field.role, field.format)
+            arrays: dict[str | None, pa.Array] = dict(zip(columns, batch.arrays, strict=True))
+            done: dict[object, pa.Array] = {}
+            for key, each in zip(keys, self.bindings, strict=True):
                 if key not in done:
-                    if each.column is None:
-                        array = repeated(each.constant, batch.rows)
-                    else:
-                        array = arrays[each.column]
+                    absent = each.column is None
+                    array = repeated(each.constant, batch.rows) if absent else arrays[each.column]
                     done[key] = convert(
-                        array, field, problems, each.convention, self.file, batch.locate
+                        array, each.field, problems, each.convention, self.file, batch.locate
                     )
-                result.append(done[key])
-            yield result
+            yield [done[key] for key in keys]
+
+
+def record_batches(
+    splits: Iterable[Split], schema: pa.Schema, problems: Problems
+) -> Iterator[pa.RecordBatch]:
+    for split in splits:
+        for arrays in split.read(problems):
+            cast = [a.cast(f.type, safe=False) for a, f in zip(arrays, schema, strict=True)]
+            yield pa.record_batch(cast, schema=schema)
 
 
 def repeated(value: str | None, rows: int) -> pa.Array:

@@ -1,6 +1,7 @@
 """A source's files as one table."""
 
-from collections.abc import Callable, Mapping, Sequence
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
 from typing import Any
@@ -9,30 +10,38 @@ import pyarrow as pa
 
 from ....specs.errors import InputError, quote, some, suggest
 from ....specs.source import Source
-from ..values.fields import Field, SourcePart, Split
-from ..values.natural_types import shown_type, type_named
+from ..values.fields import Field
+from ..values.natural_types import raw_types
 from ..values.times import zone_of
 from .binding import OPENING_THREADS, bind
 from .columns import Columns, OpenedFile, folded
 from .sampling import take_sample
-from .splits import BoundSplit
+from .splits import SourcePart, Split
 
 _MOST_SAMPLED_PARTS = 32
 
 
 class Table:
-    """Parts are listed at once, and each is opened only when its rows or columns are wanted."""
+    """A source's parts, listed at once and each opened only when its rows or columns are wanted."""
+
+    in_process = False
+    """Whether only this process can reach the rows."""
+    arrow: pa.Table | None = None
+    """The rows, if they are all in memory. SQL engines use this and `dataframe` without a copy."""
+    dataframe: Any = None
 
     def __init__(
         self,
         name: str,
-        openers: Mapping[SourcePart, Callable[[], list[OpenedFile]]],
+        parts: Iterable[SourcePart],
         source: Source,
-        *,
         strict: bool = False,
         notes: Sequence[str] = (),
     ) -> None:
-        self.parts = sorted(openers, key=lambda part: part.name)
+        self.parts = sorted(parts, key=lambda part: part.name)
+        files = [part.file for part in self.parts if part.file]
+        self.files = files if len(files) == len(self.parts) else []
+        """The file of each part, if SQL engines may scan them all."""
         self.settled: dict[str, Any] = {}
         """Facts to pass to the next build's `splits`, so that it reads new files as this would."""
         self.revised = False
@@ -40,7 +49,6 @@ class Table:
         self.gaps: dict[str, str] = {}
         """The wanted columns that some files lack, each with a warning: it may be renamed."""
         self._name, self._source, self._strict = name, source, strict
-        self._openers = {part.name: opener for part, opener in openers.items()}
         self._opened: dict[str, list[OpenedFile]] = {}
         self._notes = list(notes)
 
@@ -61,7 +69,7 @@ class Table:
         return list(dict.fromkeys([*about, *self._notes]))
 
     def columns(self, *, thorough: bool = False) -> list[str]:
-        """The union over all files, partition keys included.
+        """The union over all files, partition columns included.
 
         Unless `thorough`, only the first records of a JSON file are searched for keys.
         """
@@ -100,33 +108,29 @@ class Table:
         with ThreadPoolExecutor(OPENING_THREADS) as pool:
             fragments = list(pool.map(lambda file: file.reader.fragments(), files))
         splits: list[Split] = []
-        counts = dict.fromkeys((file.part for file in files), 0)
+        keys = {part.name: map(str, itertools.count()) for part in parts}
         for file, bound, found in zip(files, bindings, fragments, strict=True):
-            filler = next(iter(file.reader.types))
-            for fragment in found:
-                key = str(counts[file.part])
-                splits.append(BoundSplit(file.part, key, file.reader.name, fragment, bound, filler))
-                counts[file.part] += 1
+            part, name, first = file.part.name, file.reader.name, next(iter(file.reader.types))
+            splits += [Split(part, next(keys[part]), name, each, bound, first) for each in found]
         return splits
 
-    def whole(self) -> tuple[list[Split], dict[str, pa.DataType]]:
+    def whole(self) -> tuple[list[Split], pa.Schema]:
         """Every column of every part in its natural type, as a query's input."""
         names = self.columns(thorough=True)
         splits = self.splits(self.parts, [Field(name, "raw", "source.sql") for name in names])
-        return splits, {name: type_named(self.settled["raw"][name]) for name in names}
+        kinds = raw_types(self.settled)
+        return splits, pa.schema({name: kinds[name] for name in names})
 
     def _open(self, parts: Sequence[SourcePart]) -> list[OpenedFile]:
-        new = [part.name for part in parts if part.name not in self._opened]
-        if len(new) == 1:
-            # On this thread, since an interrupt must reach a long query or a user's stream.
-            self._opened[new[0]] = self._openers[new[0]]()
-        else:
-            with ThreadPoolExecutor(OPENING_THREADS) as pool:
-                opened = pool.map(lambda name: self._openers[name](), new)
-                self._opened.update(zip(new, opened, strict=True))
+        new = [part for part in parts if part.name not in self._opened]
+        with ThreadPoolExecutor(OPENING_THREADS) as pool:
+            # One part opens on this thread, since an interrupt must reach a long query or a stream.
+            opened = [new[0].open()] if len(new) == 1 else pool.map(lambda part: part.open(), new)
+            for part, readers in zip(new, opened, strict=True):
+                self._opened[part.name] = [OpenedFile(part, reader) for reader in readers]
         return [file for part in parts for file in self._opened[part.name] if file.reader.types]
 
-    def _checked_columns(self, files: Sequence[OpenedFile], fields: Sequence[Field]) -> Columns:
+    def _checked_columns(self, files: list[OpenedFile], fields: Sequence[Field]) -> Columns:
         known: list[str] = self.settled.get("columns", [])
         columns = Columns(files, known)
         for file in files:
@@ -138,7 +142,7 @@ class Table:
         self._check_not_empty(columns)
         for field in fields:
             if field.column not in columns:
-                raise self._no_column(field, columns)
+                raise self._no_column(field, self._hint(field, columns))
             lacking = [f.reader.name for f in files if columns.find(field.column, f) is None]
             if lacking:
                 gap = (
@@ -147,14 +151,14 @@ class Table:
                 )
                 self._notes.append(gap)
                 self.gaps[field.column] = gap
-        self._check_related(files, fields, columns, known)
+        self._check_related(files, fields, columns)
         return columns
 
     def _check_not_empty(self, columns: Columns) -> None:
         if not columns.names:
             raise InputError(f"{self._name}: there are no rows or columns. Check that it is whole.")
 
-    def _no_column(self, field: Field, columns: Columns) -> InputError:
+    def _hint(self, field: Field, columns: Columns) -> str:
         hint = suggest(field.column, columns.names)
         if not hint.startswith("Did"):
             # The cause may be a wrong guess at the layout.
@@ -164,16 +168,16 @@ class Table:
                 hint += " If there is no header, name the columns in source.columns."
             elif len(columns.names) == 1:
                 hint += " If that is a title or several columns, set source.skip or delimiter."
+        return hint
+
+    def _no_column(self, field: Field, hint: str) -> InputError:
         return InputError(f"{field.place}: no column {quote(field.column)} in {self._name}. {hint}")
 
     def _check_related(
-        self,
-        files: Sequence[OpenedFile],
-        fields: Sequence[Field],
-        columns: Columns,
-        known: list[str],
+        self, files: list[OpenedFile], fields: Sequence[Field], columns: Columns
     ) -> None:
         """A file of some other table would add rows in which everything is missing."""
+        known: list[str] = self.settled.get("columns", [])
         useful = [
             any(columns.find(field.column, file) in file.reader.types for field in fields)
             for file in files
@@ -194,6 +198,5 @@ class Table:
 
 def _outcomes(settled: Mapping[str, Any]) -> set[tuple[str, object]]:
     """The facts that hold for all files alike: each raw column's type, each time's zone."""
-    types = {(name, shown_type(type_named(kind))) for name, kind in settled.get("raw", {}).items()}
     zones = {(name, zone_of(set(each))) for name, each in settled.get("offsets", {}).items()}
-    return {*types, *zones}
+    return {*raw_types(settled).items(), *zones}

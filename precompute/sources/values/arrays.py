@@ -64,7 +64,7 @@ def matches(text: pa.Array, pattern: str) -> pa.Array:
 
 
 def first(array: pa.Array, mask: pa.Array) -> Any:
-    return array[pc.index(mask, True).as_py()].as_py()
+    return array[pc.index(mask, True).as_py()].as_py() if mask.true_count else None
 
 
 def try_cast(array: pa.Array, kind: pa.DataType) -> pa.Array | None:

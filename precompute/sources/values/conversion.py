@@ -7,17 +7,17 @@ import numpy as np
 import pyarrow as pa
 
 from ....specs.errors import InputError, quote
+from .ambiguity import Ambiguous
 from .arrays import blank, is_text, members, pc, present, try_cast, value_type
 from .fields import Convention, Field
 from .labels import to_labels, to_text
-from .numbers import Ambiguous, from_decimals, parse_numbers
+from .numbers import from_decimals, parse_numbers
 from .problems import MOST_EXAMPLES, Example, Problems, noun, remedy
 from .times import EPOCHS, from_epoch, parse_times
 
 Locator = Callable[[int], tuple[str, int]]
 """Gives the place of a batch's row in its file, such as ("line", 12)."""
 
-_PLAIN = Convention(decimal=".")
 _BOOLEANS = pa.array(["false", "true"])
 
 
@@ -25,20 +25,20 @@ def convert(
     array: pa.Array,
     field: Field,
     problems: Problems,
-    convention: Convention = _PLAIN,
+    convention: Convention,
     file: str = "a batch of the data",
     locate: Locator = lambda row: ("row", row + 1),
 ) -> pa.Array:
     """The array in the field's role. Unreadable values become null and go into `problems`."""
     array = unwrapped(array)
     if field.role == "category":
-        return _labels(array)
+        return as_text(array) if is_mixed(array) else to_labels(array)
     if not convention.loose:
         check_type(array.type, field, file)
     try:
         result = _converted(array, field, convention)
     except Ambiguous as doubt:
-        raise InputError(f"{file}: column {quote(field.column)}: {doubt}") from None
+        raise doubt.at(file, field.column) from None
     problems.readable[field] += len(result) - result.null_count
     if result.null_count <= array.null_count:
         return result
@@ -116,10 +116,6 @@ def _fits(kind: pa.DataType, field: Field) -> bool:
     if field.role == "number":
         return _is_number(kind) or pa.types.is_boolean(kind)
     return _is_time(kind) or (_is_number(kind) and field.format is not None)
-
-
-def _labels(array: pa.Array) -> pa.Array:
-    return as_text(array) if is_mixed(array) else to_labels(array)
 
 
 def _converted(array: pa.Array, field: Field, convention: Convention) -> pa.Array:

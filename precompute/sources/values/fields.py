@@ -1,15 +1,11 @@
-"""What a build asks of a source, and the units in which it gets it."""
+"""What a build asks of a column, and how the column is written."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, Protocol, Self
+from typing import Literal
 
 import pyarrow as pa
 
-from ....specs.source import DateOrder, DecimalMark, Source
-
-if TYPE_CHECKING:
-    from .problems import Problems
+from ....specs.source import DateOrder, DecimalMark
 
 
 @dataclass(frozen=True)
@@ -25,37 +21,6 @@ class Field:
 
 
 @dataclass(frozen=True)
-class SourcePart:
-    """A file: the unit of incremental refresh."""
-
-    name: str
-    """Relative to the source's root, so that a moved folder keeps its names."""
-    fingerprint: str | None
-    """Changes when the file does. None when that cannot be known."""
-
-
-class Split(Protocol):
-    """The unit of work. It can be pickled, and read any number of times."""
-
-    @property
-    def part(self) -> str: ...
-
-    @property
-    def key(self) -> str:
-        """Unique and stable within the part."""
-        ...
-
-    @property
-    def rows(self) -> int | None:
-        """How many rows it holds, if that is known without reading them."""
-        ...
-
-    def read(self, problems: "Problems") -> Iterator[list[pa.Array]]:
-        """Batches of rows, with one array for each field."""
-        ...
-
-
-@dataclass(frozen=True)
 class Convention:
     """How one column is written. What is None is judged from each batch."""
 
@@ -67,8 +32,3 @@ class Convention:
     loose: bool = False
     """Each value has a type of its own, so a wrong type spoils a value and not the column."""
     strict: bool = False
-
-    @classmethod
-    def of(cls, source: Source, *, strict: bool = False) -> Self:
-        """What the spec alone says, for batches whose table cannot be surveyed first."""
-        return cls(source.decimal or ".", source.date_order, strict=strict)

@@ -20,11 +20,8 @@ def to_labels(array: pa.Array) -> pa.Array:
         return to_text(array)
     if encoded.type.value_type == pa.string() and not encoded.dictionary.null_count:
         return encoded
-    return relabel(encoded, to_text(encoded.dictionary))
-
-
-def relabel(encoded: pa.Array, labels: pa.Array) -> pa.Array:
-    """Swap a dictionary's values for labels, which may repeat or be null."""
+    # Spelling the values may make some of them equal, or null.
+    labels = to_text(encoded.dictionary)
     distinct = labels.dictionary_encode()
     if len(distinct.dictionary) == len(labels):
         return pa.DictionaryArray.from_arrays(encoded.indices, labels, safe=False)

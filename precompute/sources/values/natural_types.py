@@ -1,15 +1,19 @@
 """The type that a column of text plainly has, and one type for a column of several files."""
 
 import re
+from collections.abc import Mapping
+from contextlib import suppress
 from functools import reduce
+from typing import Any
 
 import pyarrow as pa
 
+from .ambiguity import Ambiguous
 from .arrays import is_text, matches, members, pc, present, try_cast
 from .conversion import is_mixed, raw_type
 from .fields import Convention
 from .labels import to_text
-from .numbers import Ambiguous, parse_numbers
+from .numbers import parse_numbers
 from .times import parse_times
 
 _PLAIN_NUMBER = r"(?i)^-?(?:[\d.,]+(?:e[-+]?\d+)?|inf|infinity)$"
@@ -30,16 +34,13 @@ def natural_type(array: pa.Array, convention: Convention, *, roughly: bool = Fal
     text = present(to_text(array)).drop_null()
     if not len(text):
         return pa.null()
-    try:
-        # The first few settle most columns of words, at little cost.
+    # The first few decide most columns of words, at little cost.
+    with suppress(Ambiguous):
         if len(text) > 1000 and _text_type(text[:200], convention, 0.5) == pa.string():
             return pa.string()
-    except Ambiguous:
-        pass
-    try:
+    with suppress(Ambiguous):
         return _text_type(text, convention, 0.02 if roughly else 0)
-    except Ambiguous:
-        return pa.string()
+    return pa.string()
 
 
 def is_long_integer(kind: pa.DataType) -> bool:
@@ -100,3 +101,8 @@ def type_named(name: str) -> pa.DataType:
     """The inverse of str, for the types above."""
     zoned = re.fullmatch(r"timestamp\[(\w+), tz=(.+)\]", name)
     return pa.timestamp(zoned[1], zoned[2]) if zoned else pa.type_for_alias(name)
+
+
+def raw_types(settled: Mapping[str, Any]) -> dict[str, pa.DataType]:
+    """The type in which each raw column is shown, from a table's `settled`."""
+    return {name: shown_type(type_named(kind)) for name, kind in settled.get("raw", {}).items()}

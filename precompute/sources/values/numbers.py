@@ -4,10 +4,12 @@ import pyarrow as pa
 
 from ....specs.errors import quote
 from ....specs.source import DecimalMark
+from .ambiguity import Ambiguous, Votes
 from .arrays import blank, first, matches, pc, present, try_cast
 
 _EXACT = 2**53
 _SPACE = r"\s\x{a0}\x{202f}\x{2009}"
+_GROUPING = {".": f",'’{_SPACE}", ",": f".'’{_SPACE}"}
 _CODES = "USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|INR|BRL|MXN|SEK|NOK|DKK|PLN|CZK|HUF|ZAR|RUB|KRW"
 _CURRENCY = rf"(?:(?:US|CA|AU|NZ|HK|[ACRS])?\p{{Sc}}|{_CODES}|kr\.?|zł|Kč|Fr\.)"
 _BEFORE = rf"^([-+(]?)[{_SPACE}]*{_CURRENCY}[{_SPACE}]*"
@@ -16,16 +18,10 @@ _AFTER = rf"[{_SPACE}]*(?:{_CURRENCY}|%)(\)?)$"
 _EITHER = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 
 
-class Ambiguous(Exception):
-    """A value has two readings. The message says which option chooses between them."""
-
-
 def _grammar(mark: DecimalMark) -> str:
-    group = rf"[{',' if mark == '.' else '.'}'’{_SPACE}]"
     # Groups of two before the last are the Indian way: 12,34,567.
-    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}})"
-    if mark == ",":
-        whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:{group}\d{{3}})+)"
+    indian = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if mark == "." else ""
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{_GROUPING[mark]}]\d{{3}})+{indian})"
     return rf"(?i)^[-+]?(?:(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:e[-+]?\d+)?|inf|infinity)$"
 
 
@@ -50,21 +46,16 @@ def _bare(text: pa.Array) -> pa.Array:
     return text
 
 
-def decimal_evidence(text: pa.Array) -> tuple[int, int, str | None]:
-    """How many values need a decimal point, how many a comma, and one that fits either."""
+def decimal_votes(text: pa.Array) -> Votes[DecimalMark]:
     if not matches(text, r"[.,]\d").true_count:
-        return 0, 0, None
+        return Votes({})
     text = _bare(present(text).drop_null())
     point, comma = matches(text, _grammar(".")), matches(text, _grammar(","))
     either = matches(text, _EITHER)
     # A comma is the more telling doubt, since a lone point is nearly always decimal.
     commas = pc.and_(either, matches(text, ","))
-    doubt = commas if commas.true_count else either
-    return (
-        pc.and_not(point, comma).true_count,
-        pc.and_not(comma, point).true_count,
-        first(text, doubt) if doubt.true_count else None,
-    )
+    counts = pc.and_not(point, comma).true_count, pc.and_not(comma, point).true_count
+    return Votes({".": counts[0], ",": counts[1]}, first(text, commas) or first(text, either))
 
 
 def ambiguous_number(value: str) -> Ambiguous:
@@ -83,15 +74,15 @@ def parse_numbers(text: pa.Array, mark: DecimalMark | None) -> pa.Array:
             return _exact(floats, text)
     text = present(text)
     if mark is None:
-        points, commas, doubt = decimal_evidence(text)
-        if doubt and not points and not commas:
-            raise ambiguous_number(doubt)
-        mark = "," if commas > points else "."
+        votes = decimal_votes(text)
+        if votes.doubt and not votes.winner:
+            raise ambiguous_number(votes.doubt)
+        mark = votes.winner or "."
     if mark == "." and (floats := try_cast(text, pa.float64())) is not None:
         return _exact(floats, text)
     text = _bare(text)
     text = blank(text, pc.invert(matches(text, _grammar(mark))))
-    groups = rf"[{',' if mark == '.' else '.'}+'’{_SPACE}]"
+    groups = f"[+{_GROUPING[mark]}]"
     if matches(text, groups).true_count:
         text = pc.replace_substring_regex(text, groups, "")
     if mark == ",":

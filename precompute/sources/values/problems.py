@@ -1,7 +1,7 @@
 """Values that could not be read: counted in full, and remembered in part."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ....specs.errors import InputError, quote
@@ -27,7 +27,7 @@ class Example:
 
 
 class Problems:
-    """A tally of unreadable values for each field. Give each thread its own, then merge."""
+    """The count of unreadable values for each field. Give each thread its own, then merge."""
 
     def __init__(self) -> None:
         self.readable: Counter[Field] = Counter()
@@ -36,11 +36,7 @@ class Problems:
         self.remarks: dict[str, tuple[int, list[str]]] = {}
         """For each thing to say about files, the rows that it concerns and the first files."""
 
-    def remark(self, file: str, remarks: Mapping[str, int]) -> None:
-        for remark, rows in remarks.items():
-            self._remark(remark, rows, [file])
-
-    def _remark(self, remark: str, rows: int, files: list[str]) -> None:
+    def remark(self, remark: str, rows: int, files: list[str]) -> None:
         total, known = self.remarks.get(remark, (0, []))
         self.remarks[remark] = (total + rows, sorted({*known, *files})[:2])
 
@@ -58,7 +54,7 @@ class Problems:
             for field, count in side.unreadable.items():
                 merged.add(field, count, side.examples[field])
             for remark, (rows, files) in side.remarks.items():
-                merged._remark(remark, rows, files)
+                merged.remark(remark, rows, files)
         return merged
 
     def warnings(self) -> list[str]:

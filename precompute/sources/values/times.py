@@ -13,8 +13,8 @@ from ....specs.errors import quote
 from ....specs.source import DateOrder
 from ....tiles.dimensions.periods import PER_SECOND
 from . import time_patterns
+from .ambiguity import Ambiguous, Votes
 from .arrays import blank, first, matches, pc, present, try_cast
-from .numbers import Ambiguous
 
 EPOCHS = {"epoch_s": "s", "epoch_ms": "ms", "epoch_us": "us", "epoch_ns": "ns", "excel": "s"}
 _YEAR_1, _YEAR_10000 = -62135596800, 253402300800
@@ -41,21 +41,17 @@ def from_epoch(numbers: pa.Array, format: str) -> pa.Array:
     return blank(numbers, pc.invert(inside)).cast(pa.int64()).view(pa.timestamp(unit, "UTC"))
 
 
-def order_evidence(text: pa.Array) -> tuple[int, int, str | None]:
-    """How many dates must be day-first, how many month-first, and one that fits either."""
+def order_votes(text: pa.Array) -> Votes[DateOrder]:
     text = present(text).drop_null()
     text = text.filter(matches(text, time_patterns.UNORDERED))
     if not len(text):
-        return 0, 0, None
+        return Votes({})
     parts = pc.extract_regex(text, r"^\D*(?P<first>\d+)\D+(?P<next>\d+)")
     a, b = _integers(parts, "first"), _integers(parts, "next")
     real = (np.minimum(a, b) >= 1) & (np.maximum(a, b) <= 31)
     either = real & (a <= 12) & (b <= 12) & (a != b)
-    return (
-        int(np.sum(real & (a > 12) & (b <= 12))),
-        int(np.sum(real & (b > 12) & (a <= 12))),
-        first(text, pa.array(either)) if either.any() else None,
-    )
+    mdy, dmy = np.sum(real & (b > 12) & (a <= 12)), np.sum(real & (a > 12) & (b <= 12))
+    return Votes({"mdy": int(mdy), "dmy": int(dmy)}, first(text, pa.array(either)))
 
 
 def ambiguous_date(value: str) -> Ambiguous:
@@ -93,10 +89,10 @@ def parse_times(
     encoded = text.dictionary_encode()
     text, patterns = _prepared(encoded.dictionary, format)
     if order is None and not format:
-        day_first, month_first, doubt = order_evidence(text)
-        if doubt and not day_first and not month_first:
-            raise ambiguous_date(doubt)
-        order = "dmy" if day_first > month_first else "mdy"
+        votes = order_votes(text)
+        if votes.doubt and not votes.winner:
+            raise ambiguous_date(votes.doubt)
+        order = votes.winner or "mdy"
     micros = np.zeros(len(text), np.int64)
     offsets = np.full(len(text), _NO_OFFSET, np.int64)
     valid = np.zeros(len(text), bool)

@@ -1,3 +1,5 @@
+import os
+
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
@@ -48,6 +50,14 @@ def test_fingerprints(tmp_path, write):
     assert fingerprint(sql) not in (first, None)
     for sql in ("FROM 'b.csv'", "FROM read_csv('b.csv')", "SELECT current_date FROM source"):
         assert fingerprint(sql) is None
+
+
+def test_the_fingerprint_is_the_one_that_stored_cubes_hold(tmp_path, write):
+    for name in ("a.csv", "b.csv"):
+        os.utime(tmp_path / write(name, "n\n1\n"), (1, 1))
+    source = Source(path="a.csv", tables={"z": "*.csv"}, sql="SELECT * FROM source, z")
+    with open_source(source, str(tmp_path)) as table:
+        assert table.parts[0].fingerprint == "cc61bf472447ebbb4028f4537db38e41"
 
 
 @pytest.mark.parametrize(

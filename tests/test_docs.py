@@ -5,6 +5,7 @@ import re
 import runpy
 import shlex
 import shutil
+import subprocess
 from importlib import import_module
 from pathlib import Path
 
@@ -17,6 +18,8 @@ from tilecube.specs import load_spec
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+CODE_PAGES = [ROOT / "docs/architecture.md", ROOT / "docs/internals/client.md"]
+FOLDERS = {path.name for path in ROOT.iterdir() if path.is_dir()}
 
 
 def blocks(page, language):
@@ -42,6 +45,48 @@ def test_links_lead_somewhere(page):
 def test_every_page_is_in_the_readme():
     paths = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
     assert [path for path in paths if f"({path})" not in PAGES[0].read_text()] == []
+
+
+def quoted(page):
+    prose = re.sub(r"^```.*?^```", "", page.read_text(), flags=re.DOTALL | re.MULTILINE)
+    return re.findall(r"`([^`]+)`", prose)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_source_paths_exist(page):
+    """They are written in full, from the root. A cube's own files have HASH in their names."""
+    paths = [word for word in quoted(page) if re.fullmatch(r"\w[\w./-]*", word)]
+    paths = [
+        path
+        for path in paths
+        if path.endswith((".py", ".ts", ".glsl", ".css"))
+        or ("/" in path and (page in CODE_PAGES or path.partition("/")[0] in FOLDERS))
+    ]
+    assert paths or page not in CODE_PAGES
+    assert [path for path in paths if "HASH" not in path and not (ROOT / path).exists()] == []
+
+
+@pytest.fixture(scope="module")
+def source():
+    listed = ["git", "ls-files", "-co", "--exclude-standard", "*.py", "*.ts", "*.glsl"]
+    paths = [ROOT / name for name in subprocess.check_output(listed, cwd=ROOT, text=True).split()]
+    return "\n".join(path.read_text() for path in paths if path.exists())
+
+
+@pytest.mark.parametrize("page", CODE_PAGES, ids=lambda page: page.name)
+def test_the_code_has_the_names_that_are_cited(page, source):
+    cited = {
+        name
+        for word in quoted(page)
+        if re.fullmatch(r"[A-Z]\w+(\.\w+)?", word)
+        for name in word.split(".")
+    }
+    assert cited - set(re.findall(r"\w+", source)) == set()
+
+
+def test_the_pages_that_the_code_cites_exist(source):
+    cited = set(re.findall(r"\bdocs/[\w/-]+\.md", source))
+    assert cited and [path for path in cited if not (ROOT / path).exists()] == []
 
 
 def test_examples_import_only_public_names():

@@ -1,12 +1,11 @@
 """The rules of dimensions that the client has too. Its tests read the same cases."""
 
-import json
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
 import pyarrow as pa
 import pytest
+from cases import read
 from pydantic import TypeAdapter
 from tilecube.aggregate.filters import parse_filters
 from tilecube.precompute.binning import bin_column
@@ -16,12 +15,12 @@ from tilecube.tiles.dimensions.bins import Dimension
 from tilecube.tiles.dimensions.periods import period_at, period_key, second_of
 from tilecube.tiles.dimensions.scales import SCALES
 
-CASES = json.loads((Path(__file__).parents[2] / "cases/dimensions.json").read_text())
+CASES = read("dimensions")
 DIMENSIONS = TypeAdapter(dict[str, Dimension]).validate_python(CASES["dimensions"])
 AXES = Axes(DIMENSIONS)
 
 
-def cases(name):
+def each_of(name):
     rows = [tuple(case.values()) for case in CASES[name]]
     return pytest.mark.parametrize(list(CASES[name][0]), rows)
 
@@ -40,50 +39,50 @@ def test_every_scale_has_a_case():
     assert {case["scale"] for case in CASES["scales"]} == set(SCALES)
 
 
-@cases("scales")
+@each_of("scales")
 def test_a_scale_and_its_inverse(scale, value, forward):
     assert SCALES[scale].forward(value) == pytest.approx(forward, abs=1e-10)
     assert SCALES[scale].inverse(forward) == pytest.approx(value, abs=1e-10)
 
 
-@cases("spans")
+@each_of("spans")
 def test_what_a_canvas_spans(scale, data, span):
     assert list(SCALES[scale].span(*data)) == pytest.approx(span, abs=1e-10)
 
 
-@cases("edges")
+@each_of("edges")
 def test_edges_at_zoom_levels(of, level, bins, index, edge):
     axis = DIMENSIONS[of].at(level)
     assert (len(axis), axis.edge(index)) == (bins, edge)
 
 
-@cases("periods")
+@each_of("periods")
 def test_the_period_that_holds_a_time(unit, time, period, key):
     assert (period_at(second_of(time), unit), period_key(period, unit)) == (period, key)
 
 
-@cases("keys")
+@each_of("keys")
 def test_keys_of_slots(of, level, keys):
     assert keys_of(DIMENSIONS[of].at(level)) == keys
 
 
-@cases("windows")
+@each_of("windows")
 def test_keys_of_a_window(of, level, bins, keys):
     assert keys_of(AXES[f"{of}@{level}:{bins[0]}:{bins[1]}"]) == keys
 
 
-@cases("values")
+@each_of("values")
 def test_the_slot_that_holds_a_value(of, level, value, slot):
     codes = bin_column(pa.array(np.array([value], np.float64)), DIMENSIONS[of])
     assert DIMENSIONS[of].at(level).slots(codes, 0).tolist() == [slot]
 
 
-@cases("selections")
+@each_of("selections")
 def test_the_slots_that_keys_name(of, keys, level, slots):
     assert selected(of, keys) == (level, slots)
 
 
-@cases("snapping")
+@each_of("snapping")
 def test_a_filter_takes_only_the_edges_that_the_page_snaps_to(of, keys, edges):
     with pytest.raises(InputError, match="edge"):
         selected(of, keys)
@@ -92,7 +91,7 @@ def test_a_filter_takes_only_the_edges_that_the_page_snaps_to(of, keys, edges):
     assert [axis.bin_key(slot - axis.first) for slot in ends] == edges
 
 
-@cases("refused")
+@each_of("refused")
 def test_keys_that_name_no_slots(of, keys):
     with pytest.raises(InputError, match=of):
         selected(of, keys)

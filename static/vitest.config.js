@@ -10,6 +10,7 @@ const alias = Object.fromEntries(
 
 export default defineConfig({
   server: { fs: { allow: [".."] } },
+  assetsInclude: ["**/*.glsl"],
   resolve: { alias },
   test: { dir: "../tests/static", globals: true },
 });

@@ -64,6 +64,8 @@ export class Selection {
   readonly changed = new Emitter();
   /** The focus moved, or a drag began or ended. */
   readonly handled = new Emitter();
+  /** A drag ended, so what it put off can be done. */
+  readonly dropped = new Emitter();
   /** Older brushes were dropped to make room for a new one. */
   readonly crowded = new Emitter();
 
@@ -126,6 +128,7 @@ export class Selection {
     if (dragging === this.dragging) return;
     this.dragging = dragging;
     this.handled.emit();
+    if (!dragging) this.dropped.emit();
   }
 
   private admit(brushes: Brushes, newest: readonly string[]): Brushes {

@@ -17,6 +17,13 @@ export interface Palette {
   ramps: Uint8Array;
 }
 
+export const faded = ([r, g, b]: Colour, alpha: number): Colour => [r, g, b, alpha];
+/** As `faded` would look on the paper. A large fill is much cheaper without blending. */
+export function tinted({ paper }: Palette, colour: Colour, strength: number): Colour {
+  const [r, g, b] = paper.map((under, channel) => under + (colour[channel] - under) * strength);
+  return [r, g, b, 1];
+}
+
 /** A count's intensity is floor + (1 − floor) · share^exponent, where share is of the range. */
 export interface ColourRule {
   ramp: Ramp;

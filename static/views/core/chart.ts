@@ -1,15 +1,11 @@
 import type { Dimension, Key } from "../../data/model/dimension";
 import type { ChartSpec } from "../../data/model/manifest";
 import type { Ranges } from "../../data/model/ranges";
-import { extentWithin } from "../../gpu/passes/extent";
-import { type Field, readField, reduce } from "../../gpu/passes/field";
-import { type Cell, readCells, wholeExtent } from "../../gpu/passes/rollup";
-import type { Scratch } from "../../gpu/scratch";
 import type { Viewport } from "../../gpu/viewport";
 import { boxInWindow, pointInWindow } from "../dom/coordinates";
 import { Axis } from "../geometry/axis";
 import { ExtraSlots } from "../geometry/extra-slots";
-import { beyondWindow, boxOf, boxOfSlots, cellsInView, markAt } from "../geometry/places";
+import { beyondWindow, boxOf, boxOfSlots, markAt } from "../geometry/places";
 import type { PlotLayout, Point, Room } from "../geometry/plot-layout";
 import { slotLabel } from "../guides/labels";
 import { Outline } from "../guides/outline";
@@ -18,19 +14,16 @@ import { attachGestures, type Brushable } from "../interaction/gestures";
 import { attachKeys } from "../interaction/keyboard/chart-keys";
 import { Zoom } from "../interaction/zoom/zoom";
 import type { Extent } from "../interaction/zoom/zoom-domain";
+import { isStep, type Rolled } from "../model/chart-model";
 import { canRefine, excuseRefinement, Refiner } from "../refinement/refiner";
-import { Figure, type Rolled } from "./figure";
-import { type CellRecord, recordsOf } from "./records";
+import { Figure } from "./figure";
 import type { State } from "./state";
 import type { Status } from "./status";
 import type { Context, View } from "./view";
 
-export type { Rolled, Room };
-
 /** A figure with axes, which can be brushed and may zoom. Subclasses lay it out and draw it. */
 export abstract class Chart extends Figure implements Brushable {
   readonly zoom?: Zoom;
-  layout?: PlotLayout;
 
   private readonly outline: Outline;
   private readonly refiner?: Refiner;
@@ -39,19 +32,17 @@ export abstract class Chart extends Figure implements Brushable {
   private laidOutFor = "";
   private laidOutOn?: object;
   private pointed?: Point;
-  /** Whether it was painted during a drag, and has axes or legends to bring up to date. */
-  private provisional = false;
 
   constructor(spec: ChartSpec, context: Context, signal: AbortSignal) {
     super(spec, context, signal);
-    const { cube, selection, stage } = context;
+    const { cube, selection } = context;
     this.outline = new Outline(this.plot);
     if (this.planned && this.dimensions.some(({ deepest }) => deepest > 0)) {
       this.zoom = new Zoom(this, context, signal);
+      this.model.inView = () => this.inView;
       this.zoom.changed.listen(() => this.moved(), signal);
     }
     selection.changed.listen(() => this.showBrush(), signal);
-    selection.handled.listen(() => this.provisional && stage.invalidate(this), signal);
     if (canRefine(this) && !cube.pointer.live) excuseRefinement(this);
     else if (canRefine(this)) {
       this.refiner = new Refiner(this, context, signal);
@@ -74,6 +65,10 @@ export abstract class Chart extends Figure implements Brushable {
     return super.busy || Boolean(this.zoom?.busy || (this.visible && this.refiner?.player.busy));
   }
 
+  get layout(): PlotLayout | undefined {
+    return this.model.layout;
+  }
+
   get brushLayout(): PlotLayout | undefined {
     const { layout } = this;
     const grid = this.focus?.grid;
@@ -91,16 +86,8 @@ export abstract class Chart extends Figure implements Brushable {
   /** Places the plot and draws its guides. */
   protected abstract arrange(room: Room): PlotLayout;
 
-  /**
-   * Paints the marks. It must not read from the GPU while `dragging`; if it had to put something
-   * off for that reason it returns true, and is called again when the drag ends.
-   */
-  protected abstract draw(
-    view: Viewport,
-    rolled: Rolled,
-    layout: PlotLayout,
-    dragging: boolean,
-  ): boolean;
+  /** Paints the marks. It must not read from the GPU during a drag, and is called again after one. */
+  protected abstract draw(view: Viewport, rolled: Rolled, layout: PlotLayout): void;
 
   /** More for the tooltip of a mark. */
   protected details(_rolled: Rolled, _slots: number[]): TooltipContent["rows"] {
@@ -117,17 +104,6 @@ export abstract class Chart extends Figure implements Brushable {
   /** The slots of each axis that scales have to fit. */
   protected get inView(): Ranges[] {
     return this.layout?.axes.map((axis) => axis.inView) ?? [];
-  }
-
-  /** The least and greatest value in view. `marks` is the same field pooled, which is smaller. */
-  protected extentOf(scratch: Scratch, field: Field, marks = field): Field {
-    return this.zoom ? extentWithin(scratch, field, this.inView) : reduce(scratch, marks);
-  }
-
-  protected totalRange({ scratch, totals }: Rolled): readonly [number, number] | undefined {
-    if (!this.zoom) return wholeExtent(totals.reading);
-    const found = readField(scratch, this.extentOf(scratch, totals));
-    return found && [found[0] * totals.unit, found[1] * totals.unit];
   }
 
   override place(visible: boolean): void {
@@ -147,9 +123,9 @@ export abstract class Chart extends Figure implements Brushable {
     // The canvas was measured for the plot's old place.
     if (JSON.stringify(before?.plot) !== JSON.stringify(this.layout?.plot))
       context.stage.rearrange();
-    const rolled = this.roll();
+    const rolled = this.model.roll();
     if (!rolled || !this.layout) return;
-    this.provisional = this.draw(view, rolled, this.layout, context.selection.dragging);
+    this.draw(view, rolled, this.layout);
     this.refiner?.mark(this.layout);
     if (this.pointed) this.point(this.pointed);
   }
@@ -166,20 +142,19 @@ export abstract class Chart extends Figure implements Brushable {
     const { layout } = this;
     const { width = 0, height = 0 } = layout?.plot ?? {};
     const inside = at && at[0] <= width + 4 && at[1] >= -4 && at[1] <= height + 4;
-    const rolled = inside && !context.selection.dragging && !this.zoom?.moving && this.roll();
+    const rolled = inside && !context.selection.dragging && !this.zoom?.moving && this.model.roll();
     const slots = at && layout && rolled && this.slotsAt(layout, rolled, at);
     if (!at || !layout || !rolled || !slots) {
       if (this.pointed) context.tooltip.hide();
       return;
     }
-    const cell = this.cellIndex(slots);
-    const step = rolled.stepped && rolled.selected && readCells(rolled.scratch, rolled.selected);
+    const step = isStep(rolled.selected) && rolled.selected;
     const content: TooltipContent = {
       places: layout.axes.map(({ dimension: d }, index) => [d.title, slotLabel(d, slots[index])]),
       rows: step
-        ? (this.refiner?.figures(slots, step(cell)?.value) ?? [])
+        ? (this.refiner?.figures(slots, this.model.cellAt(step, slots)?.value) ?? [])
         : [
-            ...this.figures(rolled, cell),
+            ...this.figures(rolled, slots),
             ...(this.current(rolled) ? this.details(rolled, slots) : []),
           ],
     };
@@ -188,13 +163,13 @@ export abstract class Chart extends Figure implements Brushable {
     this.outline.showSpot(boxOfSlots(layout, slots));
   }
 
-  protected override records(cellAt: (cell: number) => Cell | undefined): CellRecord[] {
-    if (!this.zoom) return super.records(cellAt);
-    this.room ??= { ...this.zoom.zoomDomain.size, ratio: 1, scroll: 0 };
-    this.layOut();
-    const { drawn } = this;
-    const seen = cellsInView(this.inView, drawn);
-    return recordsOf(drawn, this.aggregate, (cell) => (seen(cell) ? cellAt(cell) : undefined));
+  /** Out of sight, a chart that zooms has yet to learn what is in view. */
+  protected override take() {
+    if (this.zoom) {
+      this.room ??= { ...this.zoom.zoomDomain.size, ratio: 1, scroll: 0 };
+      this.layOut();
+    }
+    return super.take();
   }
 
   protected override standIn() {
@@ -214,19 +189,14 @@ export abstract class Chart extends Figure implements Brushable {
     if (!this.layout && this.feed.totals) this.context.stage.rearrange();
   }
 
-  protected cellIndex([x, y = 0]: number[]): number {
-    return x * (this.layout?.axes[1]?.dimension.slots ?? 1) + y;
-  }
-
   /** Where bins share a mark, the one that the mark shows. Nothing where no bin has arrived yet. */
   protected slotsAt(
     layout: PlotLayout,
-    { scratch, totals, selected }: Rolled,
+    { totals, selected = totals }: Rolled,
     at: Point,
   ): number[] | undefined {
     if (this.zoom && beyondWindow(layout, at)) return undefined;
-    const cellAt = readCells(scratch, selected ?? totals);
-    return markAt(layout, at, (slots) => Math.abs(cellAt(this.cellIndex(slots))?.value ?? 0));
+    return markAt(layout, at, (slots) => Math.abs(this.model.cellAt(selected, slots)?.value ?? 0));
   }
 
   /** The slots besides the bins that an axis shows. Zoomed in, they would dwarf the bins. */
@@ -260,7 +230,7 @@ export abstract class Chart extends Figure implements Brushable {
     this.laidOutOn = feed.totals;
     if (key === this.laidOutFor) return;
     this.laidOutFor = key;
-    this.layout = this.arrange({ ...room, extras });
+    this.model.layout = this.arrange({ ...room, extras });
     this.showBrush();
   }
 

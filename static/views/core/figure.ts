@@ -1,30 +1,16 @@
 import { type Aggregate, parseAggregate } from "../../data/model/aggregate";
 import type { Dimension } from "../../data/model/dimension";
 import type { ChartSpec } from "../../data/model/manifest";
-import { BLOCK_MEAN } from "../../data/transport/steps";
-import { type Cell, type RollUp, readCells, rollUp, unitFor } from "../../gpu/passes/rollup";
-import { Scratch } from "../../gpu/scratch";
 import { Feed, type Reading } from "../../selection/feed";
 import type { Focus } from "../../selection/selection";
 import { setData } from "../dom/elements";
-import { aggregateTitle } from "../guides/labels";
 import type { TooltipContent } from "../guides/tooltip";
+import { ChartModel, type Layers, type Rolled } from "../model/chart-model";
 import { ChartMenu } from "../saving/chart-menu";
 import type { Numbers } from "../saving/csv";
 import { CardView } from "./card-view";
-import { type CellRecord, figureRows, recordsOf } from "./records";
 import { type Status, statusOf } from "./status";
 import type { Context } from "./view";
-
-/** A chart's numbers on the GPU. */
-export interface Rolled {
-  scratch: Scratch;
-  totals: RollUp;
-  /** The totals themselves when nothing filters the chart; absent when there is no answer. */
-  selected?: RollUp;
-  /** Whether `selected` is a step of a refinement, whose cells stand for no rows. */
-  stepped?: boolean;
-}
 
 /** A view of an aggregate over one or two dimensions: it gets its tile and rolls it up. */
 export abstract class Figure extends CardView<ChartSpec> {
@@ -34,8 +20,7 @@ export abstract class Figure extends CardView<ChartSpec> {
   /** At level 0. */
   readonly dimensions: Dimension[];
   readonly aggregate: Aggregate;
-
-  private scratch?: Scratch;
+  readonly model: ChartModel;
 
   constructor(spec: ChartSpec, context: Context, signal: AbortSignal) {
     super(spec, context, signal);
@@ -45,6 +30,7 @@ export abstract class Figure extends CardView<ChartSpec> {
     this.aggregate = parseAggregate(spec.value);
     if (spec.brush !== false) this.focus = { owner: spec.id, dimensions: axes };
     this.feed = new Feed({ axes, aggregate: this.aggregate }, spec.id, source, selection, signal);
+    this.model = new ChartModel(this.aggregate, () => this.readings(), context, signal);
     const numbers = async () => new Map([[spec.id, await this.numbers()]]);
     this.menu = new ChartMenu(
       spec,
@@ -57,7 +43,7 @@ export abstract class Figure extends CardView<ChartSpec> {
 
     this.feed.changed.listen(() => this.refresh(), signal);
     display.changed.listen(() => stage.invalidate(this), signal);
-    signal.addEventListener("abort", () => this.scratch?.dispose());
+    selection.dropped.listen(() => stage.invalidate(this), signal);
   }
 
   /** Whether the spec has it. The build stores no pyramid or index for a chart that a viewer adds. */
@@ -80,17 +66,14 @@ export abstract class Figure extends CardView<ChartSpec> {
       this.status().state === "updating" || (feed.state === "updating" && !this.standIn());
     // Out of sight nothing was drawn, and `idle()` did not wait, so only the end will do.
     const unseen = () => !this.visible && feed.state === "estimate";
-    const take = () => {
-      const rolled = this.roll();
-      if (!rolled?.selected) return undefined;
-      const records = this.records(readCells(rolled.scratch, rolled.selected));
-      return { records, exact: !rolled.stepped && !rolled.selected.reading.table.sample };
-    };
-    return this.read(take, () => feed.state !== "loading" && !waits() && !unseen());
+    return this.read(
+      () => this.take(),
+      () => feed.state !== "loading" && !waits() && !unseen(),
+    );
   }
 
-  protected records(cellAt: (cell: number) => Cell | undefined): CellRecord[] {
-    return recordsOf(this.dimensions, this.aggregate, cellAt);
+  protected take(): Numbers | undefined {
+    return this.model.numbers();
   }
 
   /** Whether the selected roll-up answers the current selection. */
@@ -99,21 +82,9 @@ export abstract class Figure extends CardView<ChartSpec> {
   }
 
   /** A cell's numbers, for its tooltip. */
-  protected figures(rolled: Rolled, cell: number): TooltipContent["rows"] {
-    const { cube } = this.context;
-    const { aggregate, feed } = this;
-    const { scratch, totals, selected } = rolled;
-    const read = (from: RollUp) => readCells(scratch, from)(cell);
-    const known = this.current(rolled) ? selected : undefined;
-    const estimated = Boolean(known?.reading.table.sample);
-    return figureRows({
-      aggregate,
-      title: known ? aggregateTitle(cube, aggregate) : `All ${cube.noun}`,
-      noun: cube.noun,
-      total: read(totals),
-      rough: Boolean(totals.reading.table.sample),
-      selected: known && feed.filtered ? { cell: read(known), estimated } : undefined,
-    });
+  protected figures(rolled: Rolled, slots: number[]): TooltipContent["rows"] {
+    const known = this.current(rolled) ? rolled : { totals: rolled.totals };
+    return this.model.figures(known, slots, this.feed.filtered);
   }
 
   /** Shows what is scrolled out of sight, for a picture, and returns the way back. */
@@ -126,24 +97,14 @@ export abstract class Figure extends CardView<ChartSpec> {
     return undefined;
   }
 
-  /** Passes whose inputs have not changed are skipped, so this is cheap to call again. */
-  protected roll(): Rolled | undefined {
-    const { device } = this.context.stage;
-    const { filtered } = this.feed;
+  private readings(): Layers<Reading> | undefined {
+    const { filtered, totals: all } = this.feed;
     const standIn = this.standIn();
     const { reading } = standIn ?? this.feed;
     // Totals that are themselves a running estimate would flicker behind the steps.
-    const all = standIn && !filtered && this.feed.totals?.table.sample ? reading : this.feed.totals;
-    if (!device || !all) return undefined;
-    const stepped = reading?.question.aggregate === BLOCK_MEAN;
-    if (this.scratch?.device !== device) this.scratch = new Scratch(device);
-    const { scratch } = this;
-    const unit = unitFor(all.table);
-    const totals = rollUp(scratch, "totals", all, unit);
-    if (!filtered && reading?.table === all.table)
-      return { scratch, totals, selected: totals, stepped };
-    const selected = reading && rollUp(scratch, "selected", reading, unit);
-    return { scratch, totals, selected, stepped };
+    const totals = standIn && !filtered && all?.table.sample ? reading : all;
+    const same = !filtered && reading?.table === totals?.table;
+    return totals && { totals, selected: same ? totals : reading };
   }
 
   protected update(): void {
@@ -155,10 +116,7 @@ export abstract class Figure extends CardView<ChartSpec> {
   }
 
   protected status(): Status {
-    const { cube } = this.context;
-    const status = statusOf(this.feed, cube);
-    if (cube.manifest.rows === 0) status.message ??= `There are no ${cube.noun}.`;
-    return status;
+    return statusOf(this.feed, this.context.cube);
   }
 
   protected override refresh(): void {

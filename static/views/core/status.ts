@@ -49,7 +49,8 @@ export function obstacle(feed: Feed, cube: Cube): string | undefined {
 
 export function statusOf(feed: Feed, cube: Cube): Status {
   const { state, reading, subject } = feed;
-  if (state === "exact" || state === "loading") return { state };
+  if (state === "exact" || state === "loading")
+    return { state, message: cube.manifest.rows === 0 ? `There are no ${cube.noun}.` : undefined };
   if (feed.shifting) return { state, badge: "Loading…" };
   if (state === "updating") return UPDATING;
   if (!reading) return { state, message: obstacle(feed, cube) };

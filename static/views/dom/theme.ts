@@ -56,11 +56,4 @@ export function readTheme(): Theme {
   return { paper, grey, accent, ink, rule, overlays, interpolators, ramps: rampsOf(interpolators) };
 }
 
-export const faded = ([r, g, b]: Colour, alpha: number): Colour => [r, g, b, alpha];
-/** As `faded` would look on the paper. A large fill is much cheaper without blending. */
-export function tinted({ paper }: Theme, colour: Colour, strength: number): Colour {
-  const [r, g, b] = paper.map((under, channel) => under + (colour[channel] - under) * strength);
-  return [r, g, b, 1];
-}
-
 export const cssColour = ([r, g, b]: Colour) => rgb(r * 255, g * 255, b * 255).formatHex();

@@ -1,10 +1,10 @@
 /** Between a chart's marks and its pixels. */
-import type { Dimension, Key } from "../../data/model/dimension";
-import { contains, type Range, type Ranges, slotsOf } from "../../data/model/ranges";
+import type { Key } from "../../data/model/dimension";
+import { contains, type Range, slotsOf } from "../../data/model/ranges";
 import { slotHolding } from "../../selection/keys";
 import type { Rectangle } from "../dom/elements";
 import { slotLabel } from "../guides/labels";
-import { type PlotLayout, type Point, positionsAt, rectangleOf } from "./plot-layout";
+import { type PlotLayout, type Point, rectangleOf, slotsAt } from "./plot-layout";
 
 /** The part of the plot that holds some keys. It throws if the chart `id` does not show them. */
 export function boxOf(
@@ -33,9 +33,8 @@ export function boxOfSlots(layout: PlotLayout, slots: readonly number[]): Rectan
 
 /** The slots of the mark at a point. Of bins that share a mark, it shows the one of greatest `size`. */
 export function markAt(layout: PlotLayout, at: Point, size: (slots: number[]) => number): number[] {
-  const { axes } = layout;
-  const [xs, ys = [0]] = positionsAt(layout, at).map((position, index) =>
-    slotsOf([axes[index].markOf(axes[index].slotAt(position))]),
+  const [xs, ys = [0]] = slotsAt(layout, at).map((slot, i) =>
+    slotsOf([layout.axes[i].markOf(slot)]),
   );
   return xs.flatMap((x) => ys.map((y) => [x, y])).reduce((a, b) => (size(b) > size(a) ? b : a));
 }
@@ -46,11 +45,4 @@ export function beyondWindow({ axes, directions }: PlotLayout, at: Point): boole
     const [pixel, half] = [at[directions[index]], axis.dimension.bins / 2];
     return axis.shows(pixel) && Math.abs(axis.placeAt(pixel) - half) > half + 1;
   });
-}
-
-/** Tells whether a cell lies within the slots that each axis shows. */
-export function cellsInView([across, down = [[0, 1]]]: Ranges[], drawn: readonly Dimension[]) {
-  const slots = drawn[1]?.slots ?? 1;
-  return (cell: number) =>
-    contains(across, Math.floor(cell / slots)) && contains(down, cell % slots);
 }

@@ -27,6 +27,9 @@ export function positionsAt({ axes, directions }: PlotLayout, point: Point): num
   return axes.map((axis, index) => axis.positionAt(point[directions[index]]));
 }
 
+export const slotsAt = (layout: PlotLayout, point: Point) =>
+  positionsAt(layout, point).map((position, index) => layout.axes[index].slotAt(position));
+
 /** The part of the plot that holds some positions on each axis; all of an axis that has none. */
 export function rectangleOf(
   layout: PlotLayout,

@@ -1,11 +1,12 @@
 /** Axes as SVG, in the plot's own coordinates. */
-import { ticks as roundTicks } from "d3-array";
+
 import type { Dimension } from "../../data/model/dimension";
 import { type Attributes, type Rectangle, svg } from "../dom/elements";
 import { LINE_HEIGHT, shorten, widthOf } from "../dom/text";
 import type { Axis } from "../geometry/axis";
+import type { ValueScale } from "../model/value-scale";
 import { formatCount } from "./labels";
-import { numberLabels, ticksOf, widestLabel } from "./ticks";
+import { numberLabels, type Tick, ticksOf, widestLabel } from "./ticks";
 
 /** Room for tick labels and a title under a plot, and for numbers beside it. */
 export const FOOT = 36;
@@ -18,6 +19,48 @@ const line = (x1: number, y1: number, x2: number, y2: number, kind: string) =>
 
 const label = (x: number, y: number, text: string, more: Attributes = {}) =>
   svg("text", { x, y, ...more }, text);
+
+/** In pixels from a plot's edge. */
+export interface TickStyle {
+  length: number;
+  /** To a label beside the plot, and how far below its tick that has its baseline. */
+  gap: number;
+  drop: number;
+  /** To the baseline of a level label below the plot. */
+  below: number;
+  /** For labels that are too wide to stand side by side: how far they are turned, and where they end. */
+  turn: { degrees: number; gap: number };
+}
+
+const STYLE: TickStyle = { length: 4, gap: 7, drop: 4, below: 16, turn: { degrees: 45, gap: 10 } };
+
+/** A tick whose label may be turned, moved along the axis to be `at` another pixel, or of a `kind`. */
+type Placed = Tick & { at?: number; turned?: boolean; kind?: string };
+
+/** Draws ticks and their labels on one side of a plot, whose edge lies at `edge`. */
+export function drawTicks(
+  ticks: Placed[],
+  side: "left" | "right" | "top" | "bottom",
+  edge: number,
+  { length, gap, drop, below, turn } = STYLE,
+): SVGElement[] {
+  const away = side === "left" || side === "top" ? -1 : 1;
+  const end = edge + away * length;
+  return ticks.flatMap(({ pixel, text, ruled, at = pixel, turned, kind = "" }) => {
+    if (side === "left" || side === "right") {
+      const words = label(edge + away * gap, at + drop, text, {
+        class: away < 0 ? `end ${kind}` : kind,
+      });
+      return ruled ? [words, line(edge, pixel, end, pixel, "tick")] : words;
+    }
+    if (turned) {
+      const transform = `translate(${at + drop},${edge + away * turn.gap}) rotate(${-turn.degrees})`;
+      return label(0, 0, text, { class: away > 0 ? "end" : "", transform });
+    }
+    const words = label(at, edge + (away > 0 ? below : -6), text, { class: "middle" });
+    return ruled ? [words, line(pixel, edge, pixel, end, "tick")] : words;
+  });
+}
 
 /** Keeps a centred label from running out of the chart. */
 function centred(pixel: number, text: string, plot: Rectangle): number {
@@ -47,53 +90,43 @@ export function roomBeside(dimension: Dimension, extras: readonly number[], widt
 }
 
 export function bottomAxis(axis: Axis, plot: Rectangle): SVGElement[] {
-  const y = plot.height;
-  const extras = axis.segments
-    .filter((segment) => segment !== axis.bins)
-    .map((segment) => segment.slot);
-  if (slants(axis.dimension, extras, plot.width)) {
-    return ticksOf(axis, plot.width, () => LINE_HEIGHT * 1.3).map(({ pixel, text }) =>
-      label(0, 0, shorten(text, Math.min(SLANTED, (pixel + plot.left) * 1.4)), {
-        class: "end",
-        transform: `translate(${pixel + 4},${y + 10}) rotate(-45)`,
-      }),
-    );
-  }
-  return ticksOf(axis, plot.width, (text) => widthOf(text) + PADDING).flatMap((tick) => [
-    label(centred(tick.pixel, tick.text, plot), y + 16, tick.text, { class: "middle" }),
-    ...(tick.ruled ? [line(tick.pixel, y, tick.pixel, y + 4, "tick")] : []),
-  ]);
+  const extras = axis.segments.filter((each) => each !== axis.bins).map(({ slot }) => slot);
+  const turned = slants(axis.dimension, extras, plot.width);
+  const measure = (text: string) => (turned ? LINE_HEIGHT * 1.3 : widthOf(text) + PADDING);
+  const ticks = ticksOf(axis, plot.width, measure).map(({ pixel, text, ruled }) =>
+    turned
+      ? { pixel, turned, text: shorten(text, Math.min(SLANTED, (pixel + plot.left) * 1.4)) }
+      : { pixel, ruled, text, at: centred(pixel, text, plot) },
+  );
+  return drawTicks(ticks, "bottom", plot.height);
 }
 
 export function leftAxis(axis: Axis, plot: Rectangle): SVGElement[] {
-  const kind = axis.dimension.ordered ? "end" : "end name";
-  return ticksOf(axis, plot.height, () => LINE_HEIGHT).flatMap(({ pixel, text, ruled }) => [
-    label(-7, pixel + 4, shorten(text, plot.left - 7), { class: kind }),
-    ...(ruled ? [line(-4, pixel, 0, pixel, "tick")] : []),
-  ]);
+  const kind = axis.dimension.ordered ? "" : "name";
+  const fitted = (tick: Tick) => ({ ...tick, kind, text: shorten(tick.text, plot.left - 7) });
+  return drawTicks(ticksOf(axis, plot.height, () => LINE_HEIGHT).map(fitted), "left", 0);
 }
 
-interface ValueScale {
-  domain: readonly [number, number];
-  /** Where the domain's ends lie. */
-  reach: readonly [number, number];
-  horizontal: boolean;
-  whole: boolean;
-}
+export const tickCount = (length: number, horizontal: boolean) =>
+  Math.max(Math.round(length / (horizontal ? 70 : 45)), 3);
 
-export const tickCount = ({ reach, horizontal }: Omit<ValueScale, "domain" | "whole">) =>
-  Math.max(Math.round(Math.abs(reach[1] - reach[0]) / (horizontal ? 70 : 45)), 3);
+export const valueTicks = (scale: ValueScale, values: number[]): Tick[] =>
+  numberLabels(values, 1e3).map((text, i) => ({
+    pixel: scale.pixelOf(values[i]),
+    text,
+    ruled: true,
+  }));
 
-export function valueAxis(scale: ValueScale, plot: Rectangle): SVGElement {
-  const { domain, reach, horizontal, whole } = scale;
-  const values = roundTicks(...domain, tickCount(scale)).filter(
-    (value) => !whole || Number.isInteger(value),
-  );
+/** Grid lines across the plot at some values, with their labels. */
+export function valueAxis(
+  scale: ValueScale,
+  values: number[],
+  horizontal: boolean,
+  plot: Rectangle,
+) {
   const room = horizontal ? 60 : plot.left - 4;
-  const exact = numberLabels(values, 1e3);
-  const parts = exact.flatMap((text, index) => {
-    const share = (values[index] - domain[0]) / (domain[1] - domain[0]);
-    const pixel = Math.round(reach[0] + (reach[1] - reach[0]) * share);
+  const parts = valueTicks(scale, values).flatMap(({ pixel: exact, text }, index) => {
+    const pixel = Math.round(exact);
     const kind = values[index] === 0 ? "zero" : "grid";
     const fitted =
       widthOf(text) > room ? { textLength: room, lengthAdjust: "spacingAndGlyphs" } : undefined;

@@ -1,24 +1,16 @@
 import { range } from "d3-array";
 import type { ColourRule } from "../../gpu/marks/colours";
-import { keysOf, State } from "../core/state";
 import { closeWhenLeft } from "../dom/choices";
-import { button, html, setText } from "../dom/elements";
+import { button, html, setData, setText } from "../dom/elements";
 import type { Theme } from "../dom/theme";
-import type { Domain } from "../geometry/extents";
+import type { ColourScale } from "../model/colour-scale";
+import { backwards, type ColourSettings, numberOr } from "../model/colour-settings";
 import { formatShort } from "./labels";
 
 const STOPS = 48;
-const LEAST_EXPONENT = 0.05;
-
-/** What a viewer has set. An end of `null` follows the selection. */
-interface Colouring {
-  from: number | null;
-  to: number | null;
-  exponent: number;
-}
 
 /** Where on its ramp a value's colour lies. `gpu/shaders/colour.frag.glsl` does the same. */
-function along({ ramp, floor, exponent }: ColourRule, [low, high]: Domain, share: number): number {
+function along({ ramp, floor, exponent, range: [low, high] }: Required<ColourRule>, share: number) {
   if (ramp === "diverging") {
     return 0.5 + (0.5 * (low + share * (high - low))) / (Math.max(-low, high) || 1);
   }
@@ -37,13 +29,6 @@ export function paintRamp(bar: HTMLElement, colourAt: (share: number) => string)
   return bar;
 }
 
-function numberOr<T>(given: unknown, otherwise: T): number | T {
-  const value = typeof given === "string" ? Number.parseFloat(given) : given;
-  return Number.isFinite(value) ? (value as number) : otherwise;
-}
-
-const backwards = ([from, to]: (number | null)[]) => from !== null && to !== null && from >= to;
-
 function field(name: string, input: HTMLInputElement, ...more: Node[]): HTMLElement {
   return html("label", "", html("span", "", name), input, ...more);
 }
@@ -55,7 +40,6 @@ function numberInput(): HTMLInputElement {
 /** A colour ramp with its ends, which opens the controls for its range and exponent. */
 export class Legend {
   readonly element = html("details", "legend");
-  readonly state: State<Colouring>;
   private readonly zero = html("span", "zero", "0");
   private readonly bar = html("span", "ramp", this.zero);
   private readonly low = html("span", "end");
@@ -67,28 +51,17 @@ export class Legend {
   private readonly problem = Object.assign(html("p", "problem"), { role: "status" });
   private readonly title = html("span", "name");
   private readonly summary = html("summary", "", this.title, this.low, this.bar, this.high);
-  /** The selection's extent when it was last read. */
-  private extent: Domain = [0, 1];
+  /** What it was last drawn from. */
+  private shown = "";
 
   constructor(
-    private readonly initial: Omit<ColourRule, "ramp">,
+    readonly state: ColourSettings,
     changed: () => void,
     signal: AbortSignal,
   ) {
     const { inputs, slider } = this;
-    const [least, most] = [LEAST_EXPONENT, Math.max(2, initial.exponent)];
-    this.state = new State((given) => {
-      const { from = initial.range?.[0], to = initial.range?.[1], exponent } = keysOf(given);
-      const wanted = numberOr(exponent, 0);
-      const ends = [numberOr(from, null), numberOr(to, null)];
-      const [low, high] = backwards(ends) ? [null, null] : ends;
-      return {
-        from: low,
-        to: high,
-        exponent: wanted >= least && wanted <= most ? wanted : initial.exponent,
-      };
-    });
-    Object.assign(slider, { min: String(least), max: String(most), step: "0.01" });
+    const [min, max] = state.exponents.map(String);
+    Object.assign(slider, { min, max, step: "0.01" });
     const reset = () => {
       this.state.set(undefined);
       this.fill();
@@ -122,37 +95,25 @@ export class Legend {
 
   /** Says what the colours stand for. Only counts have an exponent. */
   name(title: string, counting: boolean): void {
+    this.shown = "";
     setText(this.title, title);
     this.summary.title = `${title}: adjust the colours`;
     this.element.classList.toggle("counts", counting);
     this.exponent.hidden = !counting;
   }
 
-  /**
-   * The viewer's settings, with the range in the aggregate's own units. An end that was left free is
-   * that of `usual`; with neither, the GPU finds the range.
-   */
-  rule(ramp: ColourRule["ramp"], usual?: Domain): ColourRule {
+  /** Shows a scale's ramp. Without an extent, its ends are blank unless the viewer has set them. */
+  show(scale: Pick<ColourScale, "ramp"> & Partial<ColourScale>, theme: Theme): void {
+    const { ramp, extent, bulk, floating = false } = scale;
     const { from, to, exponent } = this.state.get();
-    const [low, high] = [from ?? (usual ?? this.extent)[0], to ?? (usual ?? this.extent)[1]];
-    const range = this.fixed ? ([low, Math.max(low, high)] as const) : usual;
-    return { ramp, floor: this.initial.floor, exponent, range };
-  }
-
-  /** Whether the range was chosen, rather than read from the selection. */
-  get fixed(): boolean {
-    const { from, to } = this.state.get();
-    return from !== null || to !== null;
-  }
-
-  /** Shows the ramp for a selection whose values span `extent`. It stops at the ends of `bulk`. */
-  show(ramp: ColourRule["ramp"], extent: Domain | undefined, theme: Theme, bulk?: Domain): void {
-    this.extent = extent ?? this.extent;
+    setData(this.element, "floating", String(floating && !this.state.fixed));
+    const shown = JSON.stringify([ramp, extent, bulk, from, to, exponent, theme.paper]);
+    if (shown === this.shown) return;
+    this.shown = shown;
     const diverges = ramp === "diverging";
-    const rule = this.rule(ramp, bulk);
-    const ends = rule.range ?? this.extent;
-    paintRamp(this.bar, (share) => theme.interpolators[ramp](along(rule, ends, share)));
-    const { from, to } = this.state.get();
+    const rule = this.state.rule(ramp, bulk ?? extent);
+    const ends = rule.range;
+    paintRamp(this.bar, (share) => theme.interpolators[ramp](along(rule, share)));
     const [low, high] = [from, to].map((end) => end !== null || Boolean(bulk ?? extent));
     const known = low && high;
     this.bar.classList.toggle("diverging", diverges);
@@ -161,7 +122,7 @@ export class Legend {
     const [least, most] = extent ?? ends;
     setText(this.low, low ? (least < ends[0] ? "≤" : "") + formatShort(ends[0]) : "");
     setText(this.high, high ? (most > ends[1] ? "≥" : "") + formatShort(ends[1]) : "");
-    setText(this.shownExponent, rule.exponent.toFixed(2));
+    setText(this.shownExponent, exponent.toFixed(2));
     const span = known ? `, from ${this.low.textContent} to ${this.high.textContent}` : "";
     this.summary.ariaLabel = `${this.title.textContent}${span}: adjust the colours`;
   }

@@ -3,6 +3,7 @@ import { intersect, type Range, type Ranges } from "../../data/model/ranges";
 import type { Brush } from "../../selection/selection";
 import { html, position, type Rectangle, svg } from "../dom/elements";
 import { type PlotLayout, rectangleOf } from "../geometry/plot-layout";
+import { hasEdges } from "../geometry/reordered-axis";
 
 /** A veil's rectangles are for the eye only, so a scattered selection need not draw them all. */
 const MAX_RECTANGLES = 2000;
@@ -60,7 +61,7 @@ export class Outline {
     this.drawn = veil;
     this.veil.setAttribute("d", veil);
     // Picked categories show by their colour alone; a range has edges to pull.
-    const ranged = axes.length > 1 || axes[0].dimension.ordered;
+    const ranged = axes.length > 1 || hasEdges(axes[0]);
     this.border.setAttribute("d", ranged ? inside : "");
     const pulled = ranged && axes.length === 1 && directions[0] === 0 && boxes.length === 1;
     const handle = (x: number) => `M${Math.round(x)},${(plot.height - HANDLE) / 2}v${HANDLE}`;

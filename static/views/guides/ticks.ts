@@ -18,7 +18,7 @@ const MEASURED = 400;
 const WEEK = 7 * 86_400_000;
 const STRIDES = [1, 2, 3, 4, 6, 10, 15, 30];
 
-interface Tick {
+export interface Tick {
   pixel: number;
   text: string;
   /** Whether it marks a point on a line rather than naming a band. */

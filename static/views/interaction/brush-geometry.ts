@@ -10,7 +10,8 @@ import {
 } from "../../data/model/ranges";
 import type { Axis } from "../geometry/axis";
 import { clamp } from "../geometry/extents";
-import { type PlotLayout, type Point, positionsAt } from "../geometry/plot-layout";
+import { type PlotLayout, type Point, positionsAt, slotsAt } from "../geometry/plot-layout";
+import { hasEdges } from "../geometry/reordered-axis";
 
 export type Own = readonly (Ranges | undefined)[];
 
@@ -39,19 +40,15 @@ function holdOn(axis: Axis, own: Ranges | undefined, pixel: number, reach: numbe
   return { kind: "resize", fixed, offset: pixel - (pullsLow ? low : high) } as const;
 }
 
-/** `reach` is how near an edge the pointer must be to pull it. */
+/** `reach` is how near an edge the pointer must be to pull it. Without a brush, it draws one. */
 export function takeHold(layout: PlotLayout, own: Own, point: Point, reach: number): Hold[] {
   const { axes, directions } = layout;
   const holds = axes.map((axis, i) => holdOn(axis, own[i], point[directions[i]], reach));
   if (!own.some(Boolean) || !holds.every((hold) => hold !== undefined)) {
-    return drawFrom(layout, point);
+    return positionsAt(layout, point).map((anchor) => ({ kind: "draw", anchor }));
   }
   const resizes = holds.some(({ kind }) => kind === "resize");
   return holds.map((hold) => (resizes && hold.kind === "move" ? { kind: "keep" } : hold));
-}
-
-export function drawFrom(layout: PlotLayout, point: Point): Hold[] {
-  return positionsAt(layout, point).map((anchor) => ({ kind: "draw", anchor }));
 }
 
 function nearestEdge(axis: Axis, pixel: number): number {
@@ -97,7 +94,7 @@ export function dragTo(
 /** The brush after a click. With `adding`, the slot joins or leaves the brush. */
 export function clickAt(layout: PlotLayout, own: Own, point: Point, adding: boolean): Ranges[] {
   const { axes } = layout;
-  const slots = positionsAt(layout, point).map((position, i) => axes[i].slotAt(position));
+  const slots = slotsAt(layout, point);
   const single = slots.map((slot): Ranges => [[slot, slot + 1]]);
   if (single.every((ranges, i) => sameRanges(ranges, own[i]))) return [];
   if (!own.some(Boolean)) return single;
@@ -113,7 +110,9 @@ export function clickAt(layout: PlotLayout, own: Own, point: Point, adding: bool
 
 export function cursorFor({ axes, directions }: PlotLayout, holds: Hold[]): string {
   if (holds[0].kind === "draw") {
-    return axes.some(({ dimension }) => dimension.continuous) ? "crosshair" : "pointer";
+    return axes.some((axis) => axis.dimension.continuous && hasEdges(axis))
+      ? "crosshair"
+      : "pointer";
   }
   const pulled = directions.filter((_, index) => holds[index].kind === "resize");
   if (pulled.length === 0) return "grab";

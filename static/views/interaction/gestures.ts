@@ -3,7 +3,7 @@ import type { Focus, Selection } from "../../selection/selection";
 import type { Card } from "../core/card";
 import { pointIn, pointOf, within } from "../dom/coordinates";
 import type { PlotLayout, Point } from "../geometry/plot-layout";
-import { clickAt, cursorFor, dragTo, drawFrom, takeHold } from "./brush-geometry";
+import { clickAt, cursorFor, dragTo, takeHold } from "./brush-geometry";
 import { attendWhileNear, isAdding, toleranceOf } from "./pointers";
 import { attachPresses, type Press } from "./presses";
 
@@ -39,9 +39,7 @@ export function attachGestures(chart: Brushable, selection: Selection, signal: A
     const own = selection.own(focus);
     // Where a plain drag pans, Shift is what makes it brush.
     const adding = zoom?.panning ? event.ctrlKey || event.metaKey : isAdding(event);
-    const holds = adding
-      ? drawFrom(layout, start)
-      : takeHold(layout, own, start, toleranceOf(event).reach);
+    const holds = takeHold(layout, adding ? [] : own, start, toleranceOf(event).reach);
     selection.attend(focus);
     return {
       drag(at) {

@@ -1,4 +1,4 @@
-import type { CellRecord } from "../core/records";
+import type { CellRecord } from "../model/records";
 
 /** The records behind a chart's marks. */
 export interface Numbers {

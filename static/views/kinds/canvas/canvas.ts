@@ -1,12 +1,12 @@
 import type { Key } from "../../../data/model/dimension";
 import { CardView } from "../../core/card-view";
-import type { CellRecord } from "../../core/records";
 import { State } from "../../core/state";
 import { type Status, UPDATING } from "../../core/status";
 import type { Context } from "../../core/view";
 import { clearedContext } from "../../dom/context-2d";
 import { boxInWindow } from "../../dom/coordinates";
 import { html } from "../../dom/elements";
+import type { CellRecord } from "../../model/records";
 import { ChartMenu } from "../../saving/chart-menu";
 import type { Numbers } from "../../saving/csv";
 import { type Camera, confined, overview, type Size } from "./camera";

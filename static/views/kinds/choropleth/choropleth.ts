@@ -3,19 +3,18 @@ import type { ChoroplethSpec } from "../../../data/model/manifest";
 import { contains, sameRanges, toggle } from "../../../data/model/ranges";
 import { type Words, wholeWords } from "../../../data/model/word-encoding";
 import { byRegion, drawRegions } from "../../../gpu/marks/regions";
-import { readField, reduce } from "../../../gpu/passes/field";
-import { type Order, orderOf } from "../../../gpu/passes/gather";
-import { readCells } from "../../../gpu/passes/rollup";
+import { orderOf } from "../../../gpu/passes/gather";
 import type { Viewport } from "../../../gpu/viewport";
 import { slotOf } from "../../../selection/keys";
-import { Figure, type Rolled } from "../../core/figure";
-import { Shading } from "../../core/shading";
+import { Figure } from "../../core/figure";
 import type { Status } from "../../core/status";
 import type { Context } from "../../core/view";
 import { boxInWindow, pointInWindow } from "../../dom/coordinates";
 import { html, svg } from "../../dom/elements";
 import type { Point } from "../../geometry/plot-layout";
+import { ColourKey } from "../../guides/colour-key";
 import { slotLabel } from "../../guides/labels";
+import type { Rolled } from "../../model/chart-model";
 import { attachPicking } from "./picking";
 import { type Placed, RegionRaster } from "./region-raster";
 import { joinRegions, loadRegions } from "./regions";
@@ -25,7 +24,7 @@ const outlineOf = (placed: readonly Placed[]) => placed.map(({ outline }) => out
 
 /** Regions, each coloured by the aggregate of the category's value that names it. */
 export class Choropleth extends Figure {
-  private readonly shading: Shading;
+  private readonly colours: ColourKey;
   private readonly unmatched: Unmatched;
   private readonly paths = {
     borders: svg("path", { class: "borders" }),
@@ -37,13 +36,13 @@ export class Choropleth extends Figure {
     const regions = await loadRegions(this.context.cube.base, name);
     return { regions, join: joinRegions(regions, this.dimensions[0]) };
   });
-  private drawn?: { key: string; raster: RegionRaster; order: Order; numbers: Words };
+  private drawn?: { key: string; raster: RegionRaster; numbers: Words };
   private reported?: object;
 
   constructor(spec: ChoroplethSpec, context: Context, signal: AbortSignal) {
     super(spec, context, signal);
     const { cube, stage, selection } = context;
-    this.shading = new Shading(this, context, signal);
+    this.colours = new ColourKey(this.model, spec.color, () => stage.invalidate(this), signal);
     this.unmatched = new Unmatched(
       this.dimensions[0],
       cube.noun,
@@ -51,11 +50,10 @@ export class Choropleth extends Figure {
       signal,
     );
     this.element.classList.add("choropleth");
-    this.card.key.append(this.unmatched.element, this.shading.legend.element);
+    this.card.key.append(this.unmatched.element, this.colours.legend.element);
     this.card.drawGuides(Object.values(this.paths));
     this.plot.prepend(html("div", "hatch"));
     selection.changed.listen(() => this.showBrush(), signal);
-    selection.handled.listen(() => this.shading.stale && stage.invalidate(this), signal);
     attachPicking(this, context, signal);
     signal.addEventListener("abort", () => this.point());
     this.download.changed.listen(() => stage.rearrange(), signal);
@@ -67,7 +65,7 @@ export class Choropleth extends Figure {
   }
 
   get parts() {
-    return { colours: this.shading.legend.state };
+    return { colours: this.colours.legend.state };
   }
 
   /** The regions that have a value, in the order of the values. */
@@ -99,7 +97,7 @@ export class Choropleth extends Figure {
   /** Shows a region's numbers beside a point of the plot, or stops showing them. */
   point(placed?: Placed, at: Point = [0, 0]): void {
     const { tooltip, selection, cube } = this.context;
-    const rolled = placed && !selection.dragging && this.roll();
+    const rolled = placed && !selection.dragging && this.model.roll();
     if (!placed || !rolled) {
       if (this.paths.pointed.hasAttribute("d")) tooltip.hide();
       return;
@@ -112,7 +110,7 @@ export class Choropleth extends Figure {
     const rows =
       slot === undefined
         ? [{ name: `No value of these ${cube.noun} names it`, value: "" }]
-        : this.figures(rolled, slot);
+        : this.figures(rolled, [slot]);
     const places: [string, string][] = [[category.title, label]];
     tooltip.show({ places, rows }, pointInWindow(this.plot, at), this.unpoint);
     this.paths.pointed.setAttribute("d", placed.outline);
@@ -132,33 +130,23 @@ export class Choropleth extends Figure {
       devicePixelRatio,
     );
     const order = orderOf(raster.placed.map((placed) => this.slotOf(placed) ?? -1));
-    this.drawn = { key, raster, order, numbers: wholeWords(raster.pixels) };
+    // So a large value without a region does not take over the scale.
+    this.model.regroup = (field) => byRegion(this.model.scratch, field, order);
+    this.drawn = { key, raster, numbers: wholeWords(raster.pixels) };
     this.card.placePlot({ left: 0, top: 0, width, height });
     this.paths.borders.setAttribute("d", outlineOf(raster.placed));
     this.showBrush();
   }
 
   override paint(view: Viewport): void {
-    const rolled = this.roll();
+    const rolled = this.model.roll();
     if (!rolled || !this.drawn) return;
     const { theme } = this.context.display;
-    const { raster, order, numbers } = this.drawn;
-    const { scratch, selected } = rolled;
-    const { unit } = rolled.totals;
+    const { raster, numbers } = this.drawn;
     if (!this.context.selection.dragging) this.report(rolled);
-    // Gathered first, so that a large value without a region does not take over the scale.
-    const totals = byRegion(scratch, rolled.totals, order);
-    const [least = 0, greatest = 1] = readField(scratch, reduce(scratch, totals)) ?? [];
-    const totalRange = [least * unit, greatest * unit] as const;
-    const field = selected && byRegion(scratch, selected, order);
-    const cells = {
-      totals,
-      totalRange,
-      selected: field && { field, extent: reduce(scratch, field) },
-    };
     const pixels = [raster.columns, raster.rows] as const;
-    const rule = this.shading.rule(rolled, cells, theme);
-    drawRegions(view, scratch, cells, { numbers, pixels }, rule, theme);
+    const [regions, rule] = this.colours.fit(rolled, theme).apply(rolled);
+    drawRegions(view, this.model.scratch, regions, { numbers, pixels }, rule, theme);
   }
 
   locate(keys: Record<string, Key>): DOMRect {
@@ -180,17 +168,16 @@ export class Choropleth extends Figure {
 
   private readonly unpoint = (): void => this.paths.pointed.removeAttribute("d");
 
-  private report({ scratch, totals, selected = totals }: Rolled): void {
+  private report({ totals, selected = totals }: Rolled): void {
     if (!this.shapes || selected.reading === this.reported) return;
     this.reported = selected.reading;
     const { slots, unmatched } = this.shapes.join;
     // The projection of the states has no place for the territories.
     const shown = new Set(this.drawn?.raster.placed.map(({ region }) => region));
     const hidden = [...slots].flatMap(([region, slot]) => (shown.has(region) ? [] : [slot]));
-    const cellAt = readCells(scratch, selected);
     const found = [...unmatched, ...hidden].map((slot) => ({
       slot,
-      rows: cellAt(slot)?.rows ?? 0,
+      rows: this.model.cellAt(selected, [slot])?.rows ?? 0,
     }));
     this.unmatched.show(found, Boolean(selected.reading.table.sample));
     this.showBrush();

@@ -1,18 +1,19 @@
 import { sum } from "d3-array";
 import type { ChartSpec } from "../../../data/model/manifest";
-import { drawCells } from "../../../gpu/marks/cells";
+import { faded } from "../../../gpu/marks/colours";
 import { drawLine } from "../../../gpu/marks/series";
-import { type Field, percentile, pool, readField, readMagnitudes } from "../../../gpu/passes/field";
+import { percentile, pool, readField, readMagnitudes } from "../../../gpu/passes/field";
 import type { Viewport } from "../../../gpu/viewport";
-import { Chart, type Rolled, type Room } from "../../core/chart";
-import { Shading } from "../../core/shading";
+import { Chart } from "../../core/chart";
 import type { Context } from "../../core/view";
 import { html, setText, svg } from "../../dom/elements";
-import { cssColour, faded, type Theme } from "../../dom/theme";
-import type { PlotLayout, Point } from "../../geometry/plot-layout";
+import { cssColour, type Theme } from "../../dom/theme";
+import type { PlotLayout, Point, Room } from "../../geometry/plot-layout";
+import { ColourKey } from "../../guides/colour-key";
 import * as guides from "../../guides/guides";
 import { formatValue, periodTitle, slotLabel, withZone } from "../../guides/labels";
 import type { TooltipContent } from "../../guides/tooltip";
+import { isStep, type Rolled } from "../../model/chart-model";
 import { pointWindowOf, takesPoints } from "../../rows/point-window";
 import { Points } from "../../rows/points";
 
@@ -25,7 +26,7 @@ const percentileName = (percent: number) => (percent === 50 ? "Median" : `p${per
 
 /** A heatmap or binned scatterplot: a colour for each pair of slots of two dimensions. */
 export class GridChart extends Chart {
-  private readonly shading: Shading;
+  private readonly colours: ColourKey;
   private readonly percents: number[];
   private readonly yTitle = html("span");
   private readonly swatches: HTMLElement[];
@@ -34,17 +35,22 @@ export class GridChart extends Chart {
   constructor(spec: ChartSpec, context: Context, signal: AbortSignal) {
     super(spec, context, signal);
     const [, y] = this.dimensions;
-    this.shading = new Shading(this, context, signal);
+    this.colours = new ColourKey(
+      this.model,
+      spec.color,
+      () => context.stage.invalidate(this),
+      signal,
+    );
     this.percents = y.spec.type === "number" ? (spec.percentiles ?? []) : [];
     this.swatches = this.percents.map((percent) => html("span", "line", percentileName(percent)));
     this.nameY();
-    this.card.key.append(this.yTitle, ...this.swatches, this.shading.legend.element);
+    this.card.key.append(this.yTitle, ...this.swatches, this.colours.legend.element);
     this.element.classList.add("grid");
     if (takesPoints(this, context.cube)) this.points = new Points(this, context, signal);
   }
 
   override get parts() {
-    return { ...super.parts, colours: this.shading.legend.state };
+    return { ...super.parts, colours: this.colours.legend.state };
   }
 
   override point(at?: Point): void {
@@ -91,43 +97,23 @@ export class GridChart extends Chart {
     return { plot, axes, directions: [0, 1] };
   }
 
-  protected draw(view: Viewport, rolled: Rolled, layout: PlotLayout, dragging: boolean): boolean {
-    const { scratch, totals, selected } = rolled;
-    const { plot, axes } = layout;
-    const theme = this.palette;
-    const totalRange = this.totalRange(rolled) ?? [0, 1];
-    const whole = selected && { field: selected, extent: this.extentOf(scratch, selected) };
-    const colours = this.shading.rule(rolled, { totalRange, selected: whole }, theme);
-    if (!dragging)
+  protected draw(view: Viewport, rolled: Rolled, layout: PlotLayout): void {
+    const { totals, selected } = rolled;
+    const { palette, model } = this;
+    const scale = this.colours.fit(rolled, palette);
+    if (!this.context.selection.dragging)
       this.points?.excuse(() =>
-        selected ? sum(readMagnitudes(scratch, selected)) * totals.unit : 0,
+        selected ? sum(readMagnitudes(model.scratch, selected)) * totals.unit : 0,
       );
-
-    const marks = (field: Field) => pool(scratch, field, axes[0].pooling, axes[1].pooling);
-    const cells = {
-      totals: marks(totals),
-      totalRange,
-      selected: whole && { ...whole, field: marks(whole.field) },
-      across: axes[0].markSegments(plot.width),
-      down: axes[1].markSegments(plot.height),
-    };
-    drawCells(view, scratch, cells, colours, theme);
-    if (this.points?.show(pointWindowOf(layout, this.zoom?.filters))) {
-      // The bins turn grey under the dots. Slots beside the bins have no dots, and stay as they are.
-      const [across, down] = [plot.width, plot.height].map((length, index) =>
-        axes[index].markSegments(length, [axes[index].bins]),
-      );
-      drawCells(view, scratch, { ...cells, selected: undefined, across, down }, colours, theme);
-    }
-    if (!rolled.stepped) this.drawPercentiles(view, rolled, layout);
-    return this.shading.stale;
+    scale.drawGrid(view, rolled, layout, palette);
+    // The bins turn grey under the dots. Slots beside the bins have no dots, and stay as they are.
+    if (this.points?.show(pointWindowOf(layout, this.zoom?.filters)))
+      scale.drawGrid(view, { totals }, layout, palette, true);
+    if (!isStep(selected)) this.drawPercentiles(view, rolled, layout);
   }
 
-  private drawPercentiles(
-    view: Viewport,
-    { scratch, selected }: Rolled,
-    { plot, axes }: PlotLayout,
-  ) {
+  private drawPercentiles(view: Viewport, { selected }: Rolled, { plot, axes }: PlotLayout) {
+    const { scratch } = this.model;
     if (!selected) return;
     const [x, y] = axes;
     const { overlays, paper } = this.context.display.theme;
@@ -145,11 +131,9 @@ export class GridChart extends Chart {
     }
   }
 
-  protected override details(
-    { scratch, selected }: Rolled,
-    [slot]: number[],
-  ): TooltipContent["rows"] {
+  protected override details({ selected }: Rolled, [slot]: number[]): TooltipContent["rows"] {
     const [, y] = this.drawn;
+    const { scratch } = this.model;
     return this.percents.flatMap((percent) => {
       const found = selected && readField(scratch, percentile(scratch, selected, percent), slot);
       if (!found) return [];

@@ -1,13 +1,12 @@
 import type { ChartSpec } from "../../../data/model/manifest";
 import type { Ranges } from "../../../data/model/ranges";
 import { latitude } from "../../../data/model/scales";
-import { readCells } from "../../../gpu/passes/rollup";
 import type { Viewport } from "../../../gpu/viewport";
-import type { Rolled, Room } from "../../core/chart";
 import type { Context } from "../../core/view";
 import { html, setText } from "../../dom/elements";
 import { bolder, type Theme } from "../../dom/theme";
-import type { PlotLayout, Point } from "../../geometry/plot-layout";
+import type { PlotLayout, Point, Room } from "../../geometry/plot-layout";
+import type { Rolled } from "../../model/chart-model";
 import { GridChart } from "../grid/grid-chart";
 import type { Basemap } from "./basemap";
 import { Outlines } from "./outlines";
@@ -86,8 +85,7 @@ export class MapChart extends GridChart {
   }
 
   /** Bins are a few pixels wide and mostly empty, so the pointer finds the nearest with rows. */
-  protected override slotsAt({ axes }: PlotLayout, { scratch, totals }: Rolled, at: Point) {
-    const cellAt = readCells(scratch, totals);
+  protected override slotsAt({ axes }: PlotLayout, { totals }: Rolled, at: Point) {
     const [xs, ys] = axes.map((axis, index) => {
       const place = axis.placeAt(at[index]);
       const reach = Math.ceil(REACH / axis.band);
@@ -101,6 +99,6 @@ export class MapChart extends GridChart {
         ys.map((y) => ({ slots: [x.slot, y.slot], away: Math.hypot(x.away, y.away) })),
       )
       .sort((a, b) => a.away - b.away)
-      .find(({ slots }) => cellAt(this.cellIndex(slots)))?.slots;
+      .find(({ slots }) => this.model.cellAt(totals, slots))?.slots;
   }
 }

@@ -1,13 +1,15 @@
+import { group } from "d3-array";
 import { aggregateOf } from "../../../data/model/aggregate";
 import type { Dimension } from "../../../data/model/dimension";
 import type { MatrixSpec } from "../../../data/model/manifest";
 import { KeyedChildren } from "../../core/keyed-children";
 import type { State } from "../../core/state";
+import { StatusNote } from "../../core/status";
 import type { Context, View } from "../../core/view";
-import { html } from "../../dom/elements";
+import { html, setData } from "../../dom/elements";
 import { ChartMenu } from "../../saving/chart-menu";
 import { Cell } from "./cells/cell";
-import { Scales } from "./cells/scales";
+import { SharedLegend } from "./cells/shared-legend";
 import { createControls } from "./controls/controls";
 import { createDrillButton } from "./controls/drill-button";
 import { createFinder } from "./controls/finder";
@@ -23,8 +25,8 @@ import { Occupancy } from "./layout/occupancy";
 import { type Arrangement, arrange } from "./layout/pairs";
 import { Scroller } from "./layout/scroller";
 import { unfold } from "./layout/unfold";
-import { Report } from "./report";
 import { createSettings, isCategorical, type Settings } from "./settings";
+import { statusOfAll } from "./status";
 
 /** Narrower than this, the infobox goes below the charts. */
 const NARROW = 760;
@@ -35,10 +37,11 @@ export class Matrix implements View {
   readonly element: HTMLElement;
   readonly state: State<Settings>;
   private readonly drill: Drill;
-  private readonly scales: Scales;
+  private readonly heatmaps: SharedLegend;
+  private readonly scatterplots: SharedLegend;
   private readonly scroller: Scroller;
   private readonly hover: Hover;
-  private readonly report: Report;
+  private readonly note: StatusNote;
   private readonly container: HTMLElement;
   private readonly cells: KeyedChildren<Cell>;
   private readonly fields: KeyedChildren<Occupancy>;
@@ -59,11 +62,13 @@ export class Matrix implements View {
     this.state = state;
     this.drill = drill;
     this.scroller = scroller;
-    this.scales = new Scales(context, signal);
-    this.report = new Report(context);
+    this.heatmaps = new SharedLegend("heatmap", context, signal);
+    this.scatterplots = new SharedLegend("scatter", context, signal);
+    this.note = new StatusNote(() => context.source.retry());
     this.cells = new KeyedChildren(signal);
     this.fields = new KeyedChildren(signal);
-    const infobox = new Infobox(state, this.scales.element, context, signal);
+    const legends = html("div", "keys", this.heatmaps.element, this.scatterplots.element);
+    const infobox = new Infobox(state, legends, context, signal);
     this.hover = new Hover(scroller.bands, infobox, () => this.described(), context);
 
     for (const event of ["scroll", "resize"]) {
@@ -76,7 +81,7 @@ export class Matrix implements View {
       spec.title ? html("h2", "", spec.title) : "",
       createSearch(createFinder(spec, state, scroller, drill, context)),
       createDrillButton(drill, context, signal),
-      this.report.badge,
+      this.note.badge,
       ...createControls(spec.fields, state, cube, signal),
     );
     this.container = html(
@@ -84,13 +89,13 @@ export class Matrix implements View {
       "matrix-body",
       scroller.element,
       infobox.element,
-      this.report.note,
+      this.note.element,
     );
     this.element = html("section", "matrix", toolbar, this.container);
     const numbers = async () =>
       new Map(
         await Promise.all(
-          this.cells.all.map(async (cell) => [cell.owner, await cell.numbers()] as const),
+          this.cells.all.map(async (cell) => [cell.id, await cell.numbers()] as const),
         ),
       );
     toolbar.append(
@@ -119,7 +124,7 @@ export class Matrix implements View {
   }
 
   get parts(): View["parts"] {
-    return this.scales.parts;
+    return { heatmaps: this.heatmaps.settings, scatterplots: this.scatterplots.settings };
   }
 
   /** The field that the infobox describes for a heatmap's cell or a band. */
@@ -135,10 +140,9 @@ export class Matrix implements View {
   }
 
   private populate(): void {
-    const { context, drill, scales, arrangement } = this;
+    const { context, drill, heatmaps, scatterplots, arrangement } = this;
     const settings = this.state.get();
-    scales.shared = settings.scales === "shared";
-    scales.name("heatmap", aggregateOf(settings.aggregate, settings.measure));
+    heatmaps.name(aggregateOf(settings.aggregate, settings.measure));
     const fields = new Map(arrangement.fields.map((field) => [field.name, field]));
     this.fields.keep(fields, (field, signal) => new Occupancy(field, drill, context, signal));
     const pairs = new Map(
@@ -149,12 +153,21 @@ export class Matrix implements View {
     );
     const changed = this.cells.keep(pairs, (pair, signal) => {
       const id = `${this.spec.id}/${pair.row.name}/${pair.column.name}`;
-      const cell = new Cell(id, pair, drill, scales, context, signal);
+      const legend = pair.kind === "heatmap" ? heatmaps : scatterplots;
+      const cell = new Cell(id, pair, drill, legend.settings, context, signal);
       this.scroller.add(cell);
       attachKeys(cell, () => this.cells.all, this.hover, context, signal);
       cell.element.tabIndex = -1;
       return cell;
     });
+    // What may share a scale is the bar charts of a row, or all heatmaps.
+    const scaleOf = ({ pair: { kind, row } }: Cell) => (kind === "bars" ? row : kind);
+    for (const peers of group(this.cells.all, scaleOf).values()) {
+      for (const cell of peers) {
+        cell.shared = settings.scales === "shared" && cell.pair.kind !== "scatter";
+        cell.peers = cell.shared ? peers : [cell];
+      }
+    }
     keepOneStop(this.cells.all);
     if (changed) this.hover.clear();
     context.stage.rearrange();
@@ -195,17 +208,16 @@ export class Matrix implements View {
   private label(): void {
     if (!this.displayed) return;
     this.scroller.pinLabels();
-    const { scales } = this;
     const cells = this.cells.all;
-    const feeds = cells.filter(({ visible }) => visible).map(({ feeds }) => feeds.worst);
-    const counts = this.fields.all.map(({ feed }) => feed);
-    this.report.show([...feeds, ...counts.filter(({ state }) => state === "failed")]);
-    const known = (cell: Cell) =>
-      scales.shared && cell.feeds.base.reading !== undefined && !scales.elastic(cell);
-    this.scroller.labelBars(scales.shared, (cell) =>
-      known(cell) ? scales.domain(cell) : undefined,
-    );
-    scales.label(cells, this.hover.cell);
+    const feeds = cells.filter(({ visible }) => visible).map(({ worstFeed }) => worstFeed);
+    const counts = this.fields.all
+      .map(({ feed }) => feed)
+      .filter(({ state }) => state === "failed");
+    const status = statusOfAll([...feeds, ...counts], this.context.cube);
+    this.note.show(status);
+    setData(this.note.element, "state", status.state);
+    this.scroller.labelBars(this.state.get().scales === "shared");
+    for (const legend of [this.heatmaps, this.scatterplots]) legend.show(cells, this.hover.cell);
     if (!this.context.selection.dragging) this.hover.refresh();
   }
 }

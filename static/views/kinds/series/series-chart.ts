@@ -1,24 +1,15 @@
-import { nice } from "d3-array";
 import type { ChartSpec } from "../../../data/model/manifest";
-import {
-  drawArea,
-  drawBars,
-  drawIntervals,
-  drawLine,
-  type Series,
-} from "../../../gpu/marks/series";
-import { type Field, pool, readField } from "../../../gpu/passes/field";
-import { gather } from "../../../gpu/passes/gather";
-import type { Colour, Viewport } from "../../../gpu/viewport";
-import { Chart, type Rolled, type Room } from "../../core/chart";
+import type { Viewport } from "../../../gpu/viewport";
+import { Chart } from "../../core/chart";
 import type { Context, View } from "../../core/view";
 import { html, setData, setText } from "../../dom/elements";
-import { faded, tinted } from "../../dom/theme";
-import { type Domain, hull } from "../../geometry/extents";
-import type { PlotLayout } from "../../geometry/plot-layout";
+import type { PlotLayout, Room } from "../../geometry/plot-layout";
+import { AxisBreak } from "../../guides/axis-break";
 import * as guides from "../../guides/guides";
 import { aggregateTitle, perPeriod, zonedTitle } from "../../guides/labels";
-import { AxisBreak } from "./axis-break";
+import type { Rolled } from "../../model/chart-model";
+import { SeriesMarks } from "../../model/series-marks";
+import { ValueScale } from "../../model/value-scale";
 import { Ranking } from "./ranking";
 
 /** A list of categories scrolls rather than squeeze its rows below this height. */
@@ -30,23 +21,26 @@ const MARGIN = { top: 6, right: 8, scrollbar: 18 };
 /** A histogram, bar chart, line or area: a value for each slot of one dimension. */
 export class SeriesChart extends Chart {
   private readonly horizontal: boolean;
-  private readonly additive: boolean;
-  private readonly joined: boolean;
-  private readonly axisBreak?: AxisBreak;
+  private readonly marks: SeriesMarks;
+  private readonly axisBreak = new AxisBreak(this.plot);
   private readonly ranking?: Ranking;
   private readonly valueTitle = html("span");
   private axisGuides: SVGElement[] = [];
   /** The domain that the labels show. */
-  private domain?: Domain;
-  private labelled?: object;
+  private labelled?: string;
 
   constructor(spec: ChartSpec, context: Context, signal: AbortSignal) {
     super(spec, context, signal);
-    this.horizontal = !this.dimensions[0].ordered;
-    this.joined = !this.horizontal && (spec.type === "line" || spec.type === "area");
-    this.additive = this.aggregate.additive;
-    if (this.horizontal && this.additive)
-      this.axisBreak = new AxisBreak(this.plot, this.dimensions[0]);
+    const [{ ordered, continuous }] = this.dimensions;
+    const { type } = spec;
+    this.horizontal = !ordered;
+    this.marks = new SeriesMarks(this.model, {
+      mark: ordered && (type === "line" || type === "area") ? type : "bar",
+      bar: [continuous ? 0.999 : 0.78, ordered ? 96 : 34],
+      whisker: 1.5,
+      nested: this.aggregate.counting,
+      breaks: !ordered && this.aggregate.additive,
+    });
     this.element.classList.add(this.horizontal ? "rows" : "columns");
     if (this.horizontal) this.card.key.hidden = true;
     else this.card.key.append(this.valueTitle);
@@ -61,7 +55,7 @@ export class SeriesChart extends Chart {
   }
 
   override paint(view: Viewport): void {
-    const rolled = this.ranking && !this.context.selection.dragging && this.roll();
+    const rolled = this.ranking && !this.context.selection.dragging && this.model.roll();
     if (rolled && this.ranking?.follow(rolled)) this.forgetLayout();
     super.paint(view);
   }
@@ -87,7 +81,7 @@ export class SeriesChart extends Chart {
 
   protected arrange(room: Room): PlotLayout {
     this.nameValues();
-    this.domain = undefined;
+    this.labelled = undefined;
     return this.ranking ? this.arrangeRows(room, this.ranking) : this.arrangeColumns(room);
   }
 
@@ -136,115 +130,24 @@ export class SeriesChart extends Chart {
     return { plot, axes: [axis], directions: [1] };
   }
 
-  protected draw(view: Viewport, rolled: Rolled, layout: PlotLayout, dragging: boolean): boolean {
-    const { scratch, totals, selected } = rolled;
-    const { plot, axes } = layout;
-    const { theme, scaledToSelection } = this.context.display;
-    const { unit } = totals;
-    const filtered = selected !== totals;
-    const alone = scaledToSelection && this.additive && selected !== undefined;
-    const lined = this.joined && this.spec.type === "line" && !this.additive;
-    const unbroken = this.axisBreak?.range(rolled);
-    const axisBreak = unbroken && this.axisBreak;
-    const base = hull([
-      lined ? undefined : [0],
-      alone ? undefined : (unbroken ?? this.totalRange(rolled)),
-    ]) ?? [0, 0];
-
-    // A count never outgrows its total, so its axis needs no reduction and holds still.
-    const bounded = !filtered || (this.aggregate.counting && !alone);
-    const marks = (of: Field) =>
-      pool(scratch, gather(scratch, of, this.ranking?.order), axes[0].pooling);
-    const field = selected && marks(selected);
-    const extent =
-      field && (!bounded || alone)
-        ? (axisBreak?.extentOf(scratch, selected) ?? this.extentOf(scratch, selected, field))
-        : undefined;
-    const floating = dragging && extent !== undefined && selected?.reading !== this.labelled;
-    const reach = this.horizontal ? ([0, plot.width] as const) : ([plot.height, 0] as const);
-    if (!dragging || !extent) {
-      const found = extent && readField(scratch, extent)?.slice(0, 2);
-      // Between the snapshots of an estimate, the axis only ever grows.
-      const calm = extent && selected?.reading.table.sample && !alone ? this.domain : undefined;
-      this.label(hull([base, found?.map((value) => value * unit), calm]) ?? base, reach, layout);
-      this.labelled = selected?.reading;
-    }
-    setData(this.element, "floating", String(floating));
-    this.axisBreak?.show(layout, rolled, axisBreak && this.domain?.[1], alone, dragging);
-
-    const [low, high] = floating && alone ? base : (this.domain ?? base);
-    const series = (of: Field): Series => ({
-      field: of,
-      segments: axes[0].markSegments(this.horizontal ? plot.height : plot.width),
-      domain: [low / unit, high / unit],
-      reach,
-      extent: floating ? extent : undefined,
-      additive: this.additive,
-      horizontal: this.horizontal,
-    });
-    if (filtered && !alone) {
-      const all = series(marks(totals));
-      this.drawMarks(
-        view,
-        all,
-        layout,
-        tinted(theme, theme.grey, this.joined ? 0.55 : 1),
-        theme.rule,
-        1,
-      );
-    }
-    if (field) {
-      // Narrower or translucent where it may outgrow the total, which must stay in view.
-      const share = bounded || alone ? 1 : 0.55;
-      const wash = bounded ? tinted(theme, theme.accent, 0.4) : faded(theme.accent, 0.35);
-      const fill = this.joined ? wash : theme.accent;
-      this.drawMarks(view, series(field), layout, fill, theme.accent, share, rolled.stepped);
-    }
-    if (field && selected?.reading.table.sample && this.aggregate.hasInterval) {
-      // A band around a line, and a whisker on a bar.
-      if (this.joined) drawIntervals(view, series(field), faded(theme.accent, 0.22), [1, 96]);
-      else drawIntervals(view, series(field), theme.ink, [0.3, 1.5]);
-    }
-    return floating || (dragging && Boolean(axisBreak || this.ranking?.wanted));
-  }
-
-  private drawMarks(
-    view: Viewport,
-    series: Series,
-    layout: PlotLayout,
-    fill: Colour,
-    stroke: Colour,
-    share: number,
-    stepped = false,
-  ) {
-    const [axis] = layout.axes;
-    const full = axis.dimension.continuous ? 0.999 : 0.78;
-    if (!this.joined) {
-      drawBars(view, series, fill, [full * share, (this.horizontal ? 34 : 96) * share]);
-      return;
-    }
-    const { width } = layout.plot;
-    const bins = { ...series, segments: axis.markSegments(width, [axis.bins]) };
-    const apart = axis.segments.filter((segment) => segment !== axis.bins);
-    const extras = { ...series, segments: axis.markSegments(width, apart), additive: false };
-    const weight = stepped ? 2.6 : axis.band < 2.5 ? 1.1 : 1.6;
-    if (this.spec.type === "area") {
-      drawArea(view, bins, fill);
-      drawBars(view, extras, stroke, [0.6 * share, 24]);
-    } else drawLine(view, extras, stroke, 3);
-    drawLine(view, bins, stroke, weight);
-  }
-
-  private label([low, high]: Domain, reach: Domain, { plot }: PlotLayout): void {
-    const { horizontal } = this;
-    const pad = low === high ? Math.abs(low) / 2 || 1 : 0;
-    const count = guides.tickCount({ reach, horizontal });
-    const [from, to] = nice(low === 0 ? 0 : low - pad, high + pad, count * 2);
-    if (from === this.domain?.[0] && to === this.domain[1]) return;
-    const domain = [from, to] as const;
-    this.domain = domain;
-    const whole = this.aggregate.counting;
-    const values = guides.valueAxis({ domain, reach, horizontal, whole }, plot);
-    this.card.drawGuides([values, ...this.axisGuides]);
+  protected draw(view: Viewport, rolled: Rolled, layout: PlotLayout): void {
+    const { marks, horizontal } = this;
+    const { width, height } = layout.plot;
+    const count = guides.tickCount(horizontal ? width : height, horizontal);
+    const scale = new ValueScale(
+      [marks.fit(rolled)],
+      horizontal ? [0, width] : [height, 0],
+      count * 2,
+    );
+    marks.draw(view, rolled, layout, scale, this.context.display.theme);
+    setData(this.element, "floating", String(marks.floating));
+    this.axisBreak.show(layout, marks.overflow(rolled, scale));
+    if (this.labelled === String(scale.domain)) return;
+    this.labelled = String(scale.domain);
+    const ticks = scale.ticks(count).filter((v) => !this.aggregate.counting || Number.isInteger(v));
+    this.card.drawGuides([
+      guides.valueAxis(scale, ticks, horizontal, layout.plot),
+      ...this.axisGuides,
+    ]);
   }
 }

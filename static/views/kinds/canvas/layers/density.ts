@@ -1,8 +1,8 @@
 /** The counts that stand in for too many objects. */
 
 import { rgb } from "d3-color";
-import { FLOOR } from "../../../core/shading";
 import type { Theme } from "../../../dom/theme";
+import { FLOOR } from "../../../model/colour-settings";
 import { toScreen } from "../camera";
 import type { LayerDrawing } from "./marks";
 import type { ObjectBatch } from "./object-batch";

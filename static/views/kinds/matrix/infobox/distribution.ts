@@ -3,7 +3,7 @@ import type { Dimension } from "../../../../data/model/dimension";
 import { svg } from "../../../dom/elements";
 import { Axis } from "../../../geometry/axis";
 import { bottomAxis } from "../../../guides/guides";
-import { smooth } from "../cells/density";
+import { smooth } from "./density";
 
 const HEIGHT = 52;
 const FOOT = 20;

@@ -147,7 +147,7 @@ export class Infobox {
       setText(figure, finding ? figureText(kind, finding) : "");
       setData(figure, "state", finding?.state ?? "");
     }
-    const distribution = probe.distribution();
+    const distribution = probe.distribution?.();
     const { state = "", cells } = distribution ?? {};
     const rows = cells?.map((cell) => cell?.rows ?? 0);
     // They are in the count, but not in the sum or the mean.

@@ -7,11 +7,11 @@ import {
 } from "../../../../data/model/aggregate";
 import type { Dimension } from "../../../../data/model/dimension";
 import type { Filters } from "../../../../data/model/ranges";
-import { type Cell, readCells, rollUp, unitFor } from "../../../../gpu/passes/rollup";
-import { Scratch } from "../../../../gpu/scratch";
+import type { Cell } from "../../../../gpu/passes/rollup";
 import { Feed, type FeedState } from "../../../../selection/feed";
 import { type Brushes, Selection } from "../../../../selection/selection";
 import type { Context } from "../../../core/view";
+import { ChartModel } from "../../../model/chart-model";
 
 const OWNER = "mark";
 
@@ -27,29 +27,39 @@ export interface Finding {
  */
 export class Probe {
   private readonly selection = new Selection(() => true);
-  private readonly figures = new Map<AggregateKind, Feed>();
-  private readonly histogram?: Feed;
-  private scratch?: Scratch;
+  private readonly feeds: Feed[] = [];
+  private readonly figures = new Map<AggregateKind, () => Finding>();
+  readonly distribution?: () => Finding;
 
   constructor(
     dimensions: readonly string[],
     kinds: readonly AggregateKind[],
     readonly measure: Dimension | undefined,
-    private readonly context: Context,
+    context: Context,
     changed: () => void,
     signal: AbortSignal,
   ) {
-    const feed = (axes: string[], aggregate: Aggregate) => {
-      const made = new Feed({ axes, aggregate }, undefined, context.source, this.selection, signal);
-      made.changed.listen(changed, signal);
-      return made;
+    const ask = (aggregate: Aggregate, by?: Dimension) => {
+      const subject = { axes: by ? [by.name] : [], aggregate };
+      const feed = new Feed(subject, undefined, context.source, this.selection, signal);
+      const readings = () => feed.reading && { totals: feed.reading };
+      const model = new ChartModel(aggregate, readings, context, signal);
+      feed.changed.listen(changed, signal);
+      this.feeds.push(feed);
+      return (): Finding => {
+        const { state } = feed;
+        const rolled = state === "updating" ? undefined : model.roll()?.totals;
+        return {
+          state,
+          cells: rolled && range(by?.slots ?? 1).map((slot) => model.cellAt(rolled, [slot])),
+        };
+      };
     };
     this.selection.attend({ owner: OWNER, dimensions });
     for (const kind of measure ? kinds : [COUNT.kind]) {
-      this.figures.set(kind, feed([], aggregateOf(kind, measure?.name)));
+      this.figures.set(kind, ask(aggregateOf(kind, measure?.name)));
     }
-    this.histogram = measure && feed([measure.name], COUNT);
-    signal.addEventListener("abort", () => this.scratch?.dispose());
+    this.distribution = measure && ask(COUNT, measure);
   }
 
   /** The mark takes the place of any brush on its dimensions. */
@@ -60,23 +70,10 @@ export class Probe {
   }
 
   wake(): void {
-    for (const feed of [...this.figures.values(), this.histogram]) feed?.wake(true);
+    for (const feed of this.feeds) feed.wake(true);
   }
 
   figure(kind: AggregateKind): Finding | undefined {
-    const feed = this.figures.get(kind);
-    return feed && this.read(kind, feed, 1);
-  }
-
-  distribution(): Finding | undefined {
-    return this.histogram && this.read("histogram", this.histogram, this.measure?.slots ?? 0);
-  }
-
-  private read(name: string, { state, reading }: Feed, slots: number): Finding {
-    const { device } = this.context.stage;
-    if (!device || !reading || state === "updating") return { state };
-    if (this.scratch?.device !== device) this.scratch = new Scratch(device);
-    const rolled = rollUp(this.scratch, name, reading, unitFor(reading.table));
-    return { state, cells: range(slots).map(readCells(this.scratch, rolled)) };
+    return this.figures.get(kind)?.();
   }
 }

@@ -1,10 +1,11 @@
 import { carry, snapped } from "../../../../data/model/levels";
 import type { Axes } from "../../../../data/model/question";
-import type { Filters, Range, Ranges } from "../../../../data/model/ranges";
+import { clip, type Filters, type Range, type Ranges } from "../../../../data/model/ranges";
 import { html, svg } from "../../../dom/elements";
 import { widthOf } from "../../../dom/text";
 import { brushLabel } from "../../../guides/labels";
-import type { Geometry, Strip } from "../layout/geometry";
+import type { Geometry } from "../layout/geometry";
+import type { Strip } from "../layout/track";
 
 const THINNEST = 3;
 const MOST_BANDS = 60;
@@ -20,27 +21,26 @@ interface Shape {
   y: number;
 }
 
-function span(strip: Strip, shown: Range): [number, number] {
-  const [positions] = strip.axis.positionsOf([shown]);
+function span(strip: Strip, positions: Range): [number, number] {
   const [low, high] = strip.axis.pixelsOf(positions);
   const pad = Math.max(THINNEST - (high - low), 0) / 2;
   return [strip.start + low - pad, strip.start + high + pad];
 }
 
-function shapeOf(geometry: Geometry, name: string, shown: Range): Shape | undefined {
+function shapeOf(geometry: Geometry, name: string, positions: Range): Shape | undefined {
   const { columns, rows, layout, height } = geometry;
   const [column, row] = [columns.get(name), rows.get(name)];
   const reversed = layout === "reversed";
   const end = ({ start, size }: Strip) => start + size;
   const foot = reversed ? 0 : height;
   if (column && !row) {
-    const [x0, x1] = span(column, shown);
+    const [x0, x1] = span(column, positions);
     const all = [...rows.values()];
     const tip = reversed ? end(all[all.length - 1]) + STUB : all[0].start - STUB;
     return { path: `M${x0},${foot}V${tip}H${x1}V${foot}Z`, x: x0, y: tip + (reversed ? 9 : -9) };
   }
   const strip = row as Strip;
-  const [top, bottom] = span(strip, shown);
+  const [top, bottom] = span(strip, positions);
   // A continuous row's bins are on the axis of its scatterplots, not on that of its bars.
   const crossed = [...columns.values()].filter(
     (c) => strip.track.categorical || !c.track.categorical,
@@ -51,7 +51,7 @@ function shapeOf(geometry: Geometry, name: string, shown: Range): Shape | undefi
     const tip = end(crossed[crossed.length - 1]) + STUB;
     return { path: `M${left},${top}H${tip}V${bottom}H${left}Z`, x: tip, y: top - 9 };
   }
-  const [x0, x1] = span(column, shown);
+  const [x0, x1] = span(column, positions);
   const [cx, cy] = [column.start, reversed ? strip.start : end(strip)];
   const [near, far] = reversed ? [top, bottom] : [bottom, top];
   const arc = (x: number, y: number, clockwise: boolean) =>
@@ -65,14 +65,12 @@ function shapeOf(geometry: Geometry, name: string, shown: Range): Shape | undefi
   };
 }
 
-/** The stretches of an axis that some of a field's slots cover. */
-function stretches({ track, axis }: Strip, ranges: Ranges): Range[] {
-  const shown = track.toShown(ranges);
-  return axis.segments
-    .flatMap(({ slot, slots }) =>
-      shown.map(([from, to]): Range => [Math.max(from, slot), Math.min(to, slot + slots)]),
-    )
-    .filter(([from, to]) => from < to);
+/** The positions that some slots cover, cut where the axis has a gap. */
+function stretches({ axis }: Strip, slots: Ranges): Range[] {
+  const covered = axis.positionsOf(slots);
+  return axis.segments.flatMap((each) =>
+    clip(covered, [each.position, each.position + each.slots]),
+  );
 }
 
 /** Bendy highlights: a band along a value's column, which curves into its row. */
@@ -128,14 +126,13 @@ export class Bands {
     const ranges = snapped(carry(slots, level, base).ranges);
     const strip = geometry.columns.get(name) ?? geometry.rows.get(name);
     if (!strip || (geometry.layout === "bars" && !strip.track.categorical)) return [];
-    const { track } = strip;
     const shapes = stretches(strip, ranges)
       .slice(0, MOST_BANDS)
-      .flatMap((shown) => {
-        const shape = shapeOf(geometry, name, shown);
+      .flatMap((positions) => {
+        const shape = shapeOf(geometry, name, positions);
         if (!shape) return [];
         const path = svg("path", { class: "band", d: shape.path, "data-field": name });
-        this.values.set(path, new Map([[name, track.fromShown([shown])]]));
+        this.values.set(path, new Map([[name, strip.axis.slotsAt([positions])]]));
         paths.append(path);
         return shape;
       });

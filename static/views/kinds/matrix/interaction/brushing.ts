@@ -9,14 +9,14 @@ import {
   toggle,
   union,
 } from "../../../../data/model/ranges";
-import type { Brushes, Focus, Selection } from "../../../../selection/selection";
+import type { Brushes } from "../../../../selection/selection";
 import type { Context } from "../../../core/view";
 import { pointIn, pointOf, within } from "../../../dom/coordinates";
-import { type PlotLayout, type Point, positionsAt } from "../../../geometry/plot-layout";
+import type { PlotLayout, Point } from "../../../geometry/plot-layout";
+import { hasEdges } from "../../../geometry/reordered-axis";
 import {
   cursorFor,
   dragTo,
-  drawFrom,
   type Hold,
   type Own,
   takeHold,
@@ -25,19 +25,14 @@ import { isAdding, toleranceOf } from "../../../interaction/pointers";
 import { attachPresses, type Press } from "../../../interaction/presses";
 import { type Drill, isDrill } from "../drill";
 import type { Scroller } from "../layout/scroller";
-import { bandOwner, type Mark, type Surface } from "./surface";
-
-export interface Pointed extends Mark {
-  /** Absent on a band. */
-  on?: { surface: Surface; slots: number[]; positions: number[] };
-}
+import { bandOwner, type Mark, markOn, type Surface } from "./surface";
 
 export interface Target {
   id: string;
   scroller: Scroller;
   drill: Drill;
   holds(field: string, slot: number): boolean;
-  point(mark?: Pointed, at?: Point): void;
+  point(mark?: Mark, at?: Point): void;
 }
 
 interface Drag {
@@ -50,32 +45,14 @@ interface Drag {
 
 interface Tap {
   start: Point;
-  mark: Pointed;
+  mark: Mark;
   before: Brushes;
   adding: boolean;
   drag?: Drag;
 }
 
-export const focusOf = ({ owner, tracks }: Surface): Focus => ({
-  owner,
-  dimensions: tracks.map(({ dimension }) => dimension.name),
-});
-
-/** A surface's own brush, in the slots that it shows. */
-export const ownOn = (surface: Surface, selection: Selection): Own =>
-  selection.own(focusOf(surface)).map((ranges, i) => ranges && surface.tracks[i].toShown(ranges));
-
-/** The mark at a point of a surface. */
-export function markOn(surface: Surface, at: Point): Pointed | undefined {
-  const { layout, tracks, owner } = surface;
-  if (!layout) return undefined;
-  const positions = positionsAt(layout, at);
-  const slots = tracks.map((track, i) => track.slotOf(layout.axes[i].slotAt(positions[i])));
-  const filters = new Map<string, Ranges>(
-    tracks.map(({ dimension }, i) => [dimension.name, [[slots[i], slots[i] + 1]]]),
-  );
-  return { owner, filters, holds: () => surface.holds(slots), on: { surface, slots, positions } };
-}
+/** Whether a drag there makes a range, rather than picking values. */
+const isRanged = ({ on }: Mark) => on !== undefined && hasEdges(on.layout.axes[0]);
 
 export function attachBrushing(target: Target, context: Context, signal: AbortSignal): void {
   const { scroller, drill } = target;
@@ -86,7 +63,7 @@ export function attachBrushing(target: Target, context: Context, signal: AbortSi
   let first: Tap | undefined;
   let pending: (() => void) | undefined;
 
-  function markAt(event: PointerEvent): Pointed | undefined {
+  function markAt(event: PointerEvent): Mark | undefined {
     const band = scroller.bands.at(event.target);
     if (band) {
       const [[name, ranges]] = band;
@@ -97,17 +74,18 @@ export function attachBrushing(target: Target, context: Context, signal: AbortSi
     return surface && markOn(surface, pointIn(surface.element, event));
   }
 
-  function dragFrom({ on }: Pointed, event: PointerEvent, adding: boolean): Drag | undefined {
-    const layout = on?.surface.layout;
-    if (!on || !layout) return undefined;
-    const { surface } = on;
+  function dragFrom(mark: Mark, event: PointerEvent, adding: boolean): Drag | undefined {
+    if (!mark.on) return undefined;
+    const { surface, layout } = mark.on;
     const origin = surface.element.getBoundingClientRect();
-    const own = ownOn(surface, selection);
+    const own = selection.own(surface.brushFocus);
     const at = within(origin, pointOf(event));
-    const holds =
-      adding || surface.tracks[0].categorical
-        ? drawFrom(layout, at)
-        : takeHold(layout, own, at, toleranceOf(event).reach);
+    const holds = takeHold(
+      layout,
+      adding || !isRanged(mark) ? [] : own,
+      at,
+      toleranceOf(event).reach,
+    );
     return { surface, layout, origin, holds, own };
   }
 
@@ -140,10 +118,9 @@ export function attachBrushing(target: Target, context: Context, signal: AbortSi
   }
 
   function move({ surface, layout, origin, holds, own }: Drag, adding: boolean, at: Point): void {
-    const shown = dragTo(layout, holds, own, adding ? own : [], within(origin, at));
-    const ranges = shown.map((each, i) => surface.tracks[i].fromShown(each));
-    surface.preview?.(shown);
-    pending = () => selection.brush(focusOf(surface), ranges);
+    const ranges = dragTo(layout, holds, own, adding ? own : [], within(origin, at));
+    surface.preview?.(ranges);
+    pending = () => selection.brush(surface.brushFocus, ranges);
     catchUp();
   }
 
@@ -165,7 +142,7 @@ export function attachBrushing(target: Target, context: Context, signal: AbortSi
       return isDrill(brush?.owner) || brush?.level ? undefined : brush?.ranges;
     });
     const wanted = [...mark.filters.values()];
-    const ranged = drag && !drag.surface.tracks[0].categorical && drag.own.some(Boolean);
+    const ranged = drag && isRanged(mark) && drag.own.some(Boolean);
     if (wanted.every((ranges, i) => sameRanges(ranges, current[i]))) selection.remove(dimensions);
     else if (ranged && !adding) {
       if (drag.holds[0].kind === "draw") selection.remove(dimensions);
@@ -187,9 +164,8 @@ export function attachBrushing(target: Target, context: Context, signal: AbortSi
       const inside = brush?.owner === mark.owner && contains(brush.ranges, slot);
       return inside ? [[name, brush.ranges] as const] : [];
     });
-    const ranged = mark.on && !mark.on.surface.tracks[0].categorical;
     const filters: Filters =
-      ranged && own.length === mark.filters.size ? new Map(own) : mark.filters;
+      isRanged(mark) && own.length === mark.filters.size ? new Map(own) : mark.filters;
     if (mark.holds()) drill.into(filters, before);
   }
 

@@ -1,19 +1,19 @@
 import type { Dimension } from "../../../../data/model/dimension";
-import type { Range } from "../../../../data/model/ranges";
 import type { Context } from "../../../core/view";
-import { type Point, rectangleOf } from "../../../geometry/plot-layout";
+import { boxOfSlots } from "../../../geometry/places";
+import type { Point } from "../../../geometry/plot-layout";
 import { brushLabel, zonedTitle } from "../../../guides/labels";
 import { Cell } from "../cells/cell";
 import type { Infobox } from "../infobox/infobox";
 import type { Bands } from "./bands";
-import type { Pointed } from "./brushing";
+import type { Mark } from "./surface";
 
 const CLEARANCE = 30;
 const GESTURES = [{ name: "Double-click", value: "to drill down", kind: "hint" as const }];
 
 /** Shows what is under the pointer: its bands, its tooltip and its figures. */
 export class Hover {
-  private pointed?: { mark: Pointed; at: Point; described: boolean };
+  private pointed?: { mark: Mark; at: Point; described: boolean };
   /** The chart that was last pointed at. */
   cell?: Cell;
 
@@ -26,7 +26,7 @@ export class Hover {
   ) {}
 
   /** Shows a mark at a point of the window, or nothing. */
-  point(mark?: Pointed, at?: Point): void {
+  point(mark?: Mark, at?: Point): void {
     if (!mark || !at) {
       if (this.pointed) this.context.tooltip.hide();
       this.bands.show("pointed", new Map());
@@ -39,11 +39,8 @@ export class Hover {
       this.cell = surface instanceof Cell ? surface : undefined;
       this.bands.show("pointed", mark.filters);
     }
-    const { cell } = this;
-    if (mark.on && cell?.layout && cell.pair.kind !== "bars") {
-      const spot = mark.on.positions.map((position): Range => [position, position + 1]);
-      cell.outline.showSpot(rectangleOf(cell.layout, spot));
-    }
+    if (mark.on && this.cell && this.cell.pair.kind !== "bars")
+      this.cell.outline.showSpot(boxOfSlots(mark.on.layout, mark.on.slots));
     this.pointed = { mark, at, described: false };
     this.refresh();
   }

@@ -8,8 +8,8 @@ import type { Point } from "../../../geometry/plot-layout";
 import { Cursor } from "../../../interaction/keyboard/cursor";
 import type { Heading } from "../../../interaction/keyboard/walk";
 import type { Cell } from "../cells/cell";
-import { focusOf, markOn, ownOn } from "./brushing";
 import type { Hover } from "./hover";
+import { markOn } from "./surface";
 
 function neighbour(cell: Cell, cells: readonly Cell[], [direction, sign]: Heading) {
   const inLine = ({ pair }: Cell) =>
@@ -36,20 +36,16 @@ export function attachKeys(
   signal: AbortSignal,
 ): void {
   const { selection } = context;
-  const { element, plot } = cell;
+  const { element, plot, brushFocus } = cell;
   const point = (at?: Point) =>
     hover.point(at && markOn(cell, at), at && pointInWindow(element, at));
-  const set = (shown: Ranges[]) =>
-    selection.brush(
-      focusOf(cell),
-      shown.map((ranges, i) => cell.tracks[i].fromShown(ranges)),
-    );
+  const set = (ranges: Ranges[]) => selection.brush(brushFocus, ranges);
   const target = {
     surface: element,
     plot,
     name: `${element.ariaLabel}. Arrow keys move the cursor, and with Control go to the next chart.`,
     layout: () => cell.layout,
-    brush: { own: () => ownOn(cell, selection), set },
+    brush: { own: () => selection.own(brushFocus), set },
     point,
     leave: (heading: Heading) => neighbour(cell, cells(), heading)?.element.focus(),
   };

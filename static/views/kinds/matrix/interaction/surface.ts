@@ -1,18 +1,16 @@
 import type { Filters, Ranges } from "../../../../data/model/ranges";
-import type { PlotLayout } from "../../../geometry/plot-layout";
-import type { Track } from "../layout/track";
+import type { Focus } from "../../../../selection/selection";
+import { type PlotLayout, type Point, slotsAt } from "../../../geometry/plot-layout";
 
 /** What the pointer can pick values on: a chart, or the ticks of a row or column. */
 export interface Surface {
-  /** The owner of the brushes made here. */
-  readonly owner: string;
+  /** The owner and the dimensions of the brushes made here. */
+  readonly brushFocus: Focus;
   readonly element: HTMLElement;
-  /** One for each axis of the layout. */
-  readonly tracks: readonly Track[];
   readonly layout?: PlotLayout;
-  /** Whether some of the fields' own slots are known to have rows under the drill-downs. */
+  /** Whether a slot of each axis is known to have rows under the drill-downs. */
   holds(slots: number[]): boolean;
-  /** Shows a brush, in the tracks' shown slots, before the selection has it. */
+  /** Shows a brush before the selection has it. */
   preview?(own: readonly (Ranges | undefined)[]): void;
 }
 
@@ -22,6 +20,20 @@ export interface Mark {
   filters: Filters;
   /** Whether a drill-down to it would leave rows. */
   holds(): boolean;
+  /** Absent on a band. */
+  on?: { surface: Surface; layout: PlotLayout; slots: number[] };
+}
+
+/** The mark at a point of a surface. */
+export function markOn(surface: Surface, at: Point): Mark | undefined {
+  const { layout } = surface;
+  const { owner, dimensions } = surface.brushFocus;
+  if (!layout) return undefined;
+  const slots = slotsAt(layout, at);
+  const filters = new Map<string, Ranges>(
+    slots.map((slot, i) => [dimensions[i], [[slot, slot + 1]]]),
+  );
+  return { owner, filters, holds: () => surface.holds(slots), on: { surface, layout, slots } };
 }
 
 /** The owner of a brush made on a field's band or ticks, which filters every chart. */

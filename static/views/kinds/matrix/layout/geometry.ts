@@ -1,26 +1,16 @@
 /** Where the rows and columns lie, in CSS pixels from the top left of the charts. */
 
 import { sum } from "d3-array";
-import type { Rectangle } from "../../../dom/elements";
 import { widthOf } from "../../../dom/text";
-import type { Axis } from "../../../geometry/axis";
 import { clamp } from "../../../geometry/extents";
 import type { Arrangement } from "./pairs";
 import { LINE, labelWidth, roomAcross, roomBeside } from "./rulers";
-import type { Track } from "./track";
+import type { Strip, Track } from "./track";
 
 /** Room for the label of a band that has no bend, and for the last row's ticks. */
 const MARGIN = { end: 22, right: 38, scrollbar: 12 };
 const MOST_STRETCH = 3;
 const FEW = 8;
-
-/** A row or a column. Its axis counts from its own start. */
-export interface Strip {
-  track: Track;
-  start: number;
-  size: number;
-  axis: Axis;
-}
 
 export interface Geometry {
   layout: Arrangement["layout"];
@@ -70,20 +60,6 @@ function share(wishes: Wish[], room: number): number[] {
   return sizes(low);
 }
 
-function strips(
-  tracks: Track[],
-  sizes: number[],
-  [from, gap]: [number, number],
-  axisOf: (track: Track, size: number) => Axis,
-): Map<string, Strip> {
-  return new Map(
-    tracks.map((track, index) => {
-      const [start, size] = [from + sum(sizes.slice(0, index)) + gap * index, sizes[index]];
-      return [track.dimension.name, { track, start, size, axis: axisOf(track, size) }];
-    }),
-  );
-}
-
 export function measure(
   { layout, columns, rows }: Arrangement,
   trackOf: (name: string) => Track,
@@ -109,24 +85,28 @@ export function measure(
     sum(legible, ({ least }) => least) * 1.2 <= height ? legible : wishes,
     height,
   );
+  const strips = (tracks: Track[], sizes: number[], from: number, up: (track: Track) => boolean) =>
+    new Map(
+      tracks.map((track, index) => {
+        const start = from + sum(sizes.slice(0, index)) + gap * index;
+        return [track.dimension.name, track.strip(start, sizes[index], room.ratio, up(track))];
+      }),
+    );
   return {
     layout,
     beside,
     across,
-    columns: strips(xs, widths, [0, gap], (track, size) => track.axis(0, size, room.ratio)),
+    columns: strips(xs, widths, 0, () => false),
     // The first value lies on the inside of the bend, so that bands nest and never cross.
-    rows: strips(ys, heights, [reversed ? 0 : MARGIN.end, gap], (track, size) =>
-      reversed && track.categorical
-        ? track.axis(0, size, room.ratio)
-        : track.axis(size, 0, room.ratio),
+    rows: strips(
+      ys,
+      heights,
+      reversed ? 0 : MARGIN.end,
+      (track) => !(reversed && track.categorical),
     ),
     width: sum(widths) + gap * (xs.length - 1) + MARGIN.right,
     height: sum(heights) + gap * (ys.length - 1) + MARGIN.end,
   };
-}
-
-export function boxOf(row: Strip, column: Strip): Rectangle {
-  return { left: column.start, top: row.start, width: column.size, height: row.size };
 }
 
 /** Whether a box in the window's empty corner stays clear of the charts, however they scroll. */

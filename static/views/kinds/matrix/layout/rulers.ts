@@ -1,14 +1,14 @@
 /** The titles and ticks of rows and columns. */
 
-import { max, ticks as roundTicks } from "d3-array";
+import { max } from "d3-array";
 import { html, svg } from "../../../dom/elements";
 import { shorten, widthOf } from "../../../dom/text";
-import type { Domain } from "../../../geometry/extents";
+import { clamp } from "../../../geometry/extents";
+import { drawTicks, type TickStyle, valueTicks } from "../../../guides/guides";
 import { zonedTitle, zoneName } from "../../../guides/labels";
-import { numberLabels, ticksOf, widestLabel } from "../../../guides/ticks";
-import { reachOf } from "../cells/marks";
-import type { Strip } from "./geometry";
-import type { Track } from "./track";
+import { ticksOf, widestLabel } from "../../../guides/ticks";
+import type { ValueScale } from "../../../model/value-scale";
+import type { Strip, Track } from "./track";
 
 /** Ticks are set at 11px, and measured at 12px. */
 const SMALL = 11 / 12;
@@ -18,10 +18,9 @@ const LONGEST = { upright: 68, beside: 104 };
 /** A band this wide holds enough of a name to stay level. */
 const LEVEL_BAND = 56;
 export const NUMBERS = 34;
+const STYLE: TickStyle = { length: 3, gap: 5, drop: 3.5, below: 14, turn: { degrees: 90, gap: 5 } };
 
 const small = (text: string) => widthOf(text) * SMALL;
-const text = (x: number, y: number, kind: string, words: string) =>
-  svg("text", { x, y, class: kind }, words);
 
 export const labelWidth = ({ shown }: Track) => widestLabel(shown, []) * SMALL;
 
@@ -47,7 +46,8 @@ export function roomBeside(tracks: Track[], width: number): number {
   return Math.ceil(Math.min(title, TITLE.width, width / 7)) + 6 + roomForTicks(tracks, width);
 }
 
-function guides(...parts: SVGElement[]): SVGElement {
+function guides(...[ticks, side, edge]: Parameters<typeof drawTicks>): SVGElement {
+  const parts = drawTicks(ticks, side, edge, STYLE);
   return svg("svg", { class: "guides", "aria-hidden": "true" }, ...parts);
 }
 
@@ -58,45 +58,34 @@ function title({ dimension }: Track): HTMLElement {
 }
 
 /** `room` is the ruler's height; `above` puts it over the charts. */
-export function columnRuler({ track, size, axis }: Strip, room: number, above: boolean): Node[] {
-  const edge = above ? room : 0;
-  const away = above ? -1 : 1;
-  if (standsUpright(track, size)) {
-    const labels = ticksOf(axis, size, () => LINE - 1).map(({ pixel, text: words }) => {
-      const label = text(0, 0, above ? "" : "end", shorten(words, LONGEST.upright / SMALL));
-      label.setAttribute("transform", `translate(${pixel + 3.5},${edge + 5 * away}) rotate(-90)`);
-      return label;
-    });
-    return [guides(...labels), title(track)];
-  }
-  const most = track.sequential ? size : axis.band - 4;
+export function columnRuler(
+  { track, size, tickAxis }: Strip,
+  room: number,
+  above: boolean,
+): Node[] {
+  const turned = standsUpright(track, size);
+  const most = turned ? LONGEST.upright : track.sequential ? size : tickAxis.band - 4;
   const fitted = (words: string) => shorten(words, most / SMALL);
   const gap = track.sequential ? 7 : 3;
-  const parts = ticksOf(axis, size, (words) => small(fitted(words)) + gap).flatMap((tick) => {
-    const words = fitted(tick.text);
-    const half = small(words) / 2;
+  const measure = (words: string) => (turned ? LINE - 1 : small(fitted(words)) + gap);
+  const ticks = ticksOf(tickAxis, size, measure).flatMap(({ pixel, text: words, ruled }) => {
+    const text = fitted(words);
+    const half = turned ? 0 : small(text) / 2;
     // A label that reached past its column would run into the next one's.
-    if (tick.pixel - half < -6 || tick.pixel + half > size + 6) return [];
-    const x = Math.max(Math.min(tick.pixel, size + 1 - half), half - 1);
-    const mark = { x1: tick.pixel, x2: tick.pixel, y1: edge, y2: edge + 3 * away };
-    const label = text(x, above ? room - 6 : 14, "middle", words);
-    return tick.ruled ? [label, svg("line", mark)] : [label];
+    if (pixel - half < -6 || pixel + half > size + 6) return [];
+    return { pixel, text, ruled, turned, at: clamp(pixel, half - 1, size + 1 - half) };
   });
-  return [guides(...parts), title(track)];
+  return [guides(ticks, above ? "top" : "bottom", above ? room : 0), title(track)];
 }
 
 /** Ticks of a row's bins or values, left of `x`; or right of it, if `room` is 0. */
-export function rowTicks({ size, axis }: Strip, x: number, room: number): SVGElement {
-  const side = room > 0 ? -1 : 1;
-  const parts = ticksOf(axis, size, () => LINE - 1).flatMap(({ pixel, text: words, ruled }) => {
-    const y = Math.max(Math.min(pixel, size - 4), 3) + 3.5;
-    const fitted = room > 0 ? shorten(words, room / SMALL) : words;
-    const label = text(x + 5 * side, y, room > 0 ? "end" : "", fitted);
-    return ruled
-      ? [label, svg("line", { x1: x, x2: x + 3 * side, y1: pixel, y2: pixel })]
-      : [label];
-  });
-  return guides(...parts);
+export function rowTicks({ size, tickAxis }: Strip, x: number, room: number): SVGElement {
+  const ticks = ticksOf(tickAxis, size, () => LINE - 1).map((tick) => ({
+    ...tick,
+    text: room > 0 ? shorten(tick.text, room / SMALL) : tick.text,
+    at: clamp(tick.pixel, 3, size - 4),
+  }));
+  return guides(ticks, room > 0 ? "left" : "right", x);
 }
 
 export function rowRuler(strip: Strip, width: number, all: Track[], page: number): Node[] {
@@ -113,15 +102,8 @@ export function rowRuler(strip: Strip, width: number, all: Track[], page: number
 }
 
 /** Ticks of the scale that a row's bars share, left of `x`. */
-export function valueTicks({ size }: Strip, x: number, [low, high]: Domain): SVGElement {
-  const [from, to] = reachOf(size, true);
-  const round = roundTicks(low, high, Math.max(size / 40, 1));
-  const values = round.length > 1 && round.length * LINE < size ? round : [low, high];
-  return guides(
-    ...numberLabels(values, 1e3).flatMap((words, index) => {
-      const y = from + ((to - from) * (values[index] - low)) / (high - low);
-      const mark = svg("line", { x1: x - 3, x2: x, y1: y, y2: y });
-      return [text(x - 5, y + 3, "end", words), mark];
-    }),
-  );
+export function barTicks({ size }: Strip, x: number, scale: ValueScale): SVGElement {
+  const round = scale.ticks(Math.max(size / 40, 1));
+  const values = round.length > 1 && round.length * LINE < size ? round : [...scale.domain];
+  return guides(valueTicks(scale, values), "left", x);
 }

@@ -1,10 +1,10 @@
 import { html, position, setText } from "../../../dom/elements";
-import type { Domain } from "../../../geometry/extents";
 import type { Cell } from "../cells/cell";
 import type { Bands } from "../interaction/bands";
 import { bandOwner, type Surface } from "../interaction/surface";
-import type { Geometry, Strip } from "./geometry";
-import { columnRuler, NUMBERS, rowRuler, rowTicks, valueTicks } from "./rulers";
+import type { Geometry } from "./geometry";
+import { barTicks, columnRuler, NUMBERS, rowRuler, rowTicks } from "./rulers";
+import type { Strip } from "./track";
 
 interface BarRow {
   strip: Strip;
@@ -59,7 +59,7 @@ export class Scroller {
     this.element.style.scrollPadding = `${above ? across : 0}px 0 ${above ? 0 : across}px ${beside}px`;
     for (const cell of cells) {
       const [row, column] = [rows.get(cell.pair.row.name), columns.get(cell.pair.column.name)];
-      if (row && column) cell.settle({ row, column });
+      if (row && column) cell.settle(row, column);
     }
     this.across.replaceChildren(
       ...[...columns.values()].map((strip) => {
@@ -84,14 +84,14 @@ export class Scroller {
   }
 
   /** Puts ticks beside each row of bars that has a common scale. */
-  labelBars(shared: boolean, domainOf: (cell: Cell) => Domain | undefined): void {
+  labelBars(shared: boolean): void {
     for (const row of this.barRows) {
       setText(row.warning, shared ? "" : "own scales");
-      const domain = domainOf(row.cell);
-      if (row.drawn === String(domain)) continue;
-      row.drawn = String(domain);
+      const scale = row.cell.commonScale();
+      if (row.drawn === String(scale?.domain)) continue;
+      row.drawn = String(scale?.domain);
       const x = this.geometry?.beside ?? 0;
-      row.ticks.replaceChildren(domain ? valueTicks(row.strip, x, domain) : "");
+      row.ticks.replaceChildren(scale ? barTicks(row.strip, x, scale) : "");
     }
   }
 
@@ -156,9 +156,8 @@ export class Scroller {
     if (direction === undefined) return element;
     element.classList.add(track.categorical ? "named" : "ranged");
     this.surfaces.set(element, {
-      owner: bandOwner(this.id, name),
+      brushFocus: { owner: bandOwner(this.id, name), dimensions: [name] },
       element,
-      tracks: [track],
       layout: {
         plot: { left: 0, top: 0, width: size, height: size },
         axes: [axis],

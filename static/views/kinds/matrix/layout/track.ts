@@ -1,10 +1,18 @@
-import { range } from "d3-array";
 import { Dimension, MISSING } from "../../../../data/model/dimension";
-import { contains, type Range, type Ranges, slotsOf, union } from "../../../../data/model/ranges";
-import { type Order, orderOf } from "../../../../gpu/passes/gather";
 import { Axis } from "../../../geometry/axis";
+import { ReorderedAxis, SlotOrder } from "../../../geometry/reordered-axis";
 import { tickLabel } from "../../../guides/labels";
 import { isCategorical } from "../settings";
+
+/** A row or a column. Its axes count from its own start. */
+export interface Strip {
+  track: Track;
+  start: number;
+  size: number;
+  axis: Axis;
+  /** The same over the track's `shown` dimension, which has its labels. */
+  tickAxis: Axis;
+}
 
 /** Slots in reading order: `(other)` and missing come last. */
 function ranked(dimension: Dimension, slots: readonly number[]): number[] {
@@ -21,18 +29,16 @@ export class Track {
   /** Whether its values count up, so that a skipped label can be inferred from the others. */
   readonly sequential: boolean;
   readonly shown: Dimension;
-  /** Rearranges a roll-up into the slots of `shown`, where they differ. */
-  readonly order?: Order;
+  /** Which of a categorical field's slots those of `shown` stand for. */
+  private readonly order?: SlotOrder;
   private readonly extras: number[] = [];
-  /** For each slot of `shown`, the field's own slot. */
-  private readonly own: number[];
 
   /** `occupied` lists the slots with rows, in ascending order. */
   constructor(
     readonly dimension: Dimension,
     readonly occupied: readonly number[],
   ) {
-    const { name, title, extras, slots, spec } = dimension;
+    const { name, title, extras, spec } = dimension;
     this.categorical = isCategorical(dimension);
     const counts = (value: string, i: number, all: string[]) =>
       /^\d{1,4}$/.test(value) && (i === 0 || Number(all[i - 1]) < Number(value));
@@ -40,7 +46,6 @@ export class Track {
       spec.type !== "category" || (spec.values.length > 0 && spec.values.every(counts));
     if (!this.categorical) {
       this.shown = dimension;
-      this.own = range(slots);
       this.extras = occupied.filter((slot) => extras.has(slot));
       return;
     }
@@ -49,27 +54,15 @@ export class Track {
       slot === MISSING && this.sequential ? "n/a" : tickLabel(dimension, slot),
     );
     this.shown = new Dimension(name, { type: "category", title, values });
-    this.own = [...Array<number>(this.shown.first).fill(-1), ...kept];
-    const same = this.own.length === slots && this.own.every((slot, i) => slot < 0 || slot === i);
-    if (!same) this.order = orderOf(this.own);
+    this.order = new SlotOrder(dimension, [...Array<number>(this.shown.first).fill(-1), ...kept]);
   }
 
-  axis(from: number, to: number, ratio: number): Axis {
-    return new Axis(this.shown, this.extras, from, to, ratio);
-  }
-
-  /** The field's own slot for one of `shown`. */
-  slotOf(shown: number): number {
-    return this.own[shown];
-  }
-
-  fromShown(ranges: Ranges): Ranges {
-    return union(slotsOf(ranges).map((slot): Range => [this.own[slot], this.own[slot] + 1]));
-  }
-
-  toShown(ranges: Ranges): Ranges {
-    return union(
-      this.own.flatMap((own, i): Range[] => (contains(ranges, own) ? [[i, i + 1]] : [])),
-    );
+  /** Its first value lies at the bottom or right if it runs `backwards`. */
+  strip(start: number, size: number, ratio: number, backwards: boolean): Strip {
+    const [from, to] = backwards ? [size, 0] : [0, size];
+    const usual = [this.shown, this.extras, from, to, ratio] as const;
+    const tickAxis = new Axis(...usual);
+    const axis = this.order ? new ReorderedAxis(this.order, ...usual) : tickAxis;
+    return { track: this, start, size, axis, tickAxis };
   }
 }

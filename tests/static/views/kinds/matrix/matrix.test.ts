@@ -2,8 +2,8 @@ import { Cube } from "../../../../../static/data/model/cube";
 import type { Manifest } from "../../../../../static/data/model/manifest";
 import { createAdded } from "../../../../../static/page/layout/added";
 import { fillBeside } from "../../../../../static/page/layout/columns";
-import { smooth } from "../../../../../static/views/kinds/matrix/cells/density";
 import { around } from "../../../../../static/views/kinds/matrix/controls/completions";
+import { smooth } from "../../../../../static/views/kinds/matrix/infobox/density";
 import { createSettings } from "../../../../../static/views/kinds/matrix/settings";
 
 const manifest: Manifest = {

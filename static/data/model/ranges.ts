@@ -7,6 +7,8 @@ export type Ranges = readonly Range[];
 /** The slots that pass, by dimension. A dimension that is left out lets every row pass. */
 export type Filters = ReadonlyMap<string, Ranges>;
 
+export const justSlot = (slot: number): Ranges => [[slot, slot + 1]];
+
 export function union(ranges: Iterable<Range>): Ranges {
   const merged: [number, number][] = [];
   for (const [from, to] of [...ranges].sort((a, b) => a[0] - b[0])) {

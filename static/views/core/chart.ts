@@ -5,8 +5,15 @@ import type { Viewport } from "../../gpu/viewport";
 import { boxInWindow, pointInWindow } from "../dom/coordinates";
 import { Axis } from "../geometry/axis";
 import { ExtraSlots } from "../geometry/extra-slots";
-import { beyondWindow, boxOf, boxOfSlots, markAt } from "../geometry/places";
-import type { PlotLayout, Point, Room } from "../geometry/plot-layout";
+import {
+  beyondWindow,
+  boxOf,
+  boxOfSlots,
+  markAt,
+  type PlotLayout,
+  type Point,
+  type Room,
+} from "../geometry/plot-layout";
 import { slotLabel } from "../guides/labels";
 import { Outline } from "../guides/outline";
 import type { TooltipContent } from "../guides/tooltip";

@@ -1,7 +1,6 @@
 import { svg } from "../dom/elements";
 import { widthOf } from "../dom/text";
-import { boxOfSlots } from "../geometry/places";
-import type { PlotLayout } from "../geometry/plot-layout";
+import { boxOfSlots, type PlotLayout } from "../geometry/plot-layout";
 import { OTHER } from "../model/series-marks";
 
 /** Breaks an `(other)` bar that runs past its scale, and writes its value there. */

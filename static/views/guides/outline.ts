@@ -39,11 +39,12 @@ export class Outline {
   }
 
   showBrush(layout: PlotLayout, own: readonly (Ranges | undefined)[]): void {
+    const brushed = own.some(Boolean);
+    if (!brushed && !this.drawn) return;
     const { plot, axes, directions } = layout;
     const [first, second = [undefined]] = axes.map((axis, index): readonly (Range | undefined)[] =>
       own[index] ? axis.positionsOf(own[index]) : [undefined],
     );
-    const brushed = own.some(Boolean);
     const boxes = (brushed ? first : [])
       .flatMap((a) => second.map((b) => rectangleOf(layout, [a, b])))
       .filter(({ top, height }) => top + height > 0 && top < plot.height)

@@ -2,9 +2,11 @@
 
 import {
   contains,
+  justSlot,
   type Range,
   type Ranges,
   sameRanges,
+  slotsOf,
   toggle,
   union,
 } from "../../data/model/ranges";
@@ -16,7 +18,7 @@ import { hasEdges } from "../geometry/reordered-axis";
 export type Own = readonly (Ranges | undefined)[];
 
 /** How a drag treats one axis. Positions are those of the axis. */
-export type Hold =
+type Hold =
   | { kind: "draw"; anchor: number }
   /** `fixed` is the edge that stays; `offset` is how far from the pulled one the pointer took hold. */
   | { kind: "resize"; fixed: number; offset: number }
@@ -38,17 +40,6 @@ function holdOn(axis: Axis, own: Ranges | undefined, pixel: number, reach: numbe
   const pullsLow = pixel <= low + inner;
   const fixed = pullsLow === axis.bins.start <= axis.bins.end ? span[1] : span[0];
   return { kind: "resize", fixed, offset: pixel - (pullsLow ? low : high) } as const;
-}
-
-/** `reach` is how near an edge the pointer must be to pull it. Without a brush, it draws one. */
-export function takeHold(layout: PlotLayout, own: Own, point: Point, reach: number): Hold[] {
-  const { axes, directions } = layout;
-  const holds = axes.map((axis, i) => holdOn(axis, own[i], point[directions[i]], reach));
-  if (!own.some(Boolean) || !holds.every((hold) => hold !== undefined)) {
-    return positionsAt(layout, point).map((anchor) => ({ kind: "draw", anchor }));
-  }
-  const resizes = holds.some(({ kind }) => kind === "resize");
-  return holds.map((hold) => (resizes && hold.kind === "move" ? { kind: "keep" } : hold));
 }
 
 function nearestEdge(axis: Axis, pixel: number): number {
@@ -75,46 +66,75 @@ function spanOf(axis: Axis, hold: Exclude<Hold, { kind: "keep" }>, pixel: number
   return [from + shift, to + shift];
 }
 
-/** The brush while the pointer is at `point`. What is drawn is joined to `kept`. */
-export function dragTo(
-  layout: PlotLayout,
-  holds: Hold[],
-  own: Own,
-  kept: Own,
-  point: Point,
-): Ranges[] {
-  return layout.axes.map((axis, index) => {
-    const hold = holds[index];
-    if (hold.kind === "keep") return own[index] ?? [];
-    const span = spanOf(axis, hold, point[layout.directions[index]]);
-    return union([...axis.slotsAt([span]), ...(kept[index] ?? [])]);
-  });
+interface DragOptions {
+  /** How near an edge the pointer must be to pull it. */
+  reach: number;
+  /** Whether what is drawn joins the brush. */
+  adding?: boolean;
+  /** Whether it draws even where it begins on the brush. */
+  draws?: boolean;
 }
 
-/** The brush after a click. With `adding`, the slot joins or leaves the brush. */
+/** A drag from a point of a plot. It draws a brush, or moves or resizes the one that is there. */
+export class BrushDrag {
+  readonly draws: boolean;
+  private readonly holds: Hold[];
+  private readonly kept: Own;
+
+  constructor(
+    private readonly layout: PlotLayout,
+    readonly own: Own,
+    start: Point,
+    { reach, adding, draws }: DragOptions,
+  ) {
+    const { axes, directions } = layout;
+    const holds = axes.flatMap(
+      (axis, i) => holdOn(axis, own[i], start[directions[i]], reach) ?? [],
+    );
+    const resizes = holds.some(({ kind }) => kind === "resize");
+    this.draws = adding || draws || !own.some(Boolean) || holds.length < axes.length;
+    this.holds = this.draws
+      ? positionsAt(layout, start).map((anchor) => ({ kind: "draw", anchor }))
+      : holds.map((hold) => (resizes && hold.kind === "move" ? { kind: "keep" } : hold));
+    this.kept = adding ? own : [];
+  }
+
+  get cursor(): string {
+    const { axes, directions } = this.layout;
+    const ranged = axes.some((axis) => axis.dimension.continuous && hasEdges(axis));
+    if (this.draws) return ranged ? "crosshair" : "pointer";
+    const pulled = directions.filter((_, index) => this.holds[index].kind === "resize");
+    if (pulled.length === 0) return "grab";
+    return pulled.length > 1 ? "move" : pulled[0] === 0 ? "ew-resize" : "ns-resize";
+  }
+
+  /** The brush while the pointer is at a point. The plot may have been laid out again meanwhile. */
+  to(point: Point, { axes, directions } = this.layout): Ranges[] {
+    return this.holds.map((hold, index) => {
+      if (hold.kind === "keep") return this.own[index] ?? [];
+      const span = spanOf(axes[index], hold, point[directions[index]]);
+      return union([...axes[index].slotsAt([span]), ...(this.kept[index] ?? [])]);
+    });
+  }
+}
+
+/** The brush after a mark is picked; none if that was all of it. `adding` has it join or leave. */
+export function pick(own: Own, mark: Ranges[], adding: boolean): Ranges[] {
+  if (mark.every((ranges, i) => sameRanges(ranges, own[i]))) return [];
+  if (!adding) return mark;
+  const slots = mark.flatMap(slotsOf);
+  if (slots.length === 1) return [toggle(own[0] ?? [], slots[0])];
+  return mark.map((ranges, i) => union([...ranges, ...(own[i] ?? [])]));
+}
+
+/** The brush after a click. It picks a mark, but keeps a range that it is in and clears another. */
 export function clickAt(layout: PlotLayout, own: Own, point: Point, adding: boolean): Ranges[] {
-  const { axes } = layout;
   const slots = slotsAt(layout, point);
-  const single = slots.map((slot): Ranges => [[slot, slot + 1]]);
-  if (single.every((ranges, i) => sameRanges(ranges, own[i]))) return [];
-  if (!own.some(Boolean)) return single;
-  if (adding && axes.length === 1) return [toggle(own[0] ?? [], slots[0])];
-  if (adding) return single.map((ranges, i) => union([...ranges, ...(own[i] ?? [])]));
-  const named = axes.every(
+  const picked = pick(own, slots.map(justSlot), adding);
+  const named = layout.axes.every(
     ({ dimension }, i) => !dimension.continuous || dimension.extras.has(slots[i]),
   );
-  if (named) return single;
+  if (adding || named || picked.length === 0 || !own.some(Boolean)) return picked;
   const inside = own.every((ranges, i) => !ranges || contains(ranges, slots[i]));
   return inside ? own.map((ranges) => ranges ?? []) : [];
-}
-
-export function cursorFor({ axes, directions }: PlotLayout, holds: Hold[]): string {
-  if (holds[0].kind === "draw") {
-    return axes.some((axis) => axis.dimension.continuous && hasEdges(axis))
-      ? "crosshair"
-      : "pointer";
-  }
-  const pulled = directions.filter((_, index) => holds[index].kind === "resize");
-  if (pulled.length === 0) return "grab";
-  return pulled.length > 1 ? "move" : pulled[0] === 0 ? "ew-resize" : "ns-resize";
 }

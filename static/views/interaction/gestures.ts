@@ -3,7 +3,7 @@ import type { Focus, Selection } from "../../selection/selection";
 import type { Card } from "../core/card";
 import { pointIn, pointOf, within } from "../dom/coordinates";
 import type { PlotLayout, Point } from "../geometry/plot-layout";
-import { clickAt, cursorFor, dragTo, takeHold } from "./brush-geometry";
+import { BrushDrag, clickAt } from "./brush-geometry";
 import { attendWhileNear, isAdding, toleranceOf } from "./pointers";
 import { attachPresses, type Press } from "./presses";
 
@@ -39,13 +39,10 @@ export function attachGestures(chart: Brushable, selection: Selection, signal: A
     const own = selection.own(focus);
     // Where a plain drag pans, Shift is what makes it brush.
     const adding = zoom?.panning ? event.ctrlKey || event.metaKey : isAdding(event);
-    const holds = takeHold(layout, adding ? [] : own, start, toleranceOf(event).reach);
+    const drag = new BrushDrag(layout, own, start, { ...toleranceOf(event), adding });
     selection.attend(focus);
     return {
-      drag(at) {
-        const point = within(origin, at);
-        selection.brush(focus, dragTo(current() ?? layout, holds, own, adding ? own : [], point));
-      },
+      drag: (at) => selection.brush(focus, drag.to(within(origin, at), current())),
       tap() {
         const clicked = clickAt(current() ?? layout, own, start, adding);
         // A click that changes nothing must not snap a finer brush to the grid.
@@ -62,10 +59,13 @@ export function attachGestures(chart: Brushable, selection: Selection, signal: A
     const point = pointIn(plot, event);
     chart.point(point);
     if (zoom?.takes(event)) surface.style.cursor = "";
-    else if (focus) {
-      const holds = takeHold(layout, selection.own(focus), point, toleranceOf(event).reach);
-      surface.style.cursor = cursorFor(layout, holds);
-    }
+    else if (focus)
+      surface.style.cursor = new BrushDrag(
+        layout,
+        selection.own(focus),
+        point,
+        toleranceOf(event),
+      ).cursor;
   }
 
   const unhover = () => chart.point();

@@ -1,4 +1,3 @@
-import type { Ranges } from "../../../data/model/ranges";
 import type { Context } from "../../core/view";
 import type { Rectangle } from "../../dom/elements";
 import type { Brushable } from "../gestures";
@@ -6,19 +5,11 @@ import { Cursor } from "./cursor";
 
 /** Gives a chart that stands alone its cursor. */
 export function attachKeys(chart: Brushable, title: string, context: Context, signal: AbortSignal) {
-  const { selection } = context;
   const { focus, zoom } = chart;
   const { surface, plot } = chart.card;
   const arrows = zoom
     ? "Arrow keys pan, or move the cursor that Enter puts down. Plus and minus zoom, and 0 resets the view."
     : "Arrow keys move the cursor.";
-  const brush = focus && {
-    own: () => selection.own(focus),
-    set(ranges: Ranges[]) {
-      selection.attend(focus);
-      selection.brush(focus, ranges);
-    },
-  };
   const reveal = ({ top, height }: Rectangle) => {
     const below = top + height - plot.clientHeight;
     if (surface.classList.contains("scrolls"))
@@ -29,7 +20,8 @@ export function attachKeys(chart: Brushable, title: string, context: Context, si
     plot,
     name: `${title}. ${arrows}`,
     layout: () => chart.brushLayout ?? chart.layout,
-    brush,
+    focus,
+    attends: true,
     point: chart.point.bind(chart),
     reveal,
     pans: zoom && (() => zoom.panning),

@@ -1,17 +1,18 @@
 import type { Dimension } from "../../../data/model/dimension";
-import { type Range, type Ranges, sameRanges } from "../../../data/model/ranges";
+import type { Range, Ranges } from "../../../data/model/ranges";
+import type { Focus } from "../../../selection/selection";
 import type { Context } from "../../core/view";
 import { html, position, type Rectangle } from "../../dom/elements";
 import { type PlotLayout, type Point, positionsAt, rectangleOf } from "../../geometry/plot-layout";
 import { brushLabel, slotLabel } from "../../guides/labels";
-import { clickAt, type Own } from "../brush-geometry";
+import { type Own, pick } from "../brush-geometry";
 import { isAdding } from "../pointers";
 import { createAnnouncer } from "./announcer";
 import { ARROWS, type Heading, isMove, nearest, walk } from "./walk";
 
 const BRUSHING = " Shift and arrows select a range, Enter selects one mark, and Escape clears.";
 
-/** A plot with axes, as the keys see it. Ranges are slots of its layout's axes. */
+/** A plot with axes, as the keys see it. */
 export interface CursorTarget {
   /** Takes the focus. */
   surface: HTMLElement;
@@ -20,7 +21,9 @@ export interface CursorTarget {
   name: string;
   layout(): PlotLayout | undefined;
   /** Absent if it starts no brush. */
-  brush?: { own(): Own; set(ranges: Ranges[]): void };
+  focus?: Focus;
+  /** Whether the other charts should get ready for its next brush. */
+  attends?: boolean;
   /** Shows the mark at a point of the plot in the tooltip, or stops showing it. */
   point(at?: Point): void;
   /** Scrolls a part of the plot into view. */
@@ -62,8 +65,8 @@ export class Cursor {
     private readonly context: Context,
     signal: AbortSignal,
   ) {
-    const { surface, name, brush } = target;
-    this.say = createAnnouncer(surface, name + (brush ? BRUSHING : ""));
+    const { surface, name, focus } = target;
+    this.say = createAnnouncer(surface, name + (focus ? BRUSHING : ""));
     // Before the keys that pan, which get only what the cursor leaves them.
     surface.addEventListener("keydown", (event) => this.press(event), { signal, capture: true });
     for (const type of ["blur", "pointerdown"]) {
@@ -72,13 +75,18 @@ export class Cursor {
     context.stage.painted.listen(() => this.show(), signal);
   }
 
+  private get own(): Own {
+    const { focus } = this.target;
+    return focus ? this.context.selection.own(focus) : [];
+  }
+
   private press(event: KeyboardEvent): void {
     const { target } = this;
     const { key, shiftKey, altKey } = event;
     const command = event.ctrlKey || event.metaKey;
     const layout = target.layout();
     if (!layout || altKey || this.context.selection.dragging) return;
-    if (key === "Escape") this.clear();
+    if (key === "Escape") this.clear(layout);
     else if (key === "Enter" || key === " ") this.select(layout, isAdding(event));
     else if (command && key in ARROWS && target.leave) target.leave(ARROWS[key]);
     else if (command || !isMove(key) || !this.move(layout, key, shiftKey)) return;
@@ -111,28 +119,27 @@ export class Cursor {
   }
 
   private select(layout: PlotLayout, adding: boolean): void {
-    const { brush, pans } = this.target;
+    const { focus, pans } = this.target;
     const unplaced = !this.place && pans?.();
     const at = this.current(layout);
     this.put(layout, at, at);
-    if (!brush || unplaced) return;
-    const own = brush.own();
+    if (!focus || unplaced) return;
     const single = layout.axes.map((axis, i) => axis.slotsAt([[at[i], at[i] + 1]]));
-    if (adding) this.brush(layout, clickAt(layout, own, middleOf(boxAt(layout, at)), true));
-    else this.brush(layout, single.every((ranges, i) => sameRanges(ranges, own[i])) ? [] : single);
+    this.brush(layout, pick(this.own, single, adding));
   }
 
-  private clear(): void {
-    const { brush } = this.target;
-    const brushed = brush?.own().some(Boolean);
-    if (brushed) brush?.set([]);
+  private clear(layout: PlotLayout): void {
+    const brushed = this.own.some(Boolean);
+    if (brushed) this.brush(layout, []);
     this.lift();
     if (brushed) this.say("Selection cleared.");
   }
 
   private brush({ axes }: PlotLayout, ranges: Ranges[]): void {
-    if (!this.target.brush) return;
-    this.target.brush.set(ranges);
+    const { focus, attends } = this.target;
+    if (!focus) return;
+    if (attends) this.context.selection.attend(focus);
+    this.context.selection.brush(focus, ranges);
     const parts = ranges.flatMap((own, i) =>
       own.length ? brushLabel(axes[i].dimension, own) : [],
     );
@@ -150,7 +157,7 @@ export class Cursor {
   /** Where the cursor is, or starts: at its chart's brush, a series' first bin or a grid's middle. */
   private current(layout: PlotLayout): number[] {
     const { axes, plot } = layout;
-    const own = this.target.brush?.own() ?? [];
+    const { own } = this;
     const middle = positionsAt(layout, [plot.width / 2, plot.height / 2]);
     const start = (i: number) =>
       axes[i].positionsOf(own[i] ?? [])[0]?.[0] ?? (axes[1] ? middle[i] : axes[i].bins.position);

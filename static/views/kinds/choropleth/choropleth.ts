@@ -1,6 +1,6 @@
 import type { Key } from "../../../data/model/dimension";
 import type { ChoroplethSpec } from "../../../data/model/manifest";
-import { contains, sameRanges, toggle } from "../../../data/model/ranges";
+import { contains, justSlot } from "../../../data/model/ranges";
 import { type Words, wholeWords } from "../../../data/model/word-encoding";
 import { byRegion, drawRegions } from "../../../gpu/marks/regions";
 import { orderOf } from "../../../gpu/passes/gather";
@@ -14,6 +14,7 @@ import { html, svg } from "../../dom/elements";
 import type { Point } from "../../geometry/plot-layout";
 import { ColourKey } from "../../guides/colour-key";
 import { slotLabel } from "../../guides/labels";
+import { pick } from "../../interaction/brush-geometry";
 import type { Rolled } from "../../model/chart-model";
 import { attachPicking } from "./picking";
 import { type Placed, RegionRaster } from "./region-raster";
@@ -88,10 +89,8 @@ export class Choropleth extends Figure {
   pick(slot: number | undefined, adding: boolean): void {
     const { focus, context } = this;
     if (!focus || (slot === undefined && adding)) return;
-    const [own = []] = context.selection.own(focus);
-    const only = slot === undefined ? [] : toggle([], slot);
-    if (adding && slot !== undefined) context.selection.brush(focus, [toggle(own, slot)]);
-    else context.selection.brush(focus, sameRanges(own, only) ? [] : [only]);
+    const mark = slot === undefined ? [] : [justSlot(slot)];
+    context.selection.brush(focus, pick(context.selection.own(focus), mark, adding));
   }
 
   /** Shows a region's numbers beside a point of the plot, or stops showing them. */

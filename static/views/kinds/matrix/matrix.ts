@@ -201,7 +201,7 @@ export class Matrix implements View {
     }
     container.classList.toggle("low", !aside && arrangement.layout === "reversed");
     Object.assign(this.scroller.element.style, { width: `${room.width}px`, height: `${height}px` });
-    this.scroller.settle(geometry, this.cells.all, room.width);
+    this.scroller.layOut(geometry, this.cells.all, room.width);
   }
 
   /** Brings the words up to date with the marks that a frame has painted. */

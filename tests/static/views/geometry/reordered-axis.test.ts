@@ -1,13 +1,12 @@
 import { Dimension } from "../../../../static/data/model/dimension";
 import { Axis } from "../../../../static/views/geometry/axis";
-import { boxOf } from "../../../../static/views/geometry/places";
-import { type PlotLayout, slotsAt } from "../../../../static/views/geometry/plot-layout";
+import { boxOf, type PlotLayout, slotsAt } from "../../../../static/views/geometry/plot-layout";
 import {
   hasEdges,
   ReorderedAxis,
   SlotOrder,
 } from "../../../../static/views/geometry/reordered-axis";
-import { dragTo, takeHold } from "../../../../static/views/interaction/brush-geometry";
+import { BrushDrag } from "../../../../static/views/interaction/brush-geometry";
 import { Track } from "../../../../static/views/kinds/matrix/layout/track";
 
 const letters = new Dimension("letter", { type: "category", title: "", values: [..."abcd"] });
@@ -31,8 +30,8 @@ test("ranked bars are found, located and brushed where they are drawn", () => {
     left: 100,
     width: 100,
   });
-  const holds = takeHold(layout, [], [50, 0], 6);
-  expect(dragTo(layout, holds, [], [], [150, 0])).toEqual([
+  const drag = new BrushDrag(layout, [], [50, 0], { reach: 6 });
+  expect(drag.to([150, 0])).toEqual([
     [
       [2, 3],
       [5, 6],

@@ -8,8 +8,7 @@ import { type Status, statusOf } from "../../../core/status";
 import type { Context } from "../../../core/view";
 import { boxInWindow } from "../../../dom/coordinates";
 import { html, position, setData, setText } from "../../../dom/elements";
-import { boxOf } from "../../../geometry/places";
-import type { PlotLayout } from "../../../geometry/plot-layout";
+import { boxOf, type PlotLayout } from "../../../geometry/plot-layout";
 import { AxisBreak } from "../../../guides/axis-break";
 import { aggregateTitle, formatShort } from "../../../guides/labels";
 import { Outline } from "../../../guides/outline";
@@ -48,7 +47,6 @@ export class Cell extends Lifecycle implements Surface {
   private readonly caption = html("span", "scale");
   private readonly baseline = html("div", "baseline");
   private readonly axisBreak = new AxisBreak(this.plot);
-  private brushed = false;
 
   constructor(
     id: string,
@@ -99,7 +97,7 @@ export class Cell extends Lifecycle implements Surface {
     return this.model.layout;
   }
 
-  settle(row: Strip, column: Strip): void {
+  layOut(row: Strip, column: Strip): void {
     const plot = { left: 0, top: 0, width: column.size, height: row.size };
     this.model.layout =
       this.pair.kind === "bars"
@@ -174,9 +172,7 @@ export class Cell extends Lifecycle implements Surface {
   }
 
   preview(own: readonly (Ranges | undefined)[]): void {
-    const brushed = own.some(Boolean);
-    if (this.layout && (brushed || this.brushed)) this.outline.showBrush(this.layout, own);
-    this.brushed = brushed;
+    if (this.layout) this.outline.showBrush(this.layout, own);
   }
 
   /** A chart out of sight stays awake for a shared scale, or scrolling would change that scale. */

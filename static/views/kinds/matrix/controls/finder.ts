@@ -1,5 +1,5 @@
 import type { MatrixSpec } from "../../../../data/model/manifest";
-import { type Ranges, union } from "../../../../data/model/ranges";
+import { justSlot, type Ranges, union } from "../../../../data/model/ranges";
 import type { State } from "../../../core/state";
 import type { Context } from "../../../core/view";
 import type { Drill } from "../drill";
@@ -25,8 +25,7 @@ export function createFinder(
       const fields = matches.filter((entry) => entry.slot === undefined || entry === active);
       scroller.mark(new Set(fields.map(({ field }) => field.name)));
       const bands = new Map<string, Ranges>();
-      if (active?.slot !== undefined)
-        bands.set(active.field.name, [[active.slot, active.slot + 1]]);
+      if (active?.slot !== undefined) bands.set(active.field.name, justSlot(active.slot));
       scroller.bands.show("found", bands);
       if (active) scroller.reveal(active.field.name);
     },

@@ -8,7 +8,7 @@ import { brushLabel, formatCount, formatShort, formatValue } from "../../../guid
 import type { Mark } from "../interaction/surface";
 import { change, type Settings } from "../settings";
 import { drawDistribution } from "./distribution";
-import { type Finding, Probe } from "./probe";
+import { type Answer, MarkSummary } from "./mark-summary";
 
 /** As the style sheet sets it, with the legends. */
 export const INFOBOX = { width: 320, height: 262 };
@@ -22,7 +22,7 @@ const HINTS = [
   ["Drag", "across a chart or an axis for a range."],
 ];
 
-function figureText(kind: AggregateKind, { state, cells }: Finding): string {
+function figureText(kind: AggregateKind, { state, cells }: Answer): string {
   if (!cells) return state === "loading" || state === "updating" ? "…" : "n/a";
   const { counting, rough } = AGGREGATES[kind];
   const value = cells[0]?.value ?? (counting ? 0 : null);
@@ -43,7 +43,7 @@ export class Infobox {
   private readonly histogram = html("div", "histogram");
   private readonly details: HTMLElement;
   private readonly smoothing: HTMLElement;
-  private aimed?: { key: string; probe: Probe; controller: AbortController; mark: Mark };
+  private aimed?: { key: string; summary: MarkSummary; controller: AbortController; mark: Mark };
   private stale = false;
 
   constructor(
@@ -98,10 +98,17 @@ export class Infobox {
       this.aimed?.controller.abort();
       const controller = new AbortController();
       const changed = () => this.invalidate();
-      const probe = new Probe(dimensions, kinds, measure, this.context, changed, controller.signal);
-      const timer = setTimeout(() => probe.wake(), REST_MS);
+      const summary = new MarkSummary(
+        dimensions,
+        kinds,
+        measure,
+        this.context,
+        changed,
+        controller.signal,
+      );
+      const timer = setTimeout(() => summary.wake(), REST_MS);
       controller.signal.addEventListener("abort", () => clearTimeout(timer));
-      this.aimed = { key, probe, controller, mark };
+      this.aimed = { key, summary, controller, mark };
     }
     this.aim();
   }
@@ -114,8 +121,8 @@ export class Infobox {
 
   private aim(): void {
     if (!this.aimed) return;
-    const { probe, mark } = this.aimed;
-    probe.aim(mark.filters, this.context.selection.brushes);
+    const { summary, mark } = this.aimed;
+    summary.aim(mark.filters, this.context.selection.brushes);
     this.invalidate();
   }
 
@@ -130,8 +137,8 @@ export class Infobox {
     this.hints.hidden = this.aimed !== undefined;
     this.details.hidden = this.aimed === undefined;
     if (!this.aimed) return;
-    const { probe, mark } = this.aimed;
-    const { measure } = probe;
+    const { summary, mark } = this.aimed;
+    const { measure } = summary;
     const places = [...mark.filters].flatMap(([name, ranges]) => {
       const dimension = cube.dimension(name);
       return [html("span", "", dimension.title), " ", brushLabel(dimension, ranges), " "];
@@ -142,12 +149,12 @@ export class Infobox {
     setText(this.about, measure ? `${measure.title}, ${among}` : `Among ${among}`);
     this.smoothing.hidden = !measure;
     for (const [kind, figure] of this.figures) {
-      const finding = probe.figure(kind);
-      figure.parentElement?.toggleAttribute("hidden", !finding);
-      setText(figure, finding ? figureText(kind, finding) : "");
-      setData(figure, "state", finding?.state ?? "");
+      const answer = summary.figure(kind);
+      figure.parentElement?.toggleAttribute("hidden", !answer);
+      setText(figure, answer ? figureText(kind, answer) : "");
+      setData(figure, "state", answer?.state ?? "");
     }
-    const distribution = probe.distribution?.();
+    const distribution = summary.distribution?.();
     const { state = "", cells } = distribution ?? {};
     const rows = cells?.map((cell) => cell?.rows ?? 0);
     // They are in the count, but not in the sum or the mean.

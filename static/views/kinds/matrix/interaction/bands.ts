@@ -99,7 +99,7 @@ export class Bands {
     return (target && this.values.get(target)) ?? undefined;
   }
 
-  settle(geometry: Geometry): void {
+  layOut(geometry: Geometry): void {
     this.geometry = geometry;
     for (const layer of this.layers.values()) layer.drawn = "";
     for (const [kind, filters] of this.lit) this.show(kind, filters);

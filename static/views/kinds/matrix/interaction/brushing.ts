@@ -1,31 +1,17 @@
 /** Hovering, clicking, double-clicking and dragging, for all of a matrix's charts at once. */
 
-import {
-  contains,
-  type Filters,
-  type Ranges,
-  sameRanges,
-  slotsOf,
-  toggle,
-  union,
-} from "../../../../data/model/ranges";
+import { contains, type Filters, slotsOf } from "../../../../data/model/ranges";
 import type { Brushes } from "../../../../selection/selection";
 import type { Context } from "../../../core/view";
 import { pointIn, pointOf, within } from "../../../dom/coordinates";
-import type { PlotLayout, Point } from "../../../geometry/plot-layout";
+import type { Point } from "../../../geometry/plot-layout";
 import { hasEdges } from "../../../geometry/reordered-axis";
-import {
-  cursorFor,
-  dragTo,
-  type Hold,
-  type Own,
-  takeHold,
-} from "../../../interaction/brush-geometry";
+import { BrushDrag, pick } from "../../../interaction/brush-geometry";
 import { isAdding, toleranceOf } from "../../../interaction/pointers";
 import { attachPresses, type Press } from "../../../interaction/presses";
 import { type Drill, isDrill } from "../drill";
 import type { Scroller } from "../layout/scroller";
-import { bandOwner, type Mark, markOn, type Surface } from "./surface";
+import { bandOwner, type Mark, markOn } from "./surface";
 
 export interface Target {
   id: string;
@@ -35,20 +21,12 @@ export interface Target {
   point(mark?: Mark, at?: Point): void;
 }
 
-interface Drag {
-  surface: Surface;
-  layout: PlotLayout;
-  origin: DOMRect;
-  holds: Hold[];
-  own: Own;
-}
-
 interface Tap {
   start: Point;
   mark: Mark;
   before: Brushes;
   adding: boolean;
-  drag?: Drag;
+  drag?: BrushDrag;
 }
 
 /** Whether a drag there makes a range, rather than picking values. */
@@ -74,19 +52,11 @@ export function attachBrushing(target: Target, context: Context, signal: AbortSi
     return surface && markOn(surface, pointIn(surface.element, event));
   }
 
-  function dragFrom(mark: Mark, event: PointerEvent, adding: boolean): Drag | undefined {
+  function dragFrom(mark: Mark, event: PointerEvent, adding = false): BrushDrag | undefined {
     if (!mark.on) return undefined;
-    const { surface, layout } = mark.on;
-    const origin = surface.element.getBoundingClientRect();
-    const own = selection.own(surface.brushFocus);
-    const at = within(origin, pointOf(event));
-    const holds = takeHold(
-      layout,
-      adding || !isRanged(mark) ? [] : own,
-      at,
-      toleranceOf(event).reach,
-    );
-    return { surface, layout, origin, holds, own };
+    const { surface, layout, at } = mark.on;
+    const options = { ...toleranceOf(event), adding, draws: !isRanged(mark) };
+    return new BrushDrag(layout, selection.own(surface.brushFocus), at, options);
   }
 
   function press(event: PointerEvent): Press | undefined {
@@ -96,16 +66,25 @@ export function attachBrushing(target: Target, context: Context, signal: AbortSi
     const adding = isAdding(event);
     const drag = dragFrom(mark, event, adding);
     const own = { start: pointOf(event), mark, before: selection.brushes, adding, drag };
+    // It waits for the click, which alone can tell the second of two from a first.
+    const tap = () => {
+      tapped = own;
+    };
+    if (!mark.on || !drag) return { tap };
+    const { surface } = mark.on;
+    const origin = surface.element.getBoundingClientRect();
     return {
-      // It waits for the click, which alone can tell the second of two from a first.
-      tap() {
-        tapped = own;
+      tap,
+      drag(at) {
+        const ranges = drag.to(within(origin, at));
+        surface.preview?.(ranges);
+        pending = () => selection.brush(surface.brushFocus, ranges);
+        catchUp();
       },
-      drag: drag && ((at) => move(drag, adding, at)),
       drop(undone) {
         if (!undone) return commit();
         pending = undefined;
-        drag?.surface.preview?.(drag.own);
+        surface.preview?.(drag.own);
       },
     };
   }
@@ -113,15 +92,7 @@ export function attachBrushing(target: Target, context: Context, signal: AbortSi
   function hover(event: PointerEvent): void {
     const mark = markAt(event);
     target.point(mark, pointOf(event));
-    const drag = mark && dragFrom(mark, event, false);
-    if (drag) drag.surface.element.style.cursor = cursorFor(drag.layout, drag.holds);
-  }
-
-  function move({ surface, layout, origin, holds, own }: Drag, adding: boolean, at: Point): void {
-    const ranges = dragTo(layout, holds, own, adding ? own : [], within(origin, at));
-    surface.preview?.(ranges);
-    pending = () => selection.brush(surface.brushFocus, ranges);
-    catchUp();
+    if (mark?.on) mark.on.surface.element.style.cursor = dragFrom(mark, event)?.cursor ?? "";
   }
 
   /** Each move asks every chart's tile anew, so the next waits until the stored ones are folded. */
@@ -141,20 +112,11 @@ export function attachBrushing(target: Target, context: Context, signal: AbortSi
       const brush = selection.brushes.get(name);
       return isDrill(brush?.owner) || brush?.level ? undefined : brush?.ranges;
     });
-    const wanted = [...mark.filters.values()];
-    const ranged = drag && isRanged(mark) && drag.own.some(Boolean);
-    if (wanted.every((ranges, i) => sameRanges(ranges, current[i]))) selection.remove(dimensions);
-    else if (ranged && !adding) {
-      if (drag.holds[0].kind === "draw") selection.remove(dimensions);
-    } else if (mark.holds()) {
-      const joined = (ranges: Ranges, i: number) =>
-        wanted.length === 1 && slotsOf(ranges).length === 1
-          ? toggle(current[i] ?? [], ranges[0][0])
-          : union([...ranges, ...(current[i] ?? [])]);
-      const next = adding ? wanted.map(joined) : wanted;
-      if (next[0].length === 0) selection.remove(dimensions);
-      else selection.brush({ owner: mark.owner, dimensions }, next);
-    }
+    const next = pick(current, [...mark.filters.values()], adding);
+    // A plain click keeps a range that it is in, and clears another.
+    const ranged = !adding && isRanged(mark) && drag?.own.some(Boolean);
+    if (next.length === 0 || (ranged && drag?.draws)) selection.remove(dimensions);
+    else if (!ranged && mark.holds()) selection.brush({ owner: mark.owner, dimensions }, next);
   }
 
   /** Inside a range that was brushed here, the drill-down is to that range. */

@@ -1,7 +1,6 @@
 import type { Dimension } from "../../../../data/model/dimension";
 import type { Context } from "../../../core/view";
-import { boxOfSlots } from "../../../geometry/places";
-import type { Point } from "../../../geometry/plot-layout";
+import { boxOfSlots, type Point } from "../../../geometry/plot-layout";
 import { brushLabel, zonedTitle } from "../../../guides/labels";
 import { Cell } from "../cells/cell";
 import type { Infobox } from "../infobox/infobox";

@@ -1,7 +1,6 @@
 /** The keyboard in a matrix, which is one tab stop: arrows lead from one chart to the next. */
 
 import { least } from "d3-array";
-import type { Ranges } from "../../../../data/model/ranges";
 import type { Context } from "../../../core/view";
 import { pointInWindow } from "../../../dom/coordinates";
 import type { Point } from "../../../geometry/plot-layout";
@@ -35,17 +34,15 @@ export function attachKeys(
   context: Context,
   signal: AbortSignal,
 ): void {
-  const { selection } = context;
   const { element, plot, brushFocus } = cell;
   const point = (at?: Point) =>
     hover.point(at && markOn(cell, at), at && pointInWindow(element, at));
-  const set = (ranges: Ranges[]) => selection.brush(brushFocus, ranges);
   const target = {
     surface: element,
     plot,
     name: `${element.ariaLabel}. Arrow keys move the cursor, and with Control go to the next chart.`,
     layout: () => cell.layout,
-    brush: { own: () => selection.own(brushFocus), set },
+    focus: brushFocus,
     point,
     leave: (heading: Heading) => neighbour(cell, cells(), heading)?.element.focus(),
   };

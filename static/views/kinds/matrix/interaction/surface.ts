@@ -1,4 +1,4 @@
-import type { Filters, Ranges } from "../../../../data/model/ranges";
+import { type Filters, justSlot, type Ranges } from "../../../../data/model/ranges";
 import type { Focus } from "../../../../selection/selection";
 import { type PlotLayout, type Point, slotsAt } from "../../../geometry/plot-layout";
 
@@ -21,7 +21,7 @@ export interface Mark {
   /** Whether a drill-down to it would leave rows. */
   holds(): boolean;
   /** Absent on a band. */
-  on?: { surface: Surface; layout: PlotLayout; slots: number[] };
+  on?: { surface: Surface; layout: PlotLayout; at: Point; slots: number[] };
 }
 
 /** The mark at a point of a surface. */
@@ -30,10 +30,8 @@ export function markOn(surface: Surface, at: Point): Mark | undefined {
   const { owner, dimensions } = surface.brushFocus;
   if (!layout) return undefined;
   const slots = slotsAt(layout, at);
-  const filters = new Map<string, Ranges>(
-    slots.map((slot, i) => [dimensions[i], [[slot, slot + 1]]]),
-  );
-  return { owner, filters, holds: () => surface.holds(slots), on: { surface, layout, slots } };
+  const filters = new Map(slots.map((slot, i) => [dimensions[i], justSlot(slot)]));
+  return { owner, filters, holds: () => surface.holds(slots), on: { surface, layout, at, slots } };
 }
 
 /** The owner of a brush made on a field's band or ticks, which filters every chart. */

@@ -29,12 +29,12 @@ export interface Room {
   ratio: number;
 }
 
-interface Wish {
+interface PreferredSize {
   least: number;
   ideal: number;
 }
 
-function widthWish(track: Track): Wish {
+function preferredWidth(track: Track): PreferredSize {
   const title = Math.min(widthOf(track.dimension.title) * 1.2, 180);
   if (!track.categorical) return { least: 80, ideal: Math.max(130, title) };
   const { bins } = track.shown;
@@ -43,14 +43,14 @@ function widthWish(track: Track): Wish {
   return { least: clamp(bins * 5, 64, 160), ideal };
 }
 
-function heightWish({ categorical, shown: { bins } }: Track): Wish {
+function preferredHeight({ categorical, shown: { bins } }: Track): PreferredSize {
   if (!categorical) return { least: 48, ideal: 125 };
   return { least: clamp(bins * 3.5, 36, 84), ideal: clamp(bins * LINE, 48, 200) };
 }
 
 /** Sizes in proportion to the ideal ones that fill the room, or overflow it at their least. */
-function share(wishes: Wish[], room: number): number[] {
-  const sizes = (k: number) => wishes.map((w) => Math.floor(Math.max(w.least, w.ideal * k)));
+function share(preferred: PreferredSize[], room: number): number[] {
+  const sizes = (k: number) => preferred.map((w) => Math.floor(Math.max(w.least, w.ideal * k)));
   let [low, high] = [0, MOST_STRETCH];
   while (high - low > 1e-3) {
     const middle = (low + high) / 2;
@@ -70,19 +70,19 @@ export function measure(
   const gap = Math.max(xs.length, ys.length) > 10 ? 6 : 10;
   const beside = roomBeside(ys, room.width);
   const width = room.width - beside - MARGIN.right - MARGIN.scrollbar - gap * (xs.length - 1);
-  const widths = share(xs.map(widthWish), width);
+  const widths = share(xs.map(preferredWidth), width);
   const across = roomAcross(xs, widths);
   const height = room.height - across - MARGIN.end - MARGIN.scrollbar - gap * (ys.length - 1);
-  const wishes = ys.map(heightWish);
+  const preferred = ys.map(preferredHeight);
   // Where there is room, a row of a few values is tall enough to name them all.
-  const legible = wishes.map((wish, index) => {
+  const legible = preferred.map((size, index) => {
     const { bins } = ys[index].shown;
     return ys[index].categorical && bins <= FEW
-      ? { ...wish, least: Math.max(wish.least, Math.ceil(bins * LINE)) }
-      : wish;
+      ? { ...size, least: Math.max(size.least, Math.ceil(bins * LINE)) }
+      : size;
   });
   const heights = share(
-    sum(legible, ({ least }) => least) * 1.2 <= height ? legible : wishes,
+    sum(legible, ({ least }) => least) * 1.2 <= height ? legible : preferred,
     height,
   );
   const strips = (tracks: Track[], sizes: number[], from: number, up: (track: Track) => boolean) =>

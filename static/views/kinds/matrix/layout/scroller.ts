@@ -48,7 +48,7 @@ export class Scroller {
     return element ? this.surfaces.get(element) : undefined;
   }
 
-  settle(geometry: Geometry, cells: readonly Cell[], page: number): void {
+  layOut(geometry: Geometry, cells: readonly Cell[], page: number): void {
     const { columns, rows, width, height, beside, across, layout } = geometry;
     const { style, classList } = this.content;
     const above = layout === "reversed";
@@ -59,7 +59,7 @@ export class Scroller {
     this.element.style.scrollPadding = `${above ? across : 0}px 0 ${above ? 0 : across}px ${beside}px`;
     for (const cell of cells) {
       const [row, column] = [rows.get(cell.pair.row.name), columns.get(cell.pair.column.name)];
-      if (row && column) cell.settle(row, column);
+      if (row && column) cell.layOut(row, column);
     }
     this.across.replaceChildren(
       ...[...columns.values()].map((strip) => {
@@ -68,8 +68,8 @@ export class Scroller {
         return ruler;
       }),
     );
-    this.settleRows(geometry, cells, page);
-    this.bands.settle(geometry);
+    this.layOutRows(geometry, cells, page);
+    this.bands.layOut(geometry);
   }
 
   /** Sticky labels know only the scroller's edges, which may lie outside the window. */
@@ -115,7 +115,7 @@ export class Scroller {
     );
   }
 
-  private settleRows(
+  private layOutRows(
     { rows, columns, beside, width }: Geometry,
     cells: readonly Cell[],
     page: number,

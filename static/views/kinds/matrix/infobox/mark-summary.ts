@@ -15,7 +15,7 @@ import { ChartModel } from "../../../model/chart-model";
 
 const OWNER = "mark";
 
-export interface Finding {
+export interface Answer {
   state: FeedState;
   /** One for each slot of the feed's axis, or just one. Absent until there is an answer. */
   cells?: (Cell | undefined)[];
@@ -25,11 +25,11 @@ export interface Finding {
  * Some aggregates of a measure, and its histogram, for the marks of one chart. The marks'
  * dimensions are left free, so that moving from one mark to the next needs no request.
  */
-export class Probe {
+export class MarkSummary {
   private readonly selection = new Selection(() => true);
   private readonly feeds: Feed[] = [];
-  private readonly figures = new Map<AggregateKind, () => Finding>();
-  readonly distribution?: () => Finding;
+  private readonly figures = new Map<AggregateKind, () => Answer>();
+  readonly distribution?: () => Answer;
 
   constructor(
     dimensions: readonly string[],
@@ -46,7 +46,7 @@ export class Probe {
       const model = new ChartModel(aggregate, readings, context, signal);
       feed.changed.listen(changed, signal);
       this.feeds.push(feed);
-      return (): Finding => {
+      return (): Answer => {
         const { state } = feed;
         const rolled = state === "updating" ? undefined : model.roll()?.totals;
         return {
@@ -73,7 +73,7 @@ export class Probe {
     for (const feed of this.feeds) feed.wake(true);
   }
 
-  figure(kind: AggregateKind): Finding | undefined {
+  figure(kind: AggregateKind): Answer | undefined {
     return this.figures.get(kind)?.();
   }
 }

@@ -107,6 +107,7 @@ export class Legend {
     const { ramp, extent, bulk, floating = false } = scale;
     const { from, to, exponent } = this.state.get();
     setData(this.element, "floating", String(floating && !this.state.fixed));
+    if (floating && this.shown) return;
     const shown = JSON.stringify([ramp, extent, bulk, from, to, exponent, theme.paper]);
     if (shown === this.shown) return;
     this.shown = shown;

@@ -37,6 +37,8 @@ def resolved(spec: Spec, source: Source, data: Any) -> tuple[Source, Any]:
 
 @dataclass
 class Reading(Fold[Read, Split]):
+    """The job that copies a layer's columns from its splits into tablets."""
+
     columns: Sequence[str]
     store: Store
     counter: Counter

@@ -204,6 +204,8 @@ def test_data_in_memory(session, tmp_path, caplog):
         ({"sql": "SELECT nope FROM range(3)"}, r"source\.sql: .*nope"),
         ({"sql": "DROP VIEW precious"}, "must be one SELECT statement"),
         ({"sql": "SELECT 1 km, 2 fare, 'a' citty"}, 'no column "city".*Did you mean "citty"'),
+        ({"sql": "SELECT 1 km, 2 fare, 'a' city, 'b' city"}, "more than one column"),
+        ({"sql": "SELECT 1 km, 2 fare, make_interval(1) city"}, "interval, which Arrow cannot"),
         ({"sql": "SELECT current_date km, 2 fare, 'a' city"}, "not numbers"),
         ({"sql": "SELECT 1 km, 2 fare, 'a' city FROM range(0)"}, "has no rows"),
         ({"sql": "SELECT 1 km, 2 fare, 1 / id city FROM range(1)"}, "DIVIDE_BY_ZERO"),

@@ -1,7 +1,6 @@
 """JSON files as tables. Nested objects give columns with names like `a.b`."""
 
 from collections.abc import Generator, Iterable, Sequence, Set
-from dataclasses import dataclass
 from typing import Any
 
 import pyarrow as pa
@@ -10,7 +9,7 @@ import pyarrow.json
 from ....specs.source import Source
 from ..files.decoding import TextFile, count_lines
 from ..values.arrays import from_cells, pc
-from .json_scanner import JsonBlock, JsonScanner, scanner_for
+from .json_scanner import JsonBlock, scanner_for
 from .readers import Batch, Reader, leaf
 
 Path = tuple[str, ...]
@@ -42,12 +41,19 @@ class JsonReader(Reader):
         if not self._complete and (columns is None or not columns <= self.types.keys()):
             self._learn(None, columns)
 
-    def fragments(self) -> list["JsonRecords"]:
-        paths: dict[str, list[Path]] = {}
+    def batches(self, columns: Sequence[str], labels: Set[str]) -> Generator[Batch]:
+        spellings: dict[str, list[Path]] = {}
         for path in self._seen:
-            paths.setdefault(".".join(path), []).append(path)
-        kinds = {path: _PLAIN.get(frozenset(seen)) for path, seen in self._seen.items()}
-        return [JsonRecords(self._scanner, paths, kinds)]
+            spellings.setdefault(".".join(path), []).append(path)
+        paths = [spellings[name] for name in columns]
+        # The one type that each column had in the first rows, or else text.
+        kinds = {p: _PLAIN.get(frozenset(self._seen[p]), pa.string()) for p, *_ in paths}
+        schema = pa.schema(_fields(kinds)) if all(len(each) == 1 for each in paths) else None
+        for block in self._scanner.blocks():
+            arrays = _regular(block, schema, [each[0] for each in paths]) if schema else None
+            if arrays is None:
+                arrays = [from_cells(_cells(block.records(), each)) for each in paths]
+            yield from Batch(len(arrays[0]), arrays, block.locate, dict(block.remarks)).bounded()
 
     def _learn(self, rows: int | None, columns: Set[str] | None = None) -> None:
         for block in self._scanner.blocks():
@@ -67,30 +73,6 @@ class JsonReader(Reader):
                 self._visit(value, path)
             elif path in self._seen or len(self._seen) < _MOST_COLUMNS:
                 self._seen.setdefault(path, set()).update(() if value is None else [type(value)])
-
-
-@dataclass(frozen=True)
-class JsonRecords:
-    scanner: JsonScanner
-    paths: dict[str, list[Path]]
-    kinds: dict[Path, pa.DataType | None]
-    """The one type that each column had in the first rows, if it had only one."""
-    rows = None
-
-    def batches(self, columns: Sequence[str], labels: Set[str]) -> Generator[Batch]:
-        paths = [self.paths[name] for name in columns]
-        schema = self._schema(paths)
-        for block in self.scanner.blocks():
-            arrays = _regular(block, schema, [each[0] for each in paths]) if schema else None
-            if arrays is None:
-                records = block.records()
-                arrays = [from_cells(_cells(records, each)) for each in paths]
-            yield from Batch(len(arrays[0]), arrays, block.locate, dict(block.remarks)).bounded()
-
-    def _schema(self, paths: list[list[Path]]) -> pa.Schema | None:
-        if any(len(each) > 1 for each in paths):
-            return None
-        return pa.schema(_fields({each[0]: self.kinds[each[0]] or pa.string() for each in paths}))
 
 
 def _fields(kinds: dict[Path, pa.DataType]) -> list[pa.Field]:

@@ -20,7 +20,7 @@ _LONGEST_TOKEN = 16
 
 @dataclass
 class JsonBlock:
-    """Some consecutive records. Those of JSON Lines stay bytes until someone needs objects."""
+    """Consecutive records. Those of JSON Lines stay bytes until someone needs objects."""
 
     text: TextFile
     line: int
@@ -110,6 +110,8 @@ def scanner_for(text: TextFile) -> "JsonScanner":
 
 @dataclass(frozen=True)
 class JsonScanner:
+    """Cuts a JSON file into blocks of whole records."""
+
     text: TextFile
     layout: Literal["lines", "values", "array"]
     """One record on each line; records one after another; or an array of records."""

@@ -25,7 +25,7 @@ def _open(data: Any, **options: Any) -> pq.ParquetFile:
     )
 
 
-def _unwrapped(times: pa.Array) -> pa.Array:
+def _without_overflow(times: pa.Array) -> pa.Array:
     """Spark's INT96 overflows after the year 287,000, into a day that Arrow takes as unsigned.
 
     No valid INT96 is before the first Julian day, so those are the ones to put back.
@@ -92,7 +92,7 @@ class RowGroups:
                 ):
                     arrays = [leaf(batch, path) for path in paths]
                     arrays = [
-                        _unwrapped(a) if c in int96 else a
+                        _without_overflow(a) if c in int96 else a
                         for a, c in zip(arrays, columns, strict=True)
                     ]
                     yield Batch(batch.num_rows, arrays, rows_from(self.start + done))

@@ -60,8 +60,13 @@ class Reader:
     loose = False
     """Whether each value has a type of its own, as in JSON."""
     delimiter: str | None = None
+    rows = None
 
     def fragments(self) -> Sequence[Fragment]:
+        """A format that cannot be divided implements `batches` instead, and is its own fragment."""
+        return [self]
+
+    def batches(self, columns: Sequence[str], labels: Set[str]) -> Generator[Batch]:
         raise NotImplementedError
 
     def describe(self, name: str, schema: pa.Schema) -> None:

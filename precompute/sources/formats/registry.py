@@ -30,22 +30,16 @@ class FileFormat:
     """Takes a `TextFile` if the format is text, and otherwise a `File`."""
     magic: bytes | None = None
     """A pattern for its first bytes; in text, those after any spaces."""
-    suffixes: tuple[str, ...] = ()
+    suffixes: str = ""
     text: bool = False
 
 
 FORMATS: dict[Format, FileFormat] = {
-    "parquet": FileFormat("Parquet", ParquetReader, rb"PAR1\x15", (".parquet", ".parq", ".pq")),
-    "arrow": FileFormat(
-        "Arrow", open_arrow, rb"ARROW1\0|\xff{4}", (".arrow", ".arrows", ".feather", ".ipc")
-    ),
+    "parquet": FileFormat("Parquet", ParquetReader, rb"PAR1\x15", ".parquet .parq .pq"),
+    "arrow": FileFormat("Arrow", open_arrow, rb"ARROW1\0|\xff{4}", ".arrow .arrows .feather .ipc"),
     "csv": FileFormat("CSV", CsvReader, text=True),
     "json": FileFormat(
-        "JSON",
-        JsonReader,
-        rb'\{\s*["}]|\[\s*[{\]]',
-        (".json", ".jsonl", ".ndjson", ".geojson"),
-        True,
+        "JSON", JsonReader, rb'\{\s*["}]|\[\s*[{\]]', ".json .jsonl .ndjson .geojson", text=True
     ),
     "excel": FileFormat("an Excel workbook", WorkbookReader, rb"\xd0\xcf\x11\xe0|PK\x03\x04"),
 }
@@ -65,10 +59,9 @@ def open_file(file: File, source: Source) -> list[Reader]:
         return open_file(replace(file, codec=codec), source)
 
     # The last suffix, and the one before it if the last stands for compression.
-    suffixes = PurePosixPath((file.member or file.path).lower()).suffixes[::-1][
-        : 1 + bool(file.codec)
-    ]
-    named = (each for suffix in suffixes for each in FORMATS.values() if suffix in each.suffixes)
+    suffixes = PurePosixPath((file.member or file.path).lower()).suffixes[::-1]
+    suffixes = suffixes[: 2 if file.codec else 1]
+    named = (each for end in suffixes for each in FORMATS.values() if end in each.suffixes.split())
     given = source.format and FORMATS[source.format]
     format = given or _marked(start, text=False) or next(named, FORMATS["csv"])
     if not start:

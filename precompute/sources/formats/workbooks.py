@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Generator, Iterable, Sequence, Set
-from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
@@ -24,7 +23,7 @@ class WorkbookReader(Reader):
     loose = untyped = True
 
     def __init__(self, file: File, source: Source) -> None:
-        self.name = file.name
+        self.name, self._file, self._source = file.name, file, source
         errors = _inspect(file)
         sheet, names = _load(file, source.sheet)
         skip, (top, left) = source.skip or 0, sheet.start or (0, 0)
@@ -38,32 +37,19 @@ class WorkbookReader(Reader):
         if len(names) > 1 and source.sheet is None:
             chosen = f"has {len(names)} sheets, and {quote(sheet.name)} is read (see source.sheet)"
             self.notes = [chosen, *self.notes]
-        self._sheet = Sheet(file, sheet.name, tuple(layout.names), skip + layout.start, source)
-
-    def fragments(self) -> list["Sheet"]:
-        return [self._sheet]
-
-
-@dataclass(frozen=True)
-class Sheet:
-    file: File
-    name: str
-    columns: tuple[str, ...]
-    skip: int
-    source: Source
-    rows = None
+        self._sheet, self._skip = sheet.name, skip + layout.start
 
     def batches(self, columns: Sequence[str], labels: Set[str]) -> Generator[Batch]:
-        sheet, _ = _load(self.file, self.name)
+        sheet, _ = _load(self._file, self._sheet)
         if sheet.start is None:
             return
-        indices = [self.columns.index(name) for name in columns]
-        numbered = islice(enumerate(sheet.iter_rows(), 1), self.skip, None)
+        indices = [list(self.types).index(name) for name in columns]
+        numbered = islice(enumerate(sheet.iter_rows(), 1), self._skip, None)
         while block := list(islice(numbered, _ROWS)):
             kept = [
                 (number, row)
                 for number, row in block
-                if self.source.keep_blank_rows or any(str(cell).strip() for cell in row)
+                if self._source.keep_blank_rows or any(str(cell).strip() for cell in row)
             ]
             remarks = +Counter({BLANK_ROWS: len(block) - len(kept)})
             if kept and kept[-1][0] > sheet.end[0] and TOTALS_ROW.fullmatch(str(kept[-1][1][0])):
@@ -74,7 +60,7 @@ class Sheet:
     def _cell(self, row: list[Any], index: int) -> Any:
         cell = row[index] if index < len(row) else ""
         if isinstance(cell, str):
-            return (cell.strip() if self.source.trim else cell) or None
+            return (cell.strip() if self._source.trim else cell) or None
         return cell
 
 

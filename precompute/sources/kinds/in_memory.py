@@ -25,7 +25,7 @@ def open_in_memory(data: Any, context: OpenContext) -> Table:
         way = " Call collect() on it first." if hasattr(data, "collect") else ""
         raise InputError(
             f"data: cannot read a {type(data).__name__}. Pass a path, an Arrow table or stream, "
-            f"or a pandas or Polars frame.{way}"
+            f"or a pandas or Polars dataframe.{way}"
         )
 
     def open_part() -> list[Reader]:

@@ -18,6 +18,8 @@ class Location:
 
 @dataclass(frozen=True)
 class CatalogTable:
+    """A table in Spark's catalog."""
+
     name: str
 
 

@@ -31,7 +31,7 @@ def open_spark_dataframe(dataframe: Any, context: OpenContext) -> Table:
             "Use a classic session, or write the rows to Parquet and build from that."
         )
     if is_dataframe(dataframe, "pyspark.pandas"):
-        raise InputError("data: this is a pandas-on-Spark frame. Call to_spark() on it first.")
+        raise InputError("data: this is a pandas-on-Spark dataframe. Call to_spark() on it first.")
     from .spark_table import SparkTable
 
     return SparkTable("the DataFrame", dataframe, context)

@@ -16,9 +16,9 @@ from pyspark.sql.types import DataType, StructType
 
 from ....aggregate.engines.spark.engine import Partitions
 from ....aggregate.engines.spark.failures import cause
-from ....specs.errors import InputError, quote, suggest
+from ....specs.errors import InputError, quote
 from ..formats.arrow import RecordBatches
-from ..tables.columns import folded
+from ..formats.readers import Reader, leaves
 from ..tables.splits import Binding, SourcePart, Split
 from ..tables.table import Table
 from ..values.conversion import check_type
@@ -29,20 +29,19 @@ from .origins import OpenContext
 _ZONE: dict[str, Any] = (
     {"timezone": "UTC"} if "timezone" in inspect.signature(to_arrow_type).parameters else {}
 )
-_ALL_ROWS = SourcePart("data", None)
 
 
 class SparkTable(Table):
     def __init__(
-        self, name: str, dataframe: DataFrame, context: OpenContext, part: SourcePart = _ALL_ROWS
+        self, name: str, dataframe: DataFrame, context: OpenContext, fingerprint: str | None = None
     ) -> None:
         if dataframe.isStreaming:
             raise InputError(f"{name} is a stream, which has no end. Pass a batch DataFrame.")
+        self.dataframe, self._schema = dataframe, pa.schema(_arrow_type(dataframe.schema))
+        header = Reader()
+        header.name, header.types = name, {n: kind for n, (_, kind) in leaves(self._schema).items()}
+        part = SourcePart("sql" if context.source.sql else "data", fingerprint, lambda: [header])
         super().__init__(name, [part], context.source, context.strict)
-        self.dataframe, self._leaves = dataframe, _leaves(dataframe.schema)
-
-    def columns(self, *, thorough: bool = False) -> list[str]:
-        return list(self._leaves)
 
     def splits(
         self,
@@ -52,20 +51,30 @@ class SparkTable(Table):
     ) -> list[Split]:
         if not parts:
             return []
-        names = {field: self._checked(field) for field in fields}
-        aliases = {name: f"c{i}" for i, name in enumerate(dict.fromkeys(names.values()))}
-        selected = self.dataframe.select([self._column(n).alias(a) for n, a in aliases.items()])
+        columns = self._checked_columns(opened := self._open(parts), fields)
+        header, source = opened[0], self._source
         # Looking at its text first would compute the DataFrame once more, so only the spec counts.
-        usual = Convention(
-            self._source.decimal or ".", self._source.date_order, strict=self._strict
-        )
-        bindings = tuple(Binding(field, aliases[names[field]], None, usual) for field in fields)
+        usual = Convention(source.decimal or ".", source.date_order, strict=self._strict)
+        aliases: dict[str, str] = {}
+        bindings: list[Binding] = []
+        for field in fields:
+            name = columns.find(field.column, header) or field.column
+            if isinstance(kind := header.type_of(name), pa.OpaqueType):
+                raise InputError(
+                    f"{field.place}: column {quote(name)} in {self._name} holds "
+                    f"{kind.type_name}, which Arrow cannot carry. Cast it in Spark first."
+                )
+            check_type(kind, field, self._name)
+            bindings.append(
+                Binding(field, aliases.setdefault(name, f"c{len(aliases)}"), None, usual)
+            )
+        selected = self.dataframe.select([self._column(n).alias(a) for n, a in aliases.items()])
+        item = partial(_partition, parts[0].name, self._name, tuple(bindings))
         # The engine turns it into real splits, on the executors that hold the rows.
-        whole = _AllPartitions(selected, partial(_partition, parts[0].name, self._name, bindings))
-        return [cast("Split", whole)]
+        return [cast("Split", _AllPartitions(selected, item))]
 
     def _column(self, name: str) -> Column:
-        root, *members = self._leaves[name][0]
+        root, *members = leaves(self._schema)[name][0]
         try:
             return reduce(Column.getField, members, self.dataframe[identifier(root)])
         except PySparkException:
@@ -73,24 +82,10 @@ class SparkTable(Table):
                 f"{self._name} has more than one column called {quote(name)}. Rename one."
             ) from None
 
-    def _checked(self, field: Field) -> str:
-        """The DataFrame's own name for the field's column, if its type can serve."""
-        alike = [name for name in self._leaves if folded(name) == folded(field.column)]
-        if field.column not in alike and len(alike) != 1:
-            raise self._no_column(field, suggest(field.column, self._leaves))
-        name = field.column if field.column in alike else alike[0]
-        kind = self._leaves[name][1]
-        try:
-            check_type(to_arrow_type(kind, **_ZONE), field, self._name)
-        except PySparkException:
-            raise InputError(
-                f"{field.place}: column {quote(name)} in {self._name} holds "
-                f"{kind.simpleString()}, which Arrow cannot carry. Cast it in Spark first."
-            ) from None
-        return name
-
 
 class _AllPartitions(Partitions):
+    """Stands among splits, whose rows are summed for the progress bar."""
+
     rows = None
 
 
@@ -112,16 +107,14 @@ def _in_utc(batch: pa.RecordBatch) -> pa.RecordBatch:
     return batch
 
 
-def _leaves(schema: StructType) -> dict[str, tuple[tuple[str, ...], DataType]]:
-    """Each column's path and type. A struct's members are columns with names like `a.b`."""
-    found: dict[str, tuple[tuple[str, ...], DataType]] = {}
-    for each in schema.fields:
-        if isinstance(each.dataType, StructType):
-            for name, (path, kind) in _leaves(each.dataType).items():
-                found.setdefault(f"{each.name}.{name}", ((each.name, *path), kind))
-        else:
-            found[each.name] = ((each.name,), each.dataType)
-    return found
+def _arrow_type(kind: DataType) -> pa.DataType:
+    """Opaque where Arrow cannot carry the type, which matters only if that column is wanted."""
+    if isinstance(kind, StructType):
+        return pa.struct([(each.name, _arrow_type(each.dataType)) for each in kind.fields])
+    try:
+        return to_arrow_type(kind, **_ZONE)
+    except PySparkException:
+        return pa.opaque(pa.null(), kind.simpleString(), "Spark")
 
 
 def identifier(name: str) -> str:

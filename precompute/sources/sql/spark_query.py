@@ -53,7 +53,7 @@ def query_spark(
         # Spark would run a command such as DROP TABLE at once. As a subquery it cannot parse.
         result = session.sql(f"SELECT * FROM ({sql.strip().rstrip(';')}\n)")
     # The same text may mean something else to DuckDB, so its result is not reused.
-    return SparkTable(RESULT_NAME, result, context, SourcePart("sql", known and f"spark-{known}"))
+    return SparkTable(RESULT_NAME, result, context, known and f"spark-{known}")
 
 
 def _dataframe(session: SparkSession, table: Table) -> DataFrame:

@@ -55,7 +55,7 @@ def bind(
             raw[field] = type_named(settled.get("raw", {}).get(field.column, "null"))
         try:
             # Most raw columns are words, of which there is nothing to tell.
-            locale = LocaleInference(source, settled, [] if field.role == "raw" else notes, field)
+            locale = LocaleInference(field, source, settled, [] if field.role == "raw" else notes)
             learnt = locale.infer(list(found.values()))
         except InputError:
             if field.role != "raw":

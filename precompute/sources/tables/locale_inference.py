@@ -5,6 +5,7 @@ builds included. What is still open to two readings after that is an error.
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from ....specs.errors import quote
@@ -27,23 +28,24 @@ def usual_mark(source: Source, delimiter: str | None) -> DecimalMark | None:
     return source.decimal or ("." if delimiter in (",", None) else None)
 
 
+@dataclass(frozen=True)
 class LocaleInference:
     """Infers one field's decimal mark, date order and time zone in each file."""
 
-    def __init__(
-        self, source: Source, settled: dict[str, Any], notes: list[str], field: Field
-    ) -> None:
-        self._source, self._settled, self._notes, self._field = source, settled, notes, field
+    field: Field
+    source: Source
+    settled: dict[str, Any]
+    notes: list[str]
 
     def infer(self, found: Found) -> dict[str, Sequence[Any]]:
         """For each attribute of a `Convention` that the field needs, its value in each file."""
-        field, learnt = self._field, dict[str, Sequence[Any]]()
+        field, learnt = self.field, dict[str, Sequence[Any]]()
         if field.role in ("number", "raw") or field.format in EPOCHS:
-            if not self._source.decimal:
+            if not self.source.decimal:
                 learnt["decimal"] = self._decimals(found)
         elif field.role == "time":
             learnt["zone"] = self._zones(found)
-        if field.role in ("time", "raw") and not field.format and not self._source.date_order:
+        if field.role in ("time", "raw") and not field.format and not self.source.date_order:
             learnt["date_order"] = self._date_orders(found)
         return learnt
 
@@ -51,7 +53,7 @@ class LocaleInference:
         own = [(evidence, *_own_mark(evidence, name)) for evidence, name in found]
         # A file with other delimiters comes from another program, and says nothing of this one.
         known: dict[str, list[DecimalMark]] = self._facts("decimal").setdefault(
-            self._field.column, {}
+            self.field.column, {}
         )
         for evidence, mark, _ in own:
             if mark:
@@ -64,11 +66,11 @@ class LocaleInference:
             if mark or len(others) == 1:
                 mark = mark or others[0]
             elif doubt is None:
-                mark = usual_mark(self._source, delimiter)
+                mark = usual_mark(self.source, delimiter)
             elif not others and (delimiter == "," or ("." in doubt and delimiter != ";")):
                 mark = "."
             else:
-                raise ambiguous_number(doubt).at(evidence.file.reader.name, self._field.column)
+                raise ambiguous_number(doubt).at(evidence.file.reader.name, self.field.column)
             if mark == ",":
                 self._note("has decimal commas (source.decimal overrides this)")
             elif doubt and "," in doubt:
@@ -77,7 +79,7 @@ class LocaleInference:
         return marks
 
     def _date_orders(self, found: Found) -> list[DateOrder | None]:
-        known: list[DateOrder] = self._facts("date_order").setdefault(self._field.column, [])
+        known: list[DateOrder] = self._facts("date_order").setdefault(self.field.column, [])
 
         def learn(order: DateOrder | None) -> DateOrder | None:
             known[:] = sorted({*known, order}) if order else known
@@ -97,16 +99,15 @@ class LocaleInference:
         for i, evidence, _ in unsure():
             orders[i] = learn(evidence.neighbours(order_votes, time_patterns.UNORDERED))
         for i, evidence, _ in unsure():
-            raise ambiguous_date(votes[i].doubt or "").at(
-                evidence.file.reader.name, self._field.column
-            )
+            doubt = ambiguous_date(votes[i].doubt or "")
+            raise doubt.at(evidence.file.reader.name, self.field.column)
         if known and found:
             said = " in some files and ".join(_ORDERS[order] for order in known)
             self._note(f"has dates with the {said} (source.date_order overrides this)")
         return [order or (known[0] if len(known) == 1 else None) for order in orders]
 
     def _zones(self, found: Found) -> list[str | None]:
-        column, format = self._field.column, self._field.format
+        column, format = self.field.column, self.field.format
         heads = [offsets_in(evidence.heads[name], format) for evidence, name in found]
         zoned = [each for each, head in zip(found, heads, strict=True) if head - {None}]
         offsets = set[int | None](self._facts("offsets").get(column, ())).union(*heads)
@@ -124,10 +125,10 @@ class LocaleInference:
         return [zone if head - {None} else None for head in heads]
 
     def _facts(self, kind: str) -> dict[str, Any]:
-        return self._settled.setdefault(kind, {})
+        return self.settled.setdefault(kind, {})
 
     def _note(self, what: str) -> None:
-        self._notes.append(f"column {quote(self._field.column)} {what}")
+        self.notes.append(f"column {quote(self.field.column)} {what}")
 
 
 def _own_mark(evidence: Evidence, name: str) -> tuple[DecimalMark | None, str | None]:

@@ -142,7 +142,7 @@ class Table:
         self._check_not_empty(columns)
         for field in fields:
             if field.column not in columns:
-                raise self._no_column(field, self._hint(field, columns))
+                raise self._no_column(field, columns)
             lacking = [f.reader.name for f in files if columns.find(field.column, f) is None]
             if lacking:
                 gap = (
@@ -158,9 +158,9 @@ class Table:
         if not columns.names:
             raise InputError(f"{self._name}: there are no rows or columns. Check that it is whole.")
 
-    def _hint(self, field: Field, columns: Columns) -> str:
+    def _no_column(self, field: Field, columns: Columns) -> InputError:
         hint = suggest(field.column, columns.names)
-        if not hint.startswith("Did"):
+        if not hint.startswith("Did") and self.dataframe is None:
             # The cause may be a wrong guess at the layout.
             guesses = [note for note in self.notes if "title" in note or "sheets" in note]
             hint += "".join(f" Note that {note}." for note in guesses[:2])
@@ -168,27 +168,22 @@ class Table:
                 hint += " If there is no header, name the columns in source.columns."
             elif len(columns.names) == 1:
                 hint += " If that is a title or several columns, set source.skip or delimiter."
-        return hint
-
-    def _no_column(self, field: Field, hint: str) -> InputError:
         return InputError(f"{field.place}: no column {quote(field.column)} in {self._name}. {hint}")
 
     def _check_related(
         self, files: list[OpenedFile], fields: Sequence[Field], columns: Columns
     ) -> None:
         """A file of some other table would add rows in which everything is missing."""
-        known: list[str] = self.settled.get("columns", [])
-        useful = [
-            any(columns.find(field.column, file) in file.reader.types for field in fields)
-            for file in files
-        ]
-        if all(useful) or not (any(useful) or known):
-            return
-        related = set(map(folded, known)) if len(files) < len(self.parts) else set[str]()
-        for file in (file for file, used in zip(files, useful, strict=True) if used):
-            related.update(map(folded, file.reader.types))
-        for file, used in zip(files, useful, strict=True):
-            if related and not used and related.isdisjoint(map(folded, file.reader.types)):
+        related = set[str](self.settled.get("columns", ()) if len(files) < len(self.parts) else ())
+        unused: list[OpenedFile] = []
+        for file in files:
+            if any(columns.find(field.column, file) in file.reader.types for field in fields):
+                related.update(file.reader.types)
+            else:
+                unused.append(file)
+        related = set(map(folded, related))
+        for file in unused:
+            if related and related.isdisjoint(map(folded, file.reader.types)):
                 raise InputError(
                     f"{file.reader.name}: it has no column in common with the other files "
                     f"(it has {some(list(map(quote, file.reader.types)))}). "

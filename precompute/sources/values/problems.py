@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ....specs.errors import InputError, quote
 from ....specs.source import Source
@@ -12,8 +12,7 @@ MOST_EXAMPLES = 3
 _DEFAULT_SHARE = 0.05
 
 
-@dataclass(frozen=True, order=True)
-class Example:
+class Example(NamedTuple):
     """An unreadable value and its place."""
 
     file: str

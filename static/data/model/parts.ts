@@ -70,23 +70,15 @@ function extreme(name: PartName, sign: 1 | -1): Part {
   };
 }
 
-/**
- * The m2 of two groups together, by Chan's formula. `gap` is the distance between their means, and
- * `within` the sum of their own m2.
- */
-export function joinM2(n: number, other: number, mean: number, gap: number, within: number) {
+/** The m2 of two groups together, by Chan's formula. `within` is the sum of their own. */
+export function joinM2(n: number, mean: number, otherN: number, otherMean: number, within: number) {
   if (n === 0) return within;
-  // Sums round, so two groups of the very same value may differ in their means.
-  if (within === 0 && Math.abs(gap) < Math.min(n + other - 2, 2 ** 20) * Math.abs(mean) * 2 ** -53)
+  const gap = otherMean - mean;
+  // Sums round, so groups of the very same value may differ in their means, by up to one
+  // rounding for each row of a tablet.
+  if (within === 0 && Math.abs(gap) < Math.min(n + otherN - 2, 2 ** 20) * Math.abs(mean) * 2 ** -53)
     return 0;
-  return within + (gap * gap * n * other) / (n + other);
-}
-
-function addGroup({ n, sum, m2 }: Planes, cell: number, size: number, total: number, own: number) {
-  const mean = sum[cell] / n[cell];
-  m2[cell] = joinM2(n[cell], size, mean, total / size - mean, m2[cell] + own);
-  n[cell] += size;
-  sum[cell] += total;
+  return within + (gap * gap * n * otherN) / (n + otherN);
 }
 
 function encodeSpread({ n, sum, m2 }: Planes, free: readonly number[]): Partial<Inputs> {
@@ -126,15 +118,24 @@ export const PARTS: Record<PartName, Part> = {
   /** The sum of squared distances from the cell's own mean. */
   m2: {
     empty: 0,
-    fold(into, values, rows, cells) {
+    fold({ n, sum, m2 }, values, rows, cells) {
       for (let i = 0; i < rows.length; i++) {
-        if (!Number.isNaN(values[rows[i]])) addGroup(into, cells[i], 1, values[rows[i]], 0);
+        const value = values[rows[i]];
+        if (Number.isNaN(value)) continue;
+        const cell = cells[i];
+        m2[cell] = joinM2(n[cell], sum[cell] / n[cell], 1, value, m2[cell]);
+        n[cell]++;
+        sum[cell] += value;
       }
     },
-    merge(into, { n, sum, m2 }, sources, cells) {
+    merge({ n, sum, m2 }, from, sources, cells) {
       for (let i = 0; i < sources.length; i++) {
-        const source = sources[i];
-        if (n[source] !== 0) addGroup(into, cells[i], n[source], sum[source], m2[source]);
+        const [cell, size, total] = [cells[i], from.n[sources[i]], from.sum[sources[i]]];
+        if (size === 0) continue;
+        const within = m2[cell] + from.m2[sources[i]];
+        m2[cell] = joinM2(n[cell], sum[cell] / n[cell], size, total / size, within);
+        n[cell] += size;
+        sum[cell] += total;
       }
     },
     updates: ["n", "sum"],

@@ -87,7 +87,7 @@ export function m2In(table: Table, cell: number, first?: Ranges, second?: Ranges
         const size = countIn(table, table.present, cell, [a, a + 1], [b, b + 1]);
         if (size === 0) continue;
         const at = 2 * indexOf(table, a, b, cell);
-        m2 = joinM2(n, size, mean, moments[at] - mean, m2 + moments[at + 1]);
+        m2 = joinM2(n, mean, size, moments[at], m2 + moments[at + 1]);
         n += size;
         mean += (moments[at] - mean) * (size / n);
       }

@@ -21,10 +21,11 @@ import type { Field } from "./field";
 
 const shaders = new Map<string, Shader>();
 
-/** A program for each aggregate, so that none pays for the loops of the others. */
-function shaderOf({ shader, counting, fewestValues }: Aggregate): Shader {
+/** A program for each aggregate and encoding, so that none pays for the loops of the others. */
+function shaderOf({ shader, counting, fewestValues }: Aggregate, table: Table): Shader {
   const constants = `#define AGGREGATE ${shader}
 const bool COUNTING = ${counting};
+const int VALUE_ENCODING = ${table.value?.encoding ?? 0}, SQUARE_ENCODING = ${table.squares?.encoding ?? 0};
 const float FEWEST_VALUES = float(${fewestValues}), Z = ${Z};
 `;
   const found = shaders.get(constants) ?? passShader(constants + parts + aggregates + source);
@@ -76,10 +77,10 @@ export function rollUp(scratch: Scratch, name: string, reading: Reading, unit: n
   const { rows, total } = table.sample ?? { rows: 1, total: 1 };
   const spreadUnit = table.moments?.exponent ?? 0;
   const texture = (words?: Words) => (words ? device.plane(words) : device.blank);
-  const format = (words?: Words) => [words?.encoding ?? 0, words?.width ?? 0, words?.exponent ?? 0];
+  const size = (words?: Words) => [words?.width ?? 0, words?.exponent ?? 0];
   const shape = [table.shape[2], table.shape[3]] as const;
   const target = scratch.run(name, {
-    shader: shaderOf(aggregate),
+    shader: shaderOf(aggregate, table),
     size: sizeFor(shape[0] * shape[1]),
     formats: Array(3).fill(device.gl.RGBA32UI),
     inputs: [reading, unit],
@@ -87,18 +88,19 @@ export function rollUp(scratch: Scratch, name: string, reading: Reading, unit: n
       ...brushUniforms(reading),
       shape: table.shape,
       counts: texture(table.count),
-      countFormat: format(table.count),
+      countSize: size(table.count),
       presents: texture(table.present),
-      presentFormat: format(table.present),
+      presentSize: size(table.present),
       values: texture(table.value),
-      valueFormat: format(table.value),
+      valueSize: size(table.value),
       squares: texture(table.squares),
-      squareFormat: format(table.squares),
+      squareSize: size(table.squares),
       // An interval is drawn well enough from the squares, so these need no upload for one.
       moments: texture(aggregate.parts.includes("m2") ? table.moments : undefined),
       unit: Math.round(Math.log2(unit)),
       spreadUnit,
       centre: (table.centre ?? 0) / 2 ** spreadUnit,
+      scalesWithSample: aggregate.scalesWithSample,
       sampled: rows,
       seen: rows / total,
       unseen: 1 - rows / total,

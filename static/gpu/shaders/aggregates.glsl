@@ -5,6 +5,7 @@
 uniform int unit;
 // The rows sampled, and the shares of all rows that were and were not.
 uniform float sampled, seen, unseen;
+uniform bool scalesWithSample;
 
 // `error` is a standard error in the units of spreads.
 vec3 around(float value, float error) {
@@ -20,23 +21,18 @@ vec3 countOf(float n, uvec4 total, int cell) {
   return vec3(n / seen, max(ends.x, n), ends.y);
 }
 
-vec3 sumOf(float n, uvec4 total, int cell) {
-  float value = toFloat(total, valueFormat, unit) / seen;
-  if (unseen == 0.0) return vec3(value);
-  if (sampled < 2.0) return vec3(value, -HUGE, HUGE);
-  float mean = toFloat(total, valueFormat, spreadUnit) / n;
-  float scatter = quickM2(n, mean, cell).x + mean * mean * n * (1.0 - n / sampled);
-  return around(value, sqrt(scatter / (1.0 - 1.0 / sampled)) / seen);
-}
-
-vec3 meanOf(float n, uvec4 total, int cell) {
-  float value = toFloat(total, valueFormat, unit);
-  if (abs(value) < HUGE) value /= n;
+// One function for both, since this program takes the longest to compile.
+vec3 sumOrMeanOf(float n, uvec4 total, int cell) {
+  float value = toFloat(total, valueFormat, unit), divisor = scalesWithSample ? seen : n;
+  if (abs(value) < HUGE) value /= divisor;
   if (unseen == 0.0) return vec3(value);
   // One value says nothing about the spread.
-  if (n < 2.0) return vec3(value, -HUGE, HUGE);
-  float m2 = quickM2(n, toFloat(total, valueFormat, spreadUnit) / n, cell).x;
-  return around(value, sqrt(m2 / (n * (n - 1.0))));
+  float draws = scalesWithSample ? sampled : n;
+  if (draws < 2.0) return vec3(value, -HUGE, HUGE);
+  float mean = toFloat(total, valueFormat, spreadUnit) / n;
+  // To a sum, each sampled row outside the cell is one more value, which is zero.
+  float m2 = quickM2(n, mean, cell).x + mean * mean * n * ((draws - n) / draws);
+  return around(value, sqrt(m2 / (1.0 - 1.0 / draws)) / divisor);
 }
 
 vec3 extremeOf(float n, uvec4 total, int cell) {

@@ -9,8 +9,11 @@ uniform ivec2 ranges[4 * MAX_RANGES];
 uniform int starts[5];
 
 uniform usampler2D counts, presents, values, squares, moments;
-// Encoding, words in a cell, and exponent.
-uniform ivec3 countFormat, presentFormat, valueFormat, squareFormat;
+// Words in a cell, and exponent.
+uniform ivec2 countSize, presentSize, valueSize, squareSize;
+// With the encoding first. That is a constant, so that the code for the others is left out.
+#define valueFormat ivec3(VALUE_ENCODING, valueSize)
+#define squareFormat ivec3(SQUARE_ENCODING, squareSize)
 // Spreads are worked out in units of 2^spreadUnit, so that their squares fit a float32.
 uniform int spreadUnit;
 uniform float centre;
@@ -143,7 +146,7 @@ float visitM2(int cell) {
           uvec4 plus = add(fetch(presents, a, b, cell), fetch(presents, a - 1, b - 1, cell));
           uvec4 minus = add(fetch(presents, a - 1, b, cell), fetch(presents, a, b - 1, cell));
           uvec4 words = add(plus, negate(minus));
-          float size = presentFormat.y == 1 ? float(words.x) : toCount(words);
+          float size = presentSize.x == 1 ? float(words.x) : toCount(words);
           if (size == 0.0) continue;
           uvec4 own = fetch(moments, a, b, cell);
           vec3 next = split(own.xy, spreadUnit);

@@ -1,5 +1,5 @@
 // Rolls up the brushed part of a table, one cell of the chart for each fragment.
-// passes/rollup.ts defines the names in capitals for each aggregate.
+// passes/rollup.ts defines the names in capitals for each program.
 layout(location = 0) out uvec4 field;
 layout(location = 1) out uvec4 rows;
 layout(location = 2) out uvec4 exact;
@@ -17,8 +17,8 @@ void main() {
   if (cell >= shape.z * shape.w) return;
   if (!selected(2, cell / shape.w) || !selected(3, cell % shape.w)) return;
 
-  rows = sumFixed(counts, countFormat.y, cell).xyxy;
-  if (!COUNTING) rows.zw = sumFixed(presents, presentFormat.y, cell).xy;
+  rows = sumFixed(counts, countSize.x, cell).xyxy;
+  if (!COUNTING) rows.zw = sumFixed(presents, presentSize.x, cell).xy;
   float n = toCount(rows.zwzw);
   if (n < FEWEST_VALUES) return;
 

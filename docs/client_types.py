@@ -10,8 +10,8 @@ from pydantic.fields import FieldInfo
 from tilecube.specs import limits
 from tilecube.specs.canvases.canvas import CanvasSpec
 from tilecube.specs.dimensions import Cycle, Period
-from tilecube.specs.spec import AnyView
-from tilecube.specs.views.charts import ViewSpec
+from tilecube.specs.views.base import ViewSpec
+from tilecube.specs.views.registry import AnyView
 from tilecube.tiles.dimensions.bins import Dimension
 from tilecube.tiles.manifest import Manifest
 from tilecube.tiles.record import FORMAT

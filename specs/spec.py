@@ -2,40 +2,23 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Annotated, Any, Self, get_args
+from typing import Annotated, Any, Self
 
-from pydantic import Discriminator, Field, PrivateAttr, Tag, field_validator, model_validator
+from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from . import limits
 from .base import Fault, Model, Name, Text
-from .canvases.canvas import CanvasSpec, CanvasViewSpec
+from .canvases.canvas import CanvasSpec
 from .canvases.checks import check_canvases
+from .declared import Declared
 from .dimensions import CategorySpec, DimensionSpec, MeasureSpec
 from .errors import quote, suggest
 from .source import Source
-from .views.charts import Chart, ChartSpec, Declared, JobViewSpec, ViewSpec
+from .views.base import Chart, ViewSpec
+from .views.canvas import CanvasViewSpec
+from .views.charts import ChartSpec
 from .views.choropleth import BUNDLED, ChoroplethSpec
-from .views.matrix import MatrixSpec
-from .views.table import TableSpec
-
-_CHART_TYPES: tuple[str, ...] = get_args(get_args(ChartSpec.model_fields["type"].annotation)[0])
-
-
-def _view_tag(view: Any) -> str:
-    kind = view.get("type") if isinstance(view, dict) else getattr(view, "type", None)
-    return "chart" if kind is None or kind in _CHART_TYPES else str(kind)
-
-
-AnyView = Annotated[
-    Annotated[ChartSpec, Tag("chart")]
-    | Annotated[MatrixSpec, Tag("gplom")]
-    | Annotated[ChoroplethSpec, Tag("choropleth")]
-    | Annotated[TableSpec, Tag("table")]
-    | Annotated[CanvasViewSpec, Tag("canvas")]
-    | Annotated[JobViewSpec, Tag("job")],
-    Discriminator(_view_tag),
-]
-_OTHER_TYPES = [get_args(member)[1].tag for member in get_args(get_args(AnyView)[0])[1:]]
+from .views.registry import VIEW_TYPES, AnyView, view_tag
 
 
 class Budget(Model):
@@ -106,7 +89,8 @@ class Spec(Model):
 
     @property
     def declared(self) -> Declared:
-        return Declared(self.dimensions, self.measures)
+        titles = {name: canvas.title for name, canvas in self.canvases.items()}
+        return Declared(self.dimensions, self.measures, self.details, titles)
 
     @property
     def kept_columns(self) -> list[str]:
@@ -132,8 +116,8 @@ class Spec(Model):
     @classmethod
     def _check_view_types(cls, views: Any) -> Any:
         for index, view in enumerate(views if isinstance(views, list) else ()):
-            if (tag := _view_tag(view)) not in ("chart", *_OTHER_TYPES):
-                hint = suggest(tag, [*_CHART_TYPES, *_OTHER_TYPES])
+            if (tag := view_tag(view)) not in ("chart", *VIEW_TYPES):
+                hint = suggest(tag, VIEW_TYPES)
                 raise Fault(f"unknown type of view {quote(tag)}. {hint}", index, "type")
         return views
 
@@ -148,10 +132,13 @@ class Spec(Model):
         for key in ("extra_columns", "details", "canvases"):
             if getattr(self, key) and not self.tablets:
                 raise Fault('they are read from tablets. Remove "tablets": false.', key)
-        self._check_details()
-        check_canvases(self.canvases, self.views, self.declared, self.details)
+        for index, column in enumerate(self.details):
+            if column in self.details[:index]:
+                raise Fault(f"{quote(column)} is listed twice. Remove one.", "details", index)
+        starts = {i: v.canvas for i, v in enumerate(self.views) if isinstance(v, CanvasViewSpec)}
+        check_canvases(self.canvases, starts, self.declared)
         self._make_room_for_regions()
-        views = list(map(self._titled, self.views)) or [ChartSpec(x=x) for x in self.dimensions]
+        views = self.views or [ChartSpec(x=x) for x in self.dimensions]
         # The model is frozen to its users, and this is the last step of making it.
         object.__setattr__(self, "views", _completed(views, self.declared))
         return self
@@ -164,26 +151,6 @@ class Spec(Model):
                 limit = limits.BUNDLED_REGIONS if regions <= set(BUNDLED) else limits.BINS
                 if not about.values:
                     self.dimensions[name] = about.model_copy(update={"limit": limit})
-
-    def _titled(self, view: ViewSpec) -> ViewSpec:
-        if isinstance(view, CanvasViewSpec) and view.title is None:
-            return view.model_copy(update={"title": self.canvases[view.canvas].title})
-        return view
-
-    def _check_details(self) -> None:
-        for index, column in enumerate(self.details):
-            if column in self.details[:index]:
-                raise Fault(f"{quote(column)} is listed twice. Remove one.", "details", index)
-        for index, view in enumerate(self.views):
-            if not isinstance(view, TableSpec):
-                continue
-            if not self.details:
-                problem = 'a table shows the columns in "details". List some there.'
-                raise Fault(problem, "views", index)
-            if view.sort and view.sort not in self.details:
-                hint = suggest(view.sort, self.details)
-                problem = f'{quote(view.sort)} is not in "details". {hint}'
-                raise Fault(problem, "views", index, "sort")
 
 
 @contextmanager

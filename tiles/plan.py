@@ -10,7 +10,7 @@ from ..specs import limits
 from ..specs.aggregates.parts import cell_bytes, with_needs
 from ..specs.errors import InputError, quote
 from ..specs.spec import Budget
-from ..specs.views.charts import Chart
+from ..specs.views.base import Chart
 from .dimensions.bins import Dimension
 from .pyramid import PyramidLayout
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from ..specs.aggregates.parts import cell_bytes, with_needs
 from ..specs.spec import Budget
-from ..specs.views.charts import Chart
+from ..specs.views.base import Chart
 from .dimensions.bins import Axis
 from .pyramid import PyramidLayout
 

@@ -3,22 +3,22 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..specs.aggregates.kinds import parse_aggregate
+from ..specs.declared import Declared
 from ..specs.errors import quote
-from ..specs.views.charts import Chart
+from ..specs.views.base import Chart, ViewSpec
+from ..specs.views.registry import VIEW_TYPES
 from ..tiles.manifest import Manifest
-
-_SERVED = ("table", "canvas", "job")
 
 
 def site_limits(manifest: Manifest, tablets: bool) -> Iterator[str]:
     """`tablets` says whether the site has the rows."""
-    served = [f"{quote(v['id'])} ({v['type']})" for v in manifest.views if v["type"] in _SERVED]
+    views = [(VIEW_TYPES.get(view["type"], ViewSpec), view) for view in manifest.views]
+    served = [f"{quote(v['id'])} ({v['type']})" for model, v in views if model.needs_server]
     if served:
         yield f"these views need a server, and will say so on the site: {', '.join(served)}."
     if tablets:
         return
-    charts = [chart for view in manifest.views for chart in _charts(view, manifest)]
+    charts = [chart for model, view in views for chart in _charts(model, view, manifest)]
     single = combined = True
     for chart in charts:
         brushes = [other.dimensions for other in charts if other.brush and other is not chart]
@@ -30,11 +30,9 @@ def site_limits(manifest: Manifest, tablets: bool) -> Iterator[str]:
         yield f"some {which} need --tablets, which publishes every row's bins and measures.{way}"
 
 
-def _charts(view: dict[str, Any], manifest: Manifest) -> list[Chart]:
-    if view["type"] == "gplom":
-        return [Chart(view["id"], (name,), ("count",), brush=True) for name in view["shown"]]
-    if "x" not in view:
-        return []
-    names = tuple(view[key] for key in "xy" if key in view)
-    planes = parse_aggregate(view["value"], manifest.measures).planes
-    return [Chart(view["id"], names, planes, view["brush"])]
+def _charts(model: type[ViewSpec], view: dict[str, Any], manifest: Any) -> list[Chart]:
+    """As the build planned them, less the small charts that start no brush."""
+    # What a manifest says of dimensions and measures stands in for the spec, which is not stored.
+    declared = Declared(manifest.dimensions, manifest.measures, (), {})
+    charts = model.model_construct(**view).charts(declared)
+    return [chart for chart in charts if chart.brush or not chart.extra]

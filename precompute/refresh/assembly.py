@@ -6,8 +6,8 @@ from functools import partial
 from typing import Any
 
 from ...aggregate.engines.engine import Engine
-from ...specs.canvases.canvas import CanvasViewSpec
 from ...specs.spec import Spec
+from ...specs.views.canvas import CanvasViewSpec
 from ...tiles.cube import write_plane
 from ...tiles.manifest import Ledger, Manifest, Measure, StoredTile
 from ...tiles.plan import Plan, TileLayout

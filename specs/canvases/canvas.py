@@ -1,13 +1,11 @@
-"""A canvas, and the view that shows one."""
+"""A canvas: its size and its layers."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from .. import limits
-from ..base import Fault, Model, Name, Text
-from ..views.charts import Declared, ViewSpec
-from .jumps import ViewportSpec
+from ..base import Fault, Model, Text
 from .layers import LayerSpec
 
 Length = Annotated[float, Field(gt=0, le=1e12)]
@@ -40,22 +38,3 @@ class CanvasSpec(Model):
                 problem = 'shapes are in degrees. Give the canvas "projection": "mercator".'
                 raise Fault(problem, "layers", index, "mark")
         return self
-
-
-class CanvasViewSpec(ViewSpec):
-    """A window on a canvas, and on those that its jumps lead to."""
-
-    type: Literal["canvas"]
-    canvas: Name
-    """The first canvas."""
-    viewport: ViewportSpec | None = None
-    """What to show first. Defaults to the whole canvas."""
-    height: Annotated[int, Field(ge=120, le=4000)] = 520
-    """In pixels."""
-    sync: Name | None = None
-    """Views with the same word here share their pan and zoom."""
-
-    def defaults(self, declared: Declared) -> dict[str, Any]:
-        for _, path in self.viewport.uses() if self.viewport else ():
-            raise Fault("nothing has been clicked yet. Write a number.", "viewport", *path)
-        return {"id": self.canvas, "title": self.canvas}

@@ -5,30 +5,28 @@ from collections.abc import Mapping, Sequence
 from ..aggregates.kinds import OF_MEASURES
 from ..aggregates.parts import split_call
 from ..base import Fault
+from ..declared import Declared
 from ..errors import quote, suggest
-from ..views.charts import Declared, ViewSpec
-from .canvas import CanvasSpec, CanvasViewSpec
+from .canvas import CanvasSpec
 from .layers import LayerSpec
 
 Path = tuple[str | int, ...]
 
 
 def check_canvases(
-    canvases: Mapping[str, CanvasSpec],
-    views: Sequence[ViewSpec],
-    declared: Declared,
-    details: Sequence[str],
+    canvases: Mapping[str, CanvasSpec], starts: Mapping[int, str], declared: Declared
 ) -> None:
+    """`starts` has the first canvas of each view that shows one, by the view's place."""
+    details = declared.details
+
     def known(name: str, *path: str | int) -> CanvasSpec:
         if name not in canvases:
             raise Fault(f"no canvas {quote(name)}. {suggest(name, canvases)}", *path)
         return canvases[name]
 
-    reached = []
-    for index, view in enumerate(views):
-        if isinstance(view, CanvasViewSpec):
-            known(view.canvas, "views", index, "canvas")
-            reached.append(view.canvas)
+    for index, name in starts.items():
+        known(name, "views", index, "canvas")
+    reached = list(starts.values())
     for name, canvas in canvases.items():
         for index, layer in enumerate(canvas.layers):
             path = ("canvases", name, "layers", index)

@@ -1,1 +1,1 @@
-"""The kinds of view that a spec can declare."""
+"""A module for each kind of view. `registry` finds every subclass of `ViewSpec` in them."""

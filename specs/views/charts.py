@@ -1,112 +1,15 @@
-"""How a spec declares its views."""
+"""Charts of one or two dimensions."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Annotated, Any, Literal, NamedTuple
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
-from ..aggregates.kinds import OF_MEASURES, Aggregate, parse_aggregate
-from ..aggregates.parts import split_call
 from ..base import Fault, Model, Name, Text
-from ..dimensions import DimensionSpec, MeasureSpec, TimeSpec
-from ..errors import InputError, quote, suggest
-from ..titles import heading, phrase, place_name
-
-
-@dataclass(frozen=True)
-class Declared:
-    """The names that a view may use."""
-
-    dimensions: dict[str, DimensionSpec]
-    measures: dict[str, MeasureSpec]
-
-    def dimension(self, name: str, *path: str | int) -> DimensionSpec:
-        if name not in self.dimensions:
-            if name in self.measures and path in (("x",), ("y",)):
-                shown = quote(f"sum({name})")
-                problem = f"{quote(name)} is a measure, and {path[0]} takes a dimension."
-                raise Fault(f'{problem} To draw its total, write "value": {shown}.', *path)
-            raise Fault(f"no dimension {quote(name)}. {suggest(name, self.dimensions)}", *path)
-        return self.dimensions[name]
-
-    def aggregate(self, text: str, *path: str | int) -> Aggregate:
-        try:
-            return parse_aggregate(text, self.measures)
-        except InputError as error:
-            kind, column = split_call(text)
-            for name, measure in self.measures.items():
-                if measure.column == column and kind in OF_MEASURES:
-                    meant = quote(f"{kind}({name})")
-                    raise Fault(
-                        f"{quote(column)} is a column. Did you mean {meant}?", *path
-                    ) from None
-            about = self.dimensions.get(column)
-            if about and about.type == "number" and kind in OF_MEASURES:
-                entry = f'{quote(column)}: {{"column": {quote(about.column or column)}}}'
-                problem = f"{quote(column)} is a dimension, and {kind} takes a measure."
-                raise Fault(f'{problem} Add it to "measures": {entry}.', *path) from None
-            raise Fault(str(error), *path) from None
-
-    def title(self, name: str) -> str:
-        return self.dimensions[name].title or heading(name)
-
-    def measure_title(self, name: str) -> str:
-        """It follows a word such as "Mean"."""
-        return self.measures[name].title or phrase(name)
-
-    def column_title(self, column: str) -> str:
-        """A column is called what its charts call it. But a date's hour is not the date."""
-        for name, about in self.dimensions.items():
-            if (about.column or name) == column and (about.type != "time" or name == column):
-                return self.title(name)
-        return heading(column)
-
-    def chart_title(self, names: Sequence[str], aggregate: Aggregate) -> str:
-        x = self.dimensions[names[0]]
-        parts = [(self.dimensions[name].title, name) for name in names]
-        types = [self.dimensions[name].type for name in names]
-        if types == ["longitude", "latitude"] and not x.title:
-            parts = [(None, place_name(names[0]))]
-        words = [title or phrase(name) for title, name in parts]
-        if not aggregate.of:
-            return " and ".join([parts[0][0] or heading(parts[0][1]), *words[1:]])
-        word = aggregate.kind.title
-        return f"{word} {self.measure_title(aggregate.of)} by {' and '.join(words)}"
-
-
-class Chart(NamedTuple):
-    """One chart of a view, as the tile plan sees it."""
-
-    id: str
-    dimensions: tuple[str, ...]
-    planes: tuple[str, ...]
-    brush: bool
-    extra: bool = False
-    """One of many small charts, whose links get what room the others leave."""
-
-
-class ViewSpec(Model):
-    id: Annotated[str, Field(min_length=1, max_length=500)] | None = None
-    """The view's name in the page API. Defaults to its dimensions' names joined by `-`, or else
-    to a word for its type, such as `table` or `matrix`."""
-    title: Text | None = None
-    """The heading above the view."""
-    width: Annotated[int, Field(ge=1, le=4)] | None = None
-    """How many of the page's four columns the view spans."""
-    tab: Name | None = None
-    """The tab that the view is on. Views without one are on the first."""
-
-    def declare(self, declared: Declared) -> None:
-        """Add the dimensions and measures that the view implies."""
-
-    def defaults(self, declared: Declared) -> dict[str, Any]:
-        """Check the view's names, and give values for `id`, `title` and whatever else is unset."""
-        raise NotImplementedError
-
-    def charts(self, declared: Declared) -> Iterator[Chart]:
-        """The charts that need tiles."""
-        return iter(())
+from ..declared import Declared
+from ..dimensions import DimensionSpec, TimeSpec
+from ..errors import suggest
+from .base import Chart, ViewSpec
 
 
 class ColorSpec(Model):
@@ -229,16 +132,3 @@ def _instead(
     if wanted == "map":
         return f"A map has a longitude as x and a latitude as y. {suggest('', kinds)}"
     return suggest("", kinds)
-
-
-class JobViewSpec(ViewSpec):
-    """The picture made by a job that is registered on the server."""
-
-    type: Literal["job"]
-    job: Name
-    """The job's registered name."""
-    options: dict[str, Any] = {}
-    """Arguments for the job."""
-
-    def defaults(self, declared: Declared) -> dict[str, Any]:
-        return {"id": self.job, "title": heading(self.job)}

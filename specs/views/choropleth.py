@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from typing import Any, Literal
 
 from ..base import Fault, Name
+from ..declared import Declared
 from ..errors import quote
-from .charts import Chart, ColorSpec, Declared, ViewSpec
+from .base import Chart, ViewSpec
+from .charts import ColorSpec
 
 BUNDLED = ("countries", "us-states")
 

@@ -9,9 +9,10 @@ from pydantic import Field
 from .. import limits
 from ..aggregates.kinds import KINDS, Aggregate
 from ..base import Fault, Name
+from ..declared import Declared
 from ..dimensions import MeasureSpec, NumberSpec
 from ..errors import quote, suggest
-from .charts import Chart, Declared, ViewSpec
+from .base import Chart, ViewSpec
 
 Fields = Annotated[list[Name], Field(min_length=2, max_length=limits.FIELDS)]
 if TYPE_CHECKING:

@@ -6,7 +6,9 @@ from pydantic import Field
 
 from .. import limits
 from ..base import Fault, Name
-from .charts import Declared, ViewSpec
+from ..declared import Declared
+from ..errors import quote, suggest
+from .base import ViewSpec
 
 
 class TableSpec(ViewSpec):
@@ -20,7 +22,14 @@ class TableSpec(ViewSpec):
     page_size: Annotated[int, Field(ge=1, le=limits.PAGE_ROWS)] = 25
     """How many rows a page has."""
 
+    needs_server = True
+
     def defaults(self, declared: Declared) -> dict[str, Any]:
+        if not declared.details:
+            raise Fault('a table shows the columns in "details". List some there.')
+        if self.sort and self.sort not in declared.details:
+            hint = suggest(self.sort, declared.details)
+            raise Fault(f'{quote(self.sort)} is not in "details". {hint}', "sort")
         if self.descending and not self.sort:
             raise Fault('say which column descends, with "sort".', "descending")
         return {"id": "table", "title": "Details"}

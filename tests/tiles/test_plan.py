@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from tilecube.specs import InputError
 from tilecube.specs.spec import Budget
-from tilecube.specs.views.charts import Chart
+from tilecube.specs.views.base import Chart
 from tilecube.tiles.plan import plan_tiles
 
 

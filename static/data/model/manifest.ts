@@ -86,31 +86,6 @@ export type ChartSpec = ViewSpec & {
 };
 export type ColorSpec = { floor?: number; exponent?: number; range?: [number, number] };
 export type BasemapSpec = { url: string; attribution: string; max_zoom?: number };
-export type MatrixSpec = ViewSpec & {
-  type: "gplom";
-  fields: string[];
-  shown?: string[];
-  aggregate?: "count" | "sum" | "mean" | "min" | "max" | "std";
-  measure?: string;
-  scales?: "independent" | "shared";
-  layout?: "standard" | "reversed" | "bars";
-};
-export type ChoroplethSpec = ViewSpec & {
-  type: "choropleth";
-  x: string;
-  regions: string;
-  key?: string;
-  object?: string;
-  value?: string;
-  brush?: boolean;
-  color?: ColorSpec;
-};
-export type TableSpec = ViewSpec & {
-  type: "table";
-  sort?: string;
-  descending?: boolean;
-  page_size?: number;
-};
 export type CanvasViewSpec = ViewSpec & {
   type: "canvas";
   canvas: string;
@@ -129,10 +104,35 @@ export type Scaled = {
   domain?: [number | string, number | string];
   scale?: "linear" | "log" | "sqrt";
 };
+export type ChoroplethSpec = ViewSpec & {
+  type: "choropleth";
+  x: string;
+  regions: string;
+  key?: string;
+  object?: string;
+  value?: string;
+  brush?: boolean;
+  color?: ColorSpec;
+};
 export type JobViewSpec = ViewSpec & {
   type: "job";
   job: string;
   options?: Record<string, unknown>;
+};
+export type MatrixSpec = ViewSpec & {
+  type: "gplom";
+  fields: string[];
+  shown?: string[];
+  aggregate?: "count" | "sum" | "mean" | "min" | "max" | "std";
+  measure?: string;
+  scales?: "independent" | "shared";
+  layout?: "standard" | "reversed" | "bars";
+};
+export type TableSpec = ViewSpec & {
+  type: "table";
+  sort?: string;
+  descending?: boolean;
+  page_size?: number;
 };
 export type CanvasSpec = {
   title?: string;

@@ -5,7 +5,7 @@ import csv
 import pytest
 from flask import Flask
 from oddities import HEADER, MARKUP, SPEC, oddities, sql
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
 from tilecube.precompute import build
 from tilecube.viewer import export
 
@@ -73,6 +73,27 @@ def test_the_table_pages_sorts_and_downloads_the_selection(cube, rows, open_cube
     assert dashboard.values("rows") == []
     assert "page" not in dashboard.fragment()
     expect(table.locator(".note")).to_contain_text("No rows are selected")
+
+
+def test_a_table_out_of_sight_sleeps_again_after_a_read_that_failed(cube, open_cube):
+    dashboard = open_cube(cube, size=(1280, 320))
+    page = dashboard.page
+    dashboard.expect_errors("no drawing today")
+    page.evaluate("window.gl = document.querySelector('canvas').getContext('webgl2')")
+    page.evaluate("() => { gl.drawArrays = () => { throw new Error('no drawing today') } }")
+    with pytest.raises(Error, match="no drawing today"):
+        dashboard.select({"kind": ["a"]})
+    with pytest.raises(Error, match="no drawing today"):
+        dashboard.values("rows")
+    page.evaluate("delete gl.drawArrays")
+    page.evaluate("dispatchEvent(new Event('resize'))")
+    expect(page.locator(".notice")).to_have_count(0)
+
+    dashboard.requests.clear()
+    dashboard.select(SELECTION)
+    page.wait_for_timeout(400)
+    assert not [request for request in dashboard.requests if "/api/rows" in request.url]
+    assert len(dashboard.values("rows")) == 20
 
 
 def test_markup_stays_text(cube, open_cube):

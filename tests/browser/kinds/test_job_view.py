@@ -88,6 +88,7 @@ def test_jobs_follow_the_selection_and_can_stop_fail_and_retry(make_cube, serve,
     page.call("select", {"carrier": ["AA"]})
     for view in ("tally", "rows"):
         expect(page.chart(view)).to_contain_text("cannot be reached")
+    expect(page.chart("rows").locator("td")).to_have_count(0)
     page.page.unroute("**/api/*")
     expect(page.page.locator('[data-state="failed"]')).to_have_count(0, timeout=15_000)
     check("carrier = 'AA'")

@@ -69,7 +69,10 @@ export class CanvasView extends CardView<CanvasViewSpec> {
     if (spec.sync) syncView(this, spec.sync, context, signal);
     selection.changed.listen(() => this.update(), signal);
     display.changed.listen(() => this.refresh(), signal);
-    signal.addEventListener("abort", () => cancelAnimationFrame(this.frame));
+    signal.addEventListener("abort", () => {
+      this.shown.left.abort();
+      cancelAnimationFrame(this.frame);
+    });
   }
 
   get canvas(): Canvas {
@@ -130,7 +133,7 @@ export class CanvasView extends CardView<CanvasViewSpec> {
     if (focused) this.card.surface.focus({ preventScroll: true });
     element.dataset.canvas = name;
     const left = new AbortController();
-    const signal = AbortSignal.any([this.signal, left.signal]);
+    const { signal } = left;
     const scene = new Scene({ context, view: this, cache, name, canvas, match, signal });
     return { jumpPath, scene, left };
   }

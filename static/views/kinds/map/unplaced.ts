@@ -67,12 +67,12 @@ export class Unplaced {
     // Its place is taken now, so that the order does not depend on which answer comes first.
     const place = this.element.appendChild(document.createTextNode(""));
     const done = new AbortController();
+    signal.addEventListener("abort", () => done.abort());
+    done.signal.addEventListener("abort", () => source.release(request));
     const check = () => {
       if (request.state !== "exact" || !request.table) return;
       done.abort();
-      if (countRows(request.table) > 0 && !signal.aborted)
-        place.replaceWith(this.count(group, signal));
-      source.release(request);
+      if (countRows(request.table) > 0) place.replaceWith(this.count(group, signal));
     };
     request.changed.listen(check, done.signal);
     check();

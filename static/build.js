@@ -1,8 +1,19 @@
-import { copyFile, readFile, rm, writeFile } from "node:fs/promises";
+import { copyFile, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { build } from "esbuild";
 
 const outdir = "../viewer/assets";
+
+// The look of a kind of view lies in its folder, and need not be listed anywhere else.
+const kindStyles = (await readdir("views/kinds", { recursive: true }))
+  .map((path) => path.replaceAll("\\", "/"))
+  .filter((path) => /^[^/]+\/[^/]+\.css$/.test(path))
+  .sort()
+  .map((path) => `@import "../views/kinds/${path}";`);
+const withKindStyles = async ({ path }) => ({
+  contents: [await readFile(path, "utf8"), ...kindStyles].join("\n"),
+  loader: "css",
+});
 
 await rm(outdir, { recursive: true, force: true });
 await build({
@@ -20,6 +31,9 @@ await build({
   legalComments: "linked",
   assetNames: "[name]",
   loader: { ".glsl": "text", ".html": "copy", ".woff2": "file" },
+  plugins: [
+    { name: "kinds", setup: (it) => it.onLoad({ filter: /page.style\.css$/ }, withKindStyles) },
+  ],
   logLevel: "warning",
 });
 

@@ -1,9 +1,7 @@
 /** Which chart a brush belongs to, when no gesture made it. */
-import type { MatrixSpec } from "../data/model/manifest";
 import type { Depths } from "../selection/keys";
 import type { Context, Member } from "../views/core/view";
-import { isDrill } from "../views/kinds/matrix/drill";
-import { bandOwner } from "../views/kinds/matrix/interaction/surface";
+import { kindOf } from "../views/kinds/registry";
 
 export function ownerOf(members: Iterable<Member | undefined>, name: string): string | undefined {
   const charts = [...members].flatMap((member) =>
@@ -15,13 +13,7 @@ export function ownerOf(members: Iterable<Member | undefined>, name: string): st
 /** Whether a gesture on this page could have given `owner` a brush on a dimension. */
 export function mayOwn({ members, cube }: Context, owner: string, name: string): boolean {
   if (members.get(owner)?.focus?.dimensions.includes(name)) return true;
-  return cube.manifest.views.some((view) => {
-    const { id, type, fields } = view as MatrixSpec;
-    if (type !== "gplom" || !owner.startsWith(`${id}/`)) return false;
-    const cell = (other: string) =>
-      [`${id}/${name}/${other}`, `${id}/${other}/${name}`].includes(owner);
-    return isDrill(owner) || owner === bandOwner(id, name) || fields.some(cell);
-  });
+  return cube.manifest.views.some((view) => kindOf(view)?.mayOwn?.(view, owner, name));
 }
 
 export function depthsOf({ members, cube }: Context, name: string, owner?: string): Depths {

@@ -3,12 +3,10 @@ import { KeyedChildren } from "../../views/core/keyed-children";
 import type { State } from "../../views/core/state";
 import type { Context, View } from "../../views/core/view";
 import { button } from "../../views/dom/elements";
-import { createView, defaultWidth } from "../../views/kinds/registry";
+import { createView, kindOf } from "../../views/kinds/registry";
 import { type Added, specOf } from "./added";
 import { columnsFor, fillBeside, fillRows } from "./columns";
 import { tabOf } from "./tabs";
-
-const MAPS = ["map", "choropleth"];
 
 interface Mounted {
   spec: ViewSpec;
@@ -94,15 +92,14 @@ export class ViewGrid {
     for (const each of mounted) each.view.element.hidden = !open.includes(each);
     const columns = columnsFor(innerWidth);
     const sizes = open.map(({ spec }) => ({
-      width: spec.width ?? defaultWidth(spec),
+      width: spec.width ?? kindOf(spec)?.width ?? 1,
       fixed: "width" in spec,
     }));
     grid.style.setProperty("--columns", String(columns));
     grid.classList.toggle("single", open.length === 1);
-    const stacked = MAPS.includes(open[0]?.spec.type) ? fillBeside(sizes, columns) : undefined;
-    const tall = open
-      .slice(stacked ? 1 : 0)
-      .some(({ spec }) => [...MAPS, "gplom"].includes(spec.type));
+    const kinds = open.map(({ spec }) => kindOf(spec));
+    const stacked = kinds[0]?.leads ? fillBeside(sizes, columns) : undefined;
+    const tall = kinds.slice(stacked ? 1 : 0).some((kind) => kind?.tall);
     grid.classList.toggle("uneven", tall);
     for (const [index, span] of (stacked ?? fillRows(sizes, columns)).entries()) {
       const rows = stacked && index === 0 ? 2 : 1;

@@ -27,7 +27,7 @@ export class CanvasView extends CardView<CanvasViewSpec> {
   size: Size;
 
   private readonly canvases: Map<string, Canvas>;
-  private readonly sheet = html("canvas", "picture");
+  private readonly picture = html("canvas", "picture");
   private readonly crumbs = html("nav", "crumbs");
   private readonly legends = html("div", "legends");
   private readonly cache = batchCache();
@@ -37,7 +37,7 @@ export class CanvasView extends CardView<CanvasViewSpec> {
   private transition?: Transition;
   /** The selection once a drag has rested. */
   private readonly where = this.request(async (where: object) => where);
-  private frame = 0;
+  private nextDraw = 0;
 
   constructor(spec: CanvasViewSpec, context: Context, signal: AbortSignal) {
     super(spec, context, signal);
@@ -50,7 +50,7 @@ export class CanvasView extends CardView<CanvasViewSpec> {
     body.style.minHeight = `${spec.height}px`;
     this.crumbs.ariaLabel = `Jumps taken: ${spec.title}`;
     key.append(this.crumbs, this.legends);
-    plot.prepend(this.sheet);
+    plot.prepend(this.picture);
     const numbers = async () => new Map([[spec.id, await this.numbers()]]);
     if (cube.pointer.live) {
       this.card.caption.after(new ChartMenu(spec, { element, numbers }, context, signal).element);
@@ -71,7 +71,7 @@ export class CanvasView extends CardView<CanvasViewSpec> {
     display.changed.listen(() => this.refresh(), signal);
     signal.addEventListener("abort", () => {
       this.shown.left.abort();
-      cancelAnimationFrame(this.frame);
+      cancelAnimationFrame(this.nextDraw);
     });
   }
 
@@ -91,7 +91,7 @@ export class CanvasView extends CardView<CanvasViewSpec> {
   }
 
   override get busy(): boolean {
-    return super.busy || this.frame !== 0;
+    return super.busy || this.nextDraw !== 0;
   }
 
   look(viewport: Camera | undefined): void {
@@ -143,7 +143,7 @@ export class CanvasView extends CardView<CanvasViewSpec> {
     if (routeOf(jumpPath) !== routeOf(before)) {
       const back = jumpPath.length < before.length;
       const { zoom } = (back ? before : jumpPath).at(-1) ?? jumpPath[0];
-      const from = camera && { picture: this.sheet, canvas: scene.canvas, camera };
+      const from = camera && { picture: this.picture, canvas: scene.canvas, camera };
       this.transition = from && Transition.wanted() ? new Transition(from, zoom, back) : undefined;
       this.shown.left.abort();
       this.shown = this.enter(jumpPath);
@@ -177,16 +177,16 @@ export class CanvasView extends CardView<CanvasViewSpec> {
 
   /** Its status depends on what is drawn, so both wait for the next frame. */
   protected override refresh(): void {
-    if (this.awake) this.frame ||= requestAnimationFrame(() => this.draw());
+    if (this.awake) this.nextDraw ||= requestAnimationFrame(() => this.draw());
   }
 
   private draw(): void {
     const { size, camera, canvas, context } = this;
     const { scene } = this.shown;
-    this.frame = 0;
+    this.nextDraw = 0;
     const where = this.where.shown ?? context.selection.where;
     for (const layer of scene.layers) layer.aim(camera, size, where);
-    const ctx = clearedContext(this.sheet, size.width, size.height);
+    const ctx = clearedContext(this.picture, size.width, size.height);
     if (this.transition?.over) this.transition = undefined;
     if (this.transition) {
       this.transition.draw(ctx, canvas, camera, size, (flying) => scene.draw(ctx, flying, size));

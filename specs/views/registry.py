@@ -19,7 +19,7 @@ def _other_models() -> dict[str, type[ViewSpec]]:
         for module in modules
         for model in vars(module).values()
         if isinstance(model, type) and issubclass(model, ViewSpec)
-        if model not in (ViewSpec, ChartSpec)
+        if "type" in model.model_fields and model is not ChartSpec
     }
 
 

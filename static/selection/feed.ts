@@ -1,4 +1,5 @@
 import { Emitter } from "../data/emitter";
+import { KeyedChildren } from "../data/keyed-children";
 import { answers, pose, type Question, remaining, type Subject } from "../data/model/question";
 import { type Filters, joined, sameFilters } from "../data/model/ranges";
 import { countRows, type Table } from "../data/model/table";
@@ -60,7 +61,7 @@ export class Feed {
   private awake = false;
   private held: TableRequest[] = [];
   private target?: TableRequest;
-  private readonly listening = new Map<TableRequest, AbortController>();
+  private readonly listening: KeyedChildren<void, TableRequest>;
   /** The last request that was given up while it ran, with the filters it was asked for. */
   private superseded?: { request: TableRequest; filters: Filters };
   /** The filters that `reading` answers. */
@@ -76,6 +77,7 @@ export class Feed {
     /** Applied to the reading on top of the brushes. */
     private readonly within = NONE,
   ) {
+    this.listening = new KeyedChildren(signal);
     selection.changed.listen(() => this.update(), signal);
     selection.handled.listen(() => this.update(), signal);
     signal.addEventListener("abort", () => this.wake(false));
@@ -214,17 +216,11 @@ export class Feed {
     const released = this.held;
     this.held = requests;
     for (const request of released) this.source.release(request);
-    const heard = new Set(this.superseded ? [...requests, this.superseded.request] : requests);
-    for (const [request, controller] of this.listening) {
-      if (heard.delete(request)) continue;
-      controller.abort();
-      this.listening.delete(request);
-    }
-    for (const request of heard) {
-      const controller = new AbortController();
-      request.changed.listen(() => this.update(), controller.signal);
-      this.listening.set(request, controller);
-    }
+    const heard = this.superseded ? [...requests, this.superseded.request] : requests;
+    this.listening.keep(
+      new Map(heard.map((request) => [request, request.changed])),
+      (news, signal) => news.listen(() => this.update(), signal),
+    );
   }
 
   private read(

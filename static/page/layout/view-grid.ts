@@ -1,5 +1,5 @@
+import { KeyedChildren } from "../../data/keyed-children";
 import type { ViewSpec } from "../../data/model/manifest";
-import { KeyedChildren } from "../../views/core/keyed-children";
 import type { State } from "../../views/core/state";
 import type { Context, View } from "../../views/core/view";
 import { button } from "../../views/dom/elements";

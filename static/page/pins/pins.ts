@@ -1,5 +1,5 @@
+import { KeyedChildren } from "../../data/keyed-children";
 import { asError } from "../../data/transport/http";
-import { KeyedChildren } from "../../views/core/keyed-children";
 import { keysOf, State } from "../../views/core/state";
 import type { Context } from "../../views/core/view";
 import { button, html } from "../../views/dom/elements";

@@ -1,4 +1,5 @@
 import type { Column } from "../../data/model/columns";
+import type { Cube } from "../../data/model/cube";
 import { POINTS } from "../../data/model/limits";
 import { type Filters, joined } from "../../data/model/ranges";
 import type { LatestRequest } from "../../data/transport/latest-request";
@@ -8,9 +9,9 @@ import type { Figure } from "../core/figure";
 import type { Context } from "../core/view";
 import { clearedContext } from "../dom/context-2d";
 import { pointInWindow } from "../dom/coordinates";
-import { html, type Rectangle, setData, setText } from "../dom/elements";
+import { html, setData, setText } from "../dom/elements";
 import { cssColour } from "../dom/theme";
-import type { Point } from "../geometry/plot-layout";
+import type { PlotLayout, Point } from "../geometry/plot-layout";
 import { formatCount } from "../guides/labels";
 import { placesOf } from "./wording";
 
@@ -18,18 +19,6 @@ import { placesOf } from "./wording";
 const SETTLE_MS = 200;
 const REACH = 7;
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
-
-/** What a chart shows just now. */
-export interface PointWindow {
-  /** The dimensions or zoom levels whose bins are drawn. */
-  axes: [x: string, y: string];
-  /** The slots in view. */
-  filters: Filters;
-  plot: Rectangle;
-  /** A bin's width and height in pixels. */
-  bin: Point;
-  toPixel(x: number, y: number): Point;
-}
 
 interface Found {
   over: boolean;
@@ -44,6 +33,12 @@ interface Params {
   body: object;
   /** The brushes alone, spelled out. */
   selection: string;
+}
+
+/** Dots have one colour, so a chart that is coloured by a measure keeps its bins. */
+export function takesPoints({ spec, aggregate, planned }: Figure, { manifest }: Cube): boolean {
+  const placed = ["map", "scatter"].includes(spec.type);
+  return placed && planned && aggregate.counting && Boolean(manifest.details?.length);
 }
 
 /** Single rows over a map or scatterplot, once few enough are in view. */
@@ -85,13 +80,13 @@ export class Points {
     this.explain(few ? `Single ${cube.noun} need a server, and this is a static copy.` : "");
   }
 
-  /** Asks for the rows in sight, unless it has, and draws those it holds. Says whether it did. */
-  show(pointWindow: PointWindow): boolean {
+  /** Asks for the rows `inView`, unless it has, and draws those it holds. Says whether it did. */
+  show(layout: PlotLayout, inView: Filters = new Map()): boolean {
     if (!this.context.cube.pointer.live) return false;
     const brushed = filtersFor(this.context.selection.brushes, this.chart.id);
     const selection = JSON.stringify([...brushed]);
-    const [x, y] = pointWindow.axes;
-    const where = Object.fromEntries(joined([...brushed, ...pointWindow.filters]));
+    const [x, y] = layout.axes.map(({ dimension }) => dimension.whole.axis);
+    const where = Object.fromEntries(joined([...brushed, ...inView]));
     this.request.ask({ body: { x, y, where }, selection });
     const { shown, error } = this.request;
     // Points outlive a pan, since they are still true, but not a change of the selection.
@@ -99,7 +94,7 @@ export class Points {
     this.found = valid ? shown : undefined;
     // The bins are still right without the points, so the chart itself has not failed.
     this.explain(error ? `Single ${this.context.cube.noun} could not be loaded.` : "");
-    this.draw(pointWindow);
+    this.draw(layout);
     return this.found !== undefined;
   }
 
@@ -127,16 +122,16 @@ export class Points {
     this.absence.hidden = !sentence;
   }
 
-  private draw(pointWindow: PointWindow): void {
+  private draw(layout: PlotLayout): void {
     const { found, canvas, note } = this;
     setData(this.chart.element, "points", String(found !== undefined));
     canvas.hidden = note.hidden = !found;
-    this.pixels = found ? pixelsOf(found, pointWindow) : [];
+    this.pixels = found ? pixelsOf(found, layout) : [];
     if (!found) return;
     const placed = found.precise.every(Boolean) ? "" : " in its bin";
     setText(note, `${formatCount(found.x.length)} ${this.context.cube.noun}, a dot each${placed}`);
     const { accent, paper } = this.context.display.theme;
-    const ctx = clearedContext(canvas, pointWindow.plot.width, pointWindow.plot.height);
+    const ctx = clearedContext(canvas, layout.plot.width, layout.plot.height);
     const radius = found.x.length > 500 ? 2.4 : 3.4;
     Object.assign(ctx, { fillStyle: cssColour(accent), strokeStyle: cssColour(paper) });
     ctx.lineWidth = 0.6;
@@ -150,7 +145,7 @@ export class Points {
 }
 
 /** Rows that are known only by their bin are spread over it, so that each can be pointed at. */
-function pixelsOf({ x, y, precise }: Found, { toPixel, bin }: PointWindow): Point[] {
+function pixelsOf({ x, y, precise }: Found, { axes }: PlotLayout): Point[] {
   const sharing = new Map<string, number[]>();
   for (const row of x.keys()) {
     const key = `${x[row]} ${y[row]}`;
@@ -160,12 +155,14 @@ function pixelsOf({ x, y, precise }: Found, { toPixel, bin }: PointWindow): Poin
   const pixels: Point[] = [];
   for (const rows of sharing.values()) {
     for (const [turn, row] of rows.entries()) {
-      const [across, down] = toPixel(x[row], y[row]);
       const away = 0.45 * Math.sqrt(turn / rows.length);
-      pixels[row] = [
-        across + (precise[0] ? 0 : away * bin[0] * Math.cos(turn * GOLDEN_ANGLE)),
-        down + (precise[1] ? 0 : away * bin[1] * Math.sin(turn * GOLDEN_ANGLE)),
-      ];
+      const offsets = [Math.cos(turn * GOLDEN_ANGLE), Math.sin(turn * GOLDEN_ANGLE)];
+      const [across, down] = [x[row], y[row]].map((value, index) => {
+        const axis = axes[index];
+        const offset = precise[index] ? 0 : away * axis.band * offsets[index];
+        return axis.edgeAt(axis.dimension.locate(value)) + offset;
+      });
+      pixels[row] = [across, down];
     }
   }
   return pixels;

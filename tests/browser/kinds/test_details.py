@@ -76,8 +76,9 @@ def test_the_table_pages_sorts_and_downloads_the_selection(cube, rows, open_cube
 
 
 def test_a_table_out_of_sight_sleeps_again_after_a_read_that_failed(cube, open_cube):
-    dashboard = open_cube(cube, size=(1280, 320))
+    dashboard = open_cube(cube, size=(1280, 150))
     page = dashboard.page
+    expect(dashboard.chart("rows")).to_have_attribute("data-state", "loading")
     dashboard.expect_errors("no drawing today")
     page.evaluate("window.gl = document.querySelector('canvas').getContext('webgl2')")
     page.evaluate("() => { gl.drawArrays = () => { throw new Error('no drawing today') } }")

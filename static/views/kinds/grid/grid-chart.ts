@@ -14,8 +14,7 @@ import * as guides from "../../guides/guides";
 import { formatValue, periodTitle, slotLabel, withZone } from "../../guides/labels";
 import type { TooltipContent } from "../../guides/tooltip";
 import { isStep, type Rolled } from "../../model/chart-model";
-import { pointWindowOf, takesPoints } from "../../rows/point-window";
-import { Points } from "../../rows/points";
+import { Points, takesPoints } from "../../rows/points";
 
 const MARGIN = { top: 6, right: 8 };
 
@@ -107,7 +106,7 @@ export class GridChart extends Chart {
       );
     scale.drawGrid(view, rolled, layout, palette);
     // The bins turn grey under the dots. Slots beside the bins have no dots, and stay as they are.
-    if (this.points?.show(pointWindowOf(layout, this.zoom?.filters)))
+    if (this.points?.show(layout, this.zoom?.filters))
       scale.drawGrid(view, { totals }, layout, palette, true);
     if (!isStep(selected)) this.drawPercentiles(view, rolled, layout);
   }

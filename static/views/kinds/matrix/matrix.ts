@@ -1,8 +1,8 @@
 import { group } from "d3-array";
+import { KeyedChildren } from "../../../data/keyed-children";
 import { aggregateOf } from "../../../data/model/aggregate";
 import type { Dimension } from "../../../data/model/dimension";
 import type { MatrixSpec } from "../../../data/model/manifest";
-import { KeyedChildren } from "../../core/keyed-children";
 import type { State } from "../../core/state";
 import { StatusNote } from "../../core/status";
 import type { Context, View } from "../../core/view";

@@ -1,6 +1,6 @@
 /** Things by key, each made with a signal that aborts when its key is no longer wanted. */
-export class KeyedChildren<T> {
-  private readonly entries = new Map<string, { item: T; controller: AbortController }>();
+export class KeyedChildren<T, Key = string> {
+  private readonly entries = new Map<Key, { item: T; controller: AbortController }>();
 
   constructor(signal: AbortSignal) {
     signal.addEventListener("abort", () => {
@@ -13,13 +13,13 @@ export class KeyedChildren<T> {
     return [...this.entries.values()].map(({ item }) => item);
   }
 
-  get(key: string): T | undefined {
+  get(key: Key): T | undefined {
     return this.entries.get(key)?.item;
   }
 
   /** Drops what is not wanted and makes what is missing. Says whether it did either. */
   keep<From>(
-    wanted: ReadonlyMap<string, From>,
+    wanted: ReadonlyMap<Key, From>,
     make: (from: From, signal: AbortSignal) => T,
   ): boolean {
     const gone = [...this.entries].filter(([key]) => !wanted.has(key));

@@ -1,7 +1,6 @@
 import type { Key } from "../data/model/dimension";
 import { formatSelection, parseBrush, type Selected } from "../selection/keys";
 import { type Brush, brushOn } from "../selection/selection";
-import { obstacle } from "../views/core/status";
 import { afterPaint, type Context, type Member } from "../views/core/view";
 import type { Extent } from "../views/interaction/zoom/zoom-domain";
 import type { Dashboard } from "./dashboard";
@@ -57,12 +56,12 @@ function zoom(context: Context, id: string, extent?: Extent): Extent {
 }
 
 async function idle(context: Dashboard): Promise<void> {
-  const { members, source, cube } = context;
+  const { members, source } = context;
   await afterPaint(context, () => {
     if (source.requests.some(({ state }) => state === "running")) return false;
     if ([...members.values()].some(({ busy }) => busy)) return false;
-    for (const [id, { feed, visible, failure }] of members) {
-      const problem = visible && (failure ?? (feed && obstacle(feed, cube)));
+    for (const [id, member] of members) {
+      const problem = member.visible && member.failure;
       if (problem) throw new Error(`${id}: ${problem}`);
     }
     return true;

@@ -22,7 +22,7 @@ export function watchServer(
   reload: () => void,
 ): void {
   const { cube, source, selection, stage, members } = context;
-  const viewRequests = () => [...members.values()].flatMap(({ requests = [] }) => [...requests]);
+  const viewRequests = () => [...members.values()].flatMap(({ requests }) => [...requests]);
   const outage = () => [...source.requests, ...viewRequests()].some(cutOff);
   const pause = cube.pointer.watch ? WATCH_MS : POLL_MS;
   let offered = cube.pointer.manifest;

@@ -40,7 +40,7 @@ export function failureOf({ state, message }: Status): string | undefined {
 }
 
 /** Why a feed will never be exact unless somebody acts; nothing if it may yet be. */
-export function obstacle(feed: Feed, cube: Cube): string | undefined {
+function obstacle(feed: Feed, cube: Cube): string | undefined {
   if (feed.state === "failed") return feed.error?.message;
   if (feed.state === "stopped") return STOPPED;
   if (feed.state !== "unavailable") return undefined;

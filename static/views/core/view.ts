@@ -40,19 +40,19 @@ interface MemberZoom {
 
 /** What the page needs from anything that has a `data-view` id. `Lifecycle` implements it. */
 export interface Member {
-  /** Its state decides `idle()`, and which brushes a page without streams can hold. */
+  /** It decides which brushes a page without streams can hold. */
   readonly feed?: Feed;
   /** Absent if it starts no brush. */
   readonly focus?: Focus;
   /** Whether `idle()` waits for it. */
   readonly visible: boolean;
-  readonly element?: HTMLElement;
+  readonly element: HTMLElement;
   /** Whether it is about to ask for something, or loads more than its feed does. */
-  readonly busy?: boolean;
-  /** Why it cannot be drawn, whatever its feed says. */
+  readonly busy: boolean;
+  /** Why it will never be exact unless somebody acts. */
   readonly failure?: string;
   /** All that it loads besides tiles. */
-  readonly requests?: ReadonlySet<TrackedRequest>;
+  readonly requests: ReadonlySet<TrackedRequest>;
   readonly scan?: Scan;
   /** Absent if it does not pan and zoom. */
   readonly zoom?: MemberZoom;

@@ -101,8 +101,7 @@ export async function pictureOf(element: HTMLElement, owner: string, context: Co
   const loaded = () =>
     [...members.values()].every(
       (member) =>
-        !(member.visible && member.feed?.state === "loading") ||
-        !element.contains(member.element ?? null),
+        !(member.visible && member.feed?.state === "loading") || !element.contains(member.element),
     );
   stage.include(element);
   try {

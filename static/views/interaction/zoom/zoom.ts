@@ -254,7 +254,7 @@ export class Zoom implements Movable {
   private linked(): Subject[] {
     const { members, cube } = this.context;
     return [...members.values()].flatMap(({ feed, element }) => {
-      if (!feed || feed === this.chart.feed || element?.closest("[hidden]")) return [];
+      if (!feed || feed === this.chart.feed || element.closest("[hidden]")) return [];
       return cube.streams ? [feed.subject] : feed.subjects.slice(-1);
     });
   }

@@ -11,9 +11,11 @@ export interface Target {
   inputs: readonly unknown[];
   /** Changes whenever the contents do, so that later passes can name it among their inputs. */
   version: object;
+  /** The attachments that have been read back since. */
+  words: Uint32Array[];
 }
 
-interface Pass {
+export interface Pass {
   shader: Shader;
   size: readonly [width: number, height: number];
   formats: readonly number[];
@@ -26,12 +28,6 @@ export const passShader = (fragment: string): Shader => ({
   vertex: cover,
   fragment: shared + fragment,
 });
-
-/** Nearly square, because fragments are shaded in blocks and a single row wastes half of each. */
-export function sizeFor(cells: number): [number, number] {
-  const width = 2 ** Math.ceil(Math.log2(cells) / 2);
-  return [width, Math.ceil(cells / width)];
-}
 
 /** One chart's off-screen targets, by name. */
 export class Scratch {
@@ -57,16 +53,18 @@ export class Scratch {
     gl.disable(gl.SCISSOR_TEST);
     gl.disable(gl.BLEND);
     this.device.draw(pass.shader, 3, uniforms);
-    return Object.assign(target, { inputs: pass.inputs, version: {} });
+    return Object.assign(target, { inputs: pass.inputs, version: {}, words: [] });
   }
 
-  /** Waits for the GPU, so never call it during a drag. */
+  /** Waits for the GPU the first time, so never call it during a drag. */
   read(target: Target, attachment = 0): Uint32Array {
+    if (target.words[attachment]) return target.words[attachment];
     const { gl } = this.device;
     const words = new Uint32Array(target.width * target.height * 4);
     gl.bindFramebuffer(gl.FRAMEBUFFER, target.framebuffer);
     gl.readBuffer(gl.COLOR_ATTACHMENT0 + attachment);
     gl.readPixels(0, 0, target.width, target.height, gl.RGBA_INTEGER, gl.UNSIGNED_INT, words);
+    target.words[attachment] = words;
     return words;
   }
 
@@ -86,7 +84,7 @@ export class Scratch {
       return attachment;
     });
     gl.drawBuffers(attachments);
-    return { framebuffer, textures, width, height, inputs: [], version: {} };
+    return { framebuffer, textures, width, height, inputs: [], version: {}, words: [] };
   }
 
   private delete({ framebuffer, textures }: Target): void {

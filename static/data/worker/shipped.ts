@@ -5,7 +5,7 @@ import type { ShippedColumn } from "../model/pointer";
 import { arrayCache, distrust, downloadStored } from "../transport/cache";
 import type { LevelColumn } from "./scan-plan";
 
-const ARRAYS = {
+export const ARRAYS = {
   u8: Uint8Array,
   u16: Uint16Array,
   u32: Uint32Array,

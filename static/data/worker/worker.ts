@@ -9,10 +9,10 @@ import type { Frame, StreamHeader } from "../transport/frames";
 import { asError } from "../transport/http";
 import type { Mosaic } from "./cover";
 import { ShippedScan } from "./scan";
+import { ARRAYS } from "./shipped";
 import { readPlanes } from "./stored-planes";
 import type { Message, Reply, Task } from "./tabulator";
 
-const ARRAYS = { u8: Uint8Array, u16: Uint16Array, u32: Uint32Array, f64: Float64Array };
 /** Patches that are read at a time: as many as a browser downloads at once. */
 const READERS = 6;
 

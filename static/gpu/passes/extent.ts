@@ -1,7 +1,7 @@
 import type { Ranges } from "../../data/model/ranges";
-import { passShader, type Scratch, sizeFor } from "../scratch";
+import { passShader, type Scratch } from "../scratch";
 import source from "../shaders/within.frag.glsl";
-import { type Field, reduce } from "./field";
+import { type Field, reduce, writeField } from "./field";
 
 const WITHIN = passShader(source);
 
@@ -14,11 +14,10 @@ function packed(ranges: Ranges): Int32Array {
 /** As `reduce`, of the cells in at most four ranges of slots on each axis. */
 export function extentWithin(scratch: Scratch, field: Field, slots: readonly Ranges[]): Field {
   const [across, down = [[0, 1]]] = slots;
-  const name = `${field.name} in view`;
-  const target = scratch.run(name, {
+  const columns = writeField(scratch, {
+    name: `${field.name} in view`,
+    shape: [field.shape[0], 1],
     shader: WITHIN,
-    size: sizeFor(field.shape[0]),
-    formats: [scratch.device.gl.RGBA32UI],
     inputs: [field.target.version, JSON.stringify(slots)],
     uniforms: () => ({
       field: field.target.textures[0],
@@ -27,5 +26,5 @@ export function extentWithin(scratch: Scratch, field: Field, slots: readonly Ran
       down: packed(down),
     }),
   });
-  return reduce(scratch, { name, target, shape: [field.shape[0], 1] });
+  return reduce(scratch, columns);
 }

@@ -1,4 +1,4 @@
-import { passShader, type Scratch, sizeFor, type Target } from "../scratch";
+import { type Pass, passShader, type Scratch, type Target } from "../scratch";
 import percentileSource from "../shaders/percentile.frag.glsl";
 import poolSource from "../shaders/pool.frag.glsl";
 
@@ -15,6 +15,19 @@ export interface Field {
   shape: readonly [number, number];
 }
 
+type FieldPass = Pick<Field, "name" | "shape"> & Pick<Pass, "shader" | "inputs" | "uniforms">;
+
+/** Runs a pass that writes a field, and `attachments` - 1 more textures of words for its cells. */
+export function writeField(scratch: Scratch, pass: FieldPass, attachments = 1): Field {
+  const { name, shape } = pass;
+  const cells = shape[0] * shape[1];
+  // Nearly square, because fragments are shaded in blocks and a single row wastes half of each.
+  const width = 2 ** Math.ceil(Math.log2(cells) / 2);
+  const formats = Array(attachments).fill(scratch.device.gl.RGBA32UI);
+  const target = scratch.run(name, { ...pass, size: [width, Math.ceil(cells / width)], formats });
+  return { name, target, shape };
+}
+
 /** The slots before an axis's bins, its bins, and how many of them share a mark. */
 export type Pooling = readonly [first: number, bins: number, group: number];
 
@@ -23,20 +36,10 @@ const UNPOOLED: Pooling = [0, 1, 1];
 function poolAs(scratch: Scratch, name: string, field: Field, across: Pooling, down: Pooling) {
   const marks = (slots: number, [, bins, group]: Pooling) => slots - bins + Math.ceil(bins / group);
   const shape = [marks(field.shape[0], across), marks(field.shape[1], down)] as const;
-  const target = scratch.run(name, {
-    shader: POOL,
-    size: sizeFor(shape[0] * shape[1]),
-    formats: [scratch.device.gl.RGBA32UI],
-    inputs: [field.target.version, across[2], down[2]],
-    uniforms: () => ({
-      field: field.target.textures[0],
-      shape: field.shape,
-      pooled: shape,
-      across,
-      down,
-    }),
-  });
-  return { name, target, shape };
+  const inputs = [field.target.version, across[2], down[2]];
+  const [texture] = field.target.textures;
+  const uniforms = () => ({ field: texture, shape: field.shape, pooled: shape, across, down });
+  return writeField(scratch, { name, shape, shader: POOL, inputs, uniforms });
 }
 
 /** The field with one cell for each mark. */
@@ -57,29 +60,18 @@ export function reduce(scratch: Scratch, field: Field): Field {
 }
 
 /** For each slot of x in a roll-up, a percentile of y, counted in bins. */
-export function percentile(scratch: Scratch, rollUp: Field, percent: number): Field {
-  const name = `percentile ${percent}`;
-  const target = scratch.run(name, {
+export function percentile(scratch: Scratch, { target, shape }: Field, percent: number): Field {
+  return writeField(scratch, {
+    name: `percentile ${percent}`,
+    shape: [shape[0], 1],
     shader: PERCENTILE,
-    size: sizeFor(rollUp.shape[0]),
-    formats: [scratch.device.gl.RGBA32UI],
-    inputs: [rollUp.target.version],
-    uniforms: () => ({
-      rows: rollUp.target.textures[1],
-      shape: rollUp.shape,
-      share: percent / 100,
-    }),
+    inputs: [target.version],
+    uniforms: () => ({ rows: target.textures[1], shape, share: percent / 100 }),
   });
-  return { name, target, shape: [rollUp.shape[0], 1] };
 }
 
-const readBack = new WeakMap<object, Float32Array>();
-
-function floatsOf(scratch: Scratch, { target }: Field): Float32Array {
-  const floats = readBack.get(target.version) ?? new Float32Array(scratch.read(target).buffer);
-  readBack.set(target.version, floats);
-  return floats;
-}
+const floatsOf = (scratch: Scratch, { target }: Field) =>
+  new Float32Array(scratch.read(target).buffer);
 
 /** Reads back how far from zero each cell that has a value is. */
 export function readMagnitudes(scratch: Scratch, field: Field): number[] {

@@ -1,7 +1,7 @@
 import { type Words, wholeWords } from "../../data/model/word-encoding";
-import { passShader, type Scratch, sizeFor } from "../scratch";
+import { passShader, type Scratch } from "../scratch";
 import source from "../shaders/gather.frag.glsl";
-import type { Field } from "./field";
+import { type Field, writeField } from "./field";
 
 const GATHER = passShader(source);
 
@@ -20,13 +20,12 @@ export function orderOf(slots: readonly number[]): Order {
 export function gather(scratch: Scratch, field: Field, across?: Order, down?: Order): Field {
   if (!across && !down) return field;
   const { device } = scratch;
-  const name = `${field.name} gathered`;
   const shape = [across?.slots ?? field.shape[0], down?.slots ?? field.shape[1]] as const;
   const texture = (order?: Order) => (order ? device.plane(order.words) : device.blank);
-  const target = scratch.run(name, {
+  return writeField(scratch, {
+    name: `${field.name} gathered`,
+    shape,
     shader: GATHER,
-    size: sizeFor(shape[0] * shape[1]),
-    formats: [device.gl.RGBA32UI],
     inputs: [field.target.version, across, down],
     uniforms: () => ({
       field: field.target.textures[0],
@@ -37,5 +36,4 @@ export function gather(scratch: Scratch, field: Field, across?: Order, down?: Or
       moves: [Number(Boolean(across)), Number(Boolean(down))],
     }),
   });
-  return { name, target, shape };
 }

@@ -13,11 +13,11 @@ import { m2In, type Table } from "../../data/model/table";
 import { decode, type Words } from "../../data/model/word-encoding";
 import type { Reading } from "../../selection/feed";
 import type { Shader } from "../device";
-import { passShader, type Scratch, sizeFor } from "../scratch";
+import { passShader, type Scratch } from "../scratch";
 import aggregates from "../shaders/aggregates.glsl";
 import parts from "../shaders/parts.glsl";
 import source from "../shaders/rollup.frag.glsl";
-import type { Field } from "./field";
+import { type Field, writeField } from "./field";
 
 const shaders = new Map<string, Shader>();
 
@@ -79,10 +79,10 @@ export function rollUp(scratch: Scratch, name: string, reading: Reading, unit: n
   const texture = (words?: Words) => (words ? device.plane(words) : device.blank);
   const size = (words?: Words) => [words?.width ?? 0, words?.exponent ?? 0];
   const shape = [table.shape[2], table.shape[3]] as const;
-  const target = scratch.run(name, {
+  const pass = {
+    name,
+    shape,
     shader: shaderOf(aggregate, table),
-    size: sizeFor(shape[0] * shape[1]),
-    formats: Array(3).fill(device.gl.RGBA32UI),
     inputs: [reading, unit],
     uniforms: () => ({
       ...brushUniforms(reading),
@@ -105,21 +105,16 @@ export function rollUp(scratch: Scratch, name: string, reading: Reading, unit: n
       seen: rows / total,
       unseen: 1 - rows / total,
     }),
-  });
-  return { name, target, shape, reading, unit };
+  };
+  return { ...writeField(scratch, pass, 3), reading, unit };
 }
-
-const readBack = new WeakMap<object, Uint32Array[]>();
 
 /** Reads a roll-up back. The function gives nothing for a cell without rows. */
 export function readCells(scratch: Scratch, rolled: RollUp): (cell: number) => Cell | undefined {
   const { target, reading } = rolled;
   const { table, question, filters } = reading;
   const { value: words, sample } = table;
-  const planes =
-    readBack.get(target.version) ?? (words ? [1, 2] : [1]).map((n) => scratch.read(target, n));
-  readBack.set(target.version, planes);
-  const [counts, exact] = planes;
+  const [counts, exact] = (words ? [1, 2] : [1]).map((n) => scratch.read(target, n));
   const brushed = question.free.map((name) => filters.get(name));
   const read = {
     count: (cell: number) => counts[cell * 4] + counts[cell * 4 + 1] * 2 ** 32,

@@ -12,33 +12,37 @@ export interface Sample {
 
 export type Interval = [low: number, high: number];
 
-interface Traits {
+/** The traits of an aggregate whose entry does not say otherwise. */
+const USUAL = {
+  /** What stands before its value, and in its chart's badge, while that comes from a sample. */
+  rough: { sign: "≈", badge: "Estimate" },
+  /** What its interval needs besides its `parts`. */
+  sampledParts: [] as PartName[],
+  /** It is null with fewer values than this. */
+  fewestValues: 1,
+  /** It takes no measure and is a number of rows: whole, and never more than that of all rows. */
+  counting: false,
+  /** The values of two groups add up to that of both, and a group without rows has zero. */
+  additive: false,
+  /** A sample's value is multiplied by all rows over those sampled. */
+  scalesWithSample: false,
+  /** The server can refine its chart step by step. */
+  refinable: false,
+  /** It is never negative, whatever the measure's values. */
+  nonNegative: false,
+  /** The matrix's infobox lists it whichever aggregate is drawn. */
+  alwaysListed: true,
+};
+
+interface Traits extends Readonly<typeof USUAL> {
   /** Its name in a menu. */
   label: string;
   /** What goes before a measure's title, as in "Total profit". */
   adjective: string;
-  /** What stands before its value, and in its chart's badge, while that comes from a sample. */
-  rough: { sign: string; badge: string };
   /** What it is derived from. The first counts the values. */
   parts: readonly PartName[];
-  /** What its interval needs besides. */
-  sampledParts: readonly PartName[];
   /** The function of `aggregates.glsl` that draws it. */
   shader: string;
-  /** It is null with fewer values than this. */
-  fewestValues: number;
-  /** It takes no measure and is a number of rows: whole, and never more than that of all rows. */
-  counting: boolean;
-  /** The values of two groups add up to that of both, and a group without rows has zero. */
-  additive: boolean;
-  /** A sample's value is multiplied by all rows over those sampled. */
-  scalesWithSample: boolean;
-  /** The server can refine its chart step by step. */
-  refinable: boolean;
-  /** It is never negative, whatever the measure's values. */
-  nonNegative: boolean;
-  /** The matrix's infobox lists it whichever aggregate is drawn. */
-  alwaysListed: boolean;
 }
 
 /** `totals` has a cell's `parts`, and then its `sampledParts`. tests/cases pins the formulas. */
@@ -58,18 +62,6 @@ function around(value: number, error: number, sample: Sample): Interval {
   const margin = Z * Math.sqrt(unseen(sample)) * error;
   return Number.isNaN(margin) ? [-Infinity, Infinity] : [value - margin, value + margin];
 }
-
-const USUAL = {
-  rough: { sign: "≈", badge: "Estimate" },
-  sampledParts: [],
-  fewestValues: 1,
-  counting: false,
-  additive: false,
-  scalesWithSample: false,
-  refinable: false,
-  nonNegative: false,
-  alwaysListed: true,
-};
 
 const DEFINITIONS = {
   count: {

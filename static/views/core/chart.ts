@@ -3,7 +3,7 @@ import type { ChartSpec } from "../../data/model/manifest";
 import type { Ranges } from "../../data/model/ranges";
 import type { Viewport } from "../../gpu/viewport";
 import { boxInWindow, pointInWindow } from "../dom/coordinates";
-import { Axis } from "../geometry/axis";
+import { AxisLayout } from "../geometry/axis-layout";
 import { ExtraSlots } from "../geometry/extra-slots";
 import {
   beyondWindow,
@@ -102,10 +102,10 @@ export abstract class Chart extends Figure implements Brushable {
   }
 
   /** One of the chart's axes between two pixels, showing what it is zoomed to. */
-  protected axis(index: number, { extras, ratio }: Room, from: number, to: number): Axis {
+  protected axis(index: number, { extras, ratio }: Room, from: number, to: number): AxisLayout {
     const dimension = this.drawn[index];
     const view = this.zoom?.zoomDomain.placesIn(index, dimension);
-    return new Axis(dimension, extras[index], from, to, ratio, view);
+    return new AxisLayout(dimension, extras[index], from, to, ratio, view);
   }
 
   /** The slots of each axis that scales have to fit. */

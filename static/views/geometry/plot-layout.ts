@@ -3,7 +3,7 @@ import { contains, justSlot, type Range, slotsOf } from "../../data/model/ranges
 import { slotHolding } from "../../selection/keys";
 import type { Rectangle } from "../dom/elements";
 import { slotLabel } from "../guides/labels";
-import type { Axis } from "./axis";
+import type { AxisLayout } from "./axis-layout";
 
 /** The room that a chart's body offers, and the slots besides the bins that each axis must show. */
 export interface Room {
@@ -19,7 +19,7 @@ export interface PlotLayout {
   /** Within the chart's body. */
   plot: Rectangle;
   /** One for each of the chart's dimensions. */
-  axes: Axis[];
+  axes: AxisLayout[];
   /** For each axis, whether it runs across (0) or down (1) the screen. */
   directions: (0 | 1)[];
 }

@@ -3,7 +3,7 @@
 import type { Dimension } from "../../data/model/dimension";
 import { type Attributes, type Rectangle, svg } from "../dom/elements";
 import { LINE_HEIGHT, shorten, widthOf } from "../dom/text";
-import type { Axis } from "../geometry/axis";
+import type { AxisLayout } from "../geometry/axis-layout";
 import type { ValueScale } from "../model/value-scale";
 import { formatCount } from "./labels";
 import { numberLabels, type Tick, ticksOf, widestLabel } from "./ticks";
@@ -89,7 +89,7 @@ export function roomBeside(dimension: Dimension, extras: readonly number[], widt
   return Math.max(NUMBERS, ...numberLabels(values, 1e4).map((text) => widthOf(text) + PADDING));
 }
 
-export function bottomAxis(axis: Axis, plot: Rectangle): SVGElement[] {
+export function bottomAxis(axis: AxisLayout, plot: Rectangle): SVGElement[] {
   const extras = axis.segments.filter((each) => each !== axis.bins).map(({ slot }) => slot);
   const turned = slants(axis.dimension, extras, plot.width);
   const measure = (text: string) => (turned ? LINE_HEIGHT * 1.3 : widthOf(text) + PADDING);
@@ -101,7 +101,7 @@ export function bottomAxis(axis: Axis, plot: Rectangle): SVGElement[] {
   return drawTicks(ticks, "bottom", plot.height);
 }
 
-export function leftAxis(axis: Axis, plot: Rectangle): SVGElement[] {
+export function leftAxis(axis: AxisLayout, plot: Rectangle): SVGElement[] {
   const kind = axis.dimension.ordered ? "" : "name";
   const fitted = (tick: Tick) => ({ ...tick, kind, text: shorten(tick.text, plot.left - 7) });
   return drawTicks(ticksOf(axis, plot.height, () => LINE_HEIGHT).map(fitted), "left", 0);

@@ -3,7 +3,7 @@ import { intersect, type Range, type Ranges } from "../../data/model/ranges";
 import type { Brush } from "../../selection/selection";
 import { html, position, type Rectangle, svg } from "../dom/elements";
 import { type PlotLayout, rectangleOf } from "../geometry/plot-layout";
-import { hasEdges } from "../geometry/reordered-axis";
+import { hasEdges } from "../geometry/reordered-layout";
 
 /** A veil's rectangles are for the eye only, so a scattered selection need not draw them all. */
 const MAX_RECTANGLES = 2000;

@@ -3,7 +3,7 @@ import { scaleUtc } from "d3-scale";
 import { utcDay, utcMonth, utcYear } from "d3-time";
 import type { Dimension } from "../../data/model/dimension";
 import { widthOf } from "../dom/text";
-import type { Axis } from "../geometry/axis";
+import type { AxisLayout } from "../geometry/axis-layout";
 import {
   countsByOne,
   formatDegrees,
@@ -57,7 +57,7 @@ function fortnightly(dates: Date[]): Date[] {
   return dates.filter((date) => Math.floor(Number(date) / WEEK) % 2 === 0);
 }
 
-function lineTicks(axis: Axis, count: number, thinned: boolean): Tick[] {
+function lineTicks(axis: AxisLayout, count: number, thinned: boolean): Tick[] {
   const { dimension } = axis;
   const { spec, scale, integers } = dimension;
   const bins = Math.ceil(axis.view[1] - axis.view[0]);
@@ -97,7 +97,7 @@ export function widestLabel(dimension: Dimension, extras: readonly number[]): nu
   return Math.max(0, ...slots.map((slot) => widthOf(tickLabel(dimension, slot))));
 }
 
-function bandTicks(axis: Axis, length: number, stride: number): Tick[] {
+function bandTicks(axis: AxisLayout, length: number, stride: number): Tick[] {
   const { dimension } = axis;
   const [from, to] = [0, length]
     .map((pixel) => axis.positionAt(pixel) - axis.bins.position)
@@ -109,7 +109,7 @@ function bandTicks(axis: Axis, length: number, stride: number): Tick[] {
   }));
 }
 
-function binTicks(axis: Axis, length: number, measure: Measure): Tick[] {
+function binTicks(axis: AxisLayout, length: number, measure: Measure): Tick[] {
   const { dimension, band } = axis;
   const { bins, spec } = dimension;
   if (bins === 0) return [];
@@ -133,7 +133,7 @@ function binTicks(axis: Axis, length: number, measure: Measure): Tick[] {
 }
 
 /** Ticks that never overlap, between pixel 0 and `length`. */
-export function ticksOf(axis: Axis, length: number, measure: Measure): Tick[] {
+export function ticksOf(axis: AxisLayout, length: number, measure: Measure): Tick[] {
   const extras = axis.segments
     .filter((segment) => segment !== axis.bins)
     .map((segment) => ({

@@ -10,10 +10,10 @@ import {
   toggle,
   union,
 } from "../../data/model/ranges";
-import type { Axis } from "../geometry/axis";
+import type { AxisLayout } from "../geometry/axis-layout";
 import { clamp } from "../geometry/extents";
 import { type PlotLayout, type Point, positionsAt, slotsAt } from "../geometry/plot-layout";
-import { hasEdges } from "../geometry/reordered-axis";
+import { hasEdges } from "../geometry/reordered-layout";
 
 export type Own = readonly (Ranges | undefined)[];
 
@@ -25,7 +25,7 @@ type Hold =
   | { kind: "move"; span: Range; from: number }
   | { kind: "keep" };
 
-function holdOn(axis: Axis, own: Ranges | undefined, pixel: number, reach: number) {
+function holdOn(axis: AxisLayout, own: Ranges | undefined, pixel: number, reach: number) {
   if (!own) return { kind: "keep" } as const;
   const spans = axis.positionsOf(own);
   if (spans.length !== 1) return undefined;
@@ -42,13 +42,13 @@ function holdOn(axis: Axis, own: Ranges | undefined, pixel: number, reach: numbe
   return { kind: "resize", fixed, offset: pixel - (pullsLow ? low : high) } as const;
 }
 
-function nearestEdge(axis: Axis, pixel: number): number {
+function nearestEdge(axis: AxisLayout, pixel: number): number {
   const position = axis.positionAt(pixel);
   const [low, high] = axis.pixelsOf([position, position + 1]);
   return position + Number(pixel > (low + high) / 2 === axis.bins.start <= axis.bins.end);
 }
 
-function spanOf(axis: Axis, hold: Exclude<Hold, { kind: "keep" }>, pixel: number): Range {
+function spanOf(axis: AxisLayout, hold: Exclude<Hold, { kind: "keep" }>, pixel: number): Range {
   const position = axis.positionAt(pixel);
   if (hold.kind === "draw") {
     return [Math.min(hold.anchor, position), Math.max(hold.anchor, position) + 1];

@@ -11,7 +11,7 @@ import { Scratch } from "../../gpu/scratch";
 import type { Reading } from "../../selection/feed";
 import type { Domain } from "../geometry/extents";
 import type { PlotLayout } from "../geometry/plot-layout";
-import { ReorderedAxis } from "../geometry/reordered-axis";
+import { ReorderedLayout } from "../geometry/reordered-layout";
 import { type CellRecord, figureRows, recordsOf } from "./records";
 
 /** What a chart draws in grey, and what it draws in colour. */
@@ -77,7 +77,7 @@ export class ChartModel {
     if (!this.layout) return this.regroup?.(field) ?? field;
     const { axes } = this.layout;
     const [across, down] = axes.map((a) =>
-      a instanceof ReorderedAxis ? a.order.gather : undefined,
+      a instanceof ReorderedLayout ? a.order.gather : undefined,
     );
     const gathered = gather(this.scratch, field, across, down);
     return pool(this.scratch, gathered, axes[0].pooling, axes[1]?.pooling);

@@ -1,6 +1,6 @@
 /** Where keys take a cursor, apart from the events that drive it. */
 import { slotsOf } from "../../../data/model/ranges";
-import type { Axis } from "../../geometry/axis";
+import type { AxisLayout } from "../../geometry/axis-layout";
 import type { PlotLayout } from "../../geometry/plot-layout";
 
 /** Across (0) or down (1) the screen, and forwards or back. */
@@ -18,10 +18,10 @@ const LEAPS: Record<string, number> = { Home: -1, End: 1, PageUp: -0.1, PageDown
 
 export const isMove = (key: string) => key in ARROWS || key in LEAPS;
 
-const inView = (axis: Axis) => slotsOf(axis.positionsOf(axis.inView));
+const inView = (axis: AxisLayout) => slotsOf(axis.positionsOf(axis.inView));
 
 /** The position in view that is nearest to one that may not be. */
-export function nearest(axis: Axis, position: number): number {
+export function nearest(axis: AxisLayout, position: number): number {
   const away = (other: number) => Math.abs(other - position);
   const ends = axis
     .positionsOf(axis.inView)

@@ -3,8 +3,8 @@ import type { Figure } from "../../core/figure";
 import { keysOf, State } from "../../core/state";
 import { checkbox } from "../../dom/choices";
 import { html } from "../../dom/elements";
-import { Axis } from "../../geometry/axis";
-import { ReorderedAxis, SlotOrder } from "../../geometry/reordered-axis";
+import { AxisLayout } from "../../geometry/axis-layout";
+import { ReorderedLayout, SlotOrder } from "../../geometry/reordered-layout";
 import type { Rolled } from "../../model/chart-model";
 
 /** Whether a bar chart is ranked by value, with its switch, and the order that it has come to. */
@@ -46,7 +46,7 @@ export class Ranking {
     return true;
   }
 
-  axis(...usual: ConstructorParameters<typeof Axis>): Axis {
-    return this.order ? new ReorderedAxis(this.order, ...usual) : new Axis(...usual);
+  axis(...usual: ConstructorParameters<typeof AxisLayout>): AxisLayout {
+    return this.order ? new ReorderedLayout(this.order, ...usual) : new AxisLayout(...usual);
   }
 }

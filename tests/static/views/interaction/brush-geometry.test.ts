@@ -1,13 +1,13 @@
 import { Dimension } from "../../../../static/data/model/dimension";
 import { justSlot, type Ranges } from "../../../../static/data/model/ranges";
-import { Axis } from "../../../../static/views/geometry/axis";
+import { AxisLayout } from "../../../../static/views/geometry/axis-layout";
 import type { PlotLayout } from "../../../../static/views/geometry/plot-layout";
 import { BrushDrag, clickAt, pick } from "../../../../static/views/interaction/brush-geometry";
 
 const edges = Array.from({ length: 11 }, (_, edge) => edge);
 const tens = new Dimension("n", { type: "number", title: "", edges });
 const plot = { left: 0, top: 0, width: 1000, height: 100 };
-const layout: PlotLayout = { plot, axes: [new Axis(tens, [], 0, 1000)], directions: [0] };
+const layout: PlotLayout = { plot, axes: [new AxisLayout(tens, [], 0, 1000)], directions: [0] };
 /** The bins between two edges, which are a hundred pixels apart. */
 const bins = (from: number, to: number): Ranges => [[tens.first + from, tens.first + to]];
 

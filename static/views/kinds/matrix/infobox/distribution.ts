@@ -1,7 +1,7 @@
 import { max, range } from "d3-array";
 import type { Dimension } from "../../../../data/model/dimension";
 import { svg } from "../../../dom/elements";
-import { Axis } from "../../../geometry/axis";
+import { AxisLayout } from "../../../geometry/axis-layout";
 import { bottomAxis } from "../../../guides/guides";
 import { smooth } from "./density";
 
@@ -19,7 +19,7 @@ export function drawDistribution(
 ): SVGElement {
   const plot = { left: INSET, top: 0, width: width - 2 * INSET, height: HEIGHT };
   const extras = [...dimension.extras.keys()].filter((slot) => rows[slot] > 0);
-  const axis = new Axis(dimension, extras, 0, plot.width);
+  const axis = new AxisLayout(dimension, extras, 0, plot.width);
   const { first, bins } = dimension;
   const density = withDensity ? smooth(rows.slice(first, first + bins), STEPS) : [];
   const highest = max([...rows, ...density]) || 1;

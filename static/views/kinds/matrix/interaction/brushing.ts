@@ -5,7 +5,7 @@ import type { Brushes } from "../../../../selection/selection";
 import type { Context } from "../../../core/view";
 import { pointIn, pointOf, within } from "../../../dom/coordinates";
 import type { Point } from "../../../geometry/plot-layout";
-import { hasEdges } from "../../../geometry/reordered-axis";
+import { hasEdges } from "../../../geometry/reordered-layout";
 import { BrushDrag, pick } from "../../../interaction/brush-geometry";
 import { isAdding, toleranceOf } from "../../../interaction/pointers";
 import { attachPresses, type Press } from "../../../interaction/presses";

@@ -1,6 +1,6 @@
 import { Dimension, MISSING } from "../../../../data/model/dimension";
-import { Axis } from "../../../geometry/axis";
-import { ReorderedAxis, SlotOrder } from "../../../geometry/reordered-axis";
+import { AxisLayout } from "../../../geometry/axis-layout";
+import { ReorderedLayout, SlotOrder } from "../../../geometry/reordered-layout";
 import { tickLabel } from "../../../guides/labels";
 import { isCategorical } from "../settings";
 
@@ -9,9 +9,9 @@ export interface Strip {
   track: Track;
   start: number;
   size: number;
-  axis: Axis;
+  axis: AxisLayout;
   /** The same over the track's `shown` dimension, which has its labels. */
-  tickAxis: Axis;
+  tickAxis: AxisLayout;
 }
 
 /** Slots in reading order: `(other)` and missing come last. */
@@ -61,8 +61,8 @@ export class Track {
   strip(start: number, size: number, ratio: number, backwards: boolean): Strip {
     const [from, to] = backwards ? [size, 0] : [0, size];
     const usual = [this.shown, this.extras, from, to, ratio] as const;
-    const tickAxis = new Axis(...usual);
-    const axis = this.order ? new ReorderedAxis(this.order, ...usual) : tickAxis;
+    const tickAxis = new AxisLayout(...usual);
+    const axis = this.order ? new ReorderedLayout(this.order, ...usual) : tickAxis;
     return { track: this, start, size, axis, tickAxis };
   }
 }

@@ -1,7 +1,7 @@
 import type { Dimension } from "../../data/model/dimension";
 import { type Range, type Ranges, slotsOf, union } from "../../data/model/ranges";
 import { type Order, orderOf } from "../../gpu/passes/gather";
-import { Axis } from "./axis";
+import { AxisLayout } from "./axis-layout";
 
 const rangesOf = (slots: readonly number[]) =>
   union(slots.flatMap((slot): Range[] => (slot >= 0 ? [[slot, slot + 1]] : [])));
@@ -27,12 +27,12 @@ export class SlotOrder {
 }
 
 /** Has the pixels of a usual axis, but takes and gives the slots that an order puts there. */
-export class ReorderedAxis extends Axis {
+export class ReorderedLayout extends AxisLayout {
   override readonly dimension: Dimension;
 
   constructor(
     readonly order: SlotOrder,
-    ...usual: ConstructorParameters<typeof Axis>
+    ...usual: ConstructorParameters<typeof AxisLayout>
   ) {
     super(...usual);
     this.dimension = order.dimension;
@@ -60,4 +60,5 @@ export class ReorderedAxis extends Axis {
 }
 
 /** Whether a brush on an axis is a range with edges to pull, rather than a list of values. */
-export const hasEdges = (axis: Axis) => axis.dimension.ordered && !(axis instanceof ReorderedAxis);
+export const hasEdges = (axis: AxisLayout) =>
+  axis.dimension.ordered && !(axis instanceof ReorderedLayout);

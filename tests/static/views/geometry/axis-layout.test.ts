@@ -1,6 +1,6 @@
 import { Dimension } from "../../../../static/data/model/dimension";
 import { fillRows } from "../../../../static/page/layout/columns";
-import { Axis } from "../../../../static/views/geometry/axis";
+import { AxisLayout } from "../../../../static/views/geometry/axis-layout";
 import { ticksOf } from "../../../../static/views/guides/ticks";
 
 const minutes = (bins: number) =>
@@ -10,7 +10,7 @@ test.each([
   [0, 300],
   [300, 0],
 ])("from %i to %i, the middle of each slot leads back to it", (from, to) => {
-  const axis = new Axis(minutes(10), [0, 1, 12], from, to);
+  const axis = new AxisLayout(minutes(10), [0, 1, 12], from, to);
   for (let slot = 0; slot < 13; slot++) {
     const [low, high] = axis.pixelsOf(axis.positionsOf([[slot, slot + 1]])[0]);
     expect(axis.slotAt(axis.positionAt((low + high) / 2))).toBe(slot);
@@ -18,7 +18,7 @@ test.each([
 });
 
 test("a million bins become marks of at least a pixel that leave none out", () => {
-  const axis = new Axis(minutes(2 ** 20), [0], 0, 700);
+  const axis = new AxisLayout(minutes(2 ** 20), [0], 0, 700);
   const [segment] = axis.markSegments(700);
   expect((segment.end - segment.start) / segment.marks).toBeGreaterThanOrEqual(1);
   expect(segment.marks * axis.pooling[2]).toBeGreaterThanOrEqual(2 ** 20);
@@ -32,7 +32,7 @@ test("where weeks crowd, every other one is labelled, and a new year is named", 
     start: 16044,
     bins: 84,
   });
-  const ticks = ticksOf(new Axis(days, [], 0, 600), 600, (text) => text.length * 7);
+  const ticks = ticksOf(new AxisLayout(days, [], 0, 600), 600, (text) => text.length * 7);
   expect(ticks.map(({ text }) => text)).toEqual([
     "8 Dec 2013",
     "22 Dec",

@@ -1,11 +1,11 @@
 import { Dimension } from "../../../../static/data/model/dimension";
-import { Axis } from "../../../../static/views/geometry/axis";
+import { AxisLayout } from "../../../../static/views/geometry/axis-layout";
 import { boxOf, type PlotLayout, slotsAt } from "../../../../static/views/geometry/plot-layout";
 import {
   hasEdges,
-  ReorderedAxis,
+  ReorderedLayout,
   SlotOrder,
-} from "../../../../static/views/geometry/reordered-axis";
+} from "../../../../static/views/geometry/reordered-layout";
 import { BrushDrag } from "../../../../static/views/interaction/brush-geometry";
 import { Track } from "../../../../static/views/kinds/matrix/layout/track";
 
@@ -18,11 +18,11 @@ const hours = new Dimension("hour", {
   bins: 24,
 });
 const plot = { left: 0, top: 0, width: 400, height: 100 };
-const across = (axis: Axis): PlotLayout => ({ plot, axes: [axis], directions: [0] });
+const across = (axis: AxisLayout): PlotLayout => ({ plot, axes: [axis], directions: [0] });
 
 test("ranked bars are found, located and brushed where they are drawn", () => {
   const order = new SlotOrder(letters, [0, 1, 5, 2, 4, 3]);
-  const layout = across(new ReorderedAxis(order, letters, [], 0, 400));
+  const layout = across(new ReorderedLayout(order, letters, [], 0, 400));
   const keyAt = (x: number) => letters.key(slotsAt(layout, [x, 0])[0]);
   expect([50, 150, 250, 350].map(keyAt)).toEqual([..."dacb"]);
   expect(boxOf(layout, { letter: "a" }, "chart", false)).toEqual({
@@ -46,7 +46,7 @@ test("a matrix's column has only the slots with rows, and the missing last", () 
   expect(axis.positionsOf([[1, 25]])).toEqual([[0, 2]]);
   expect(axis.positionsOf(axis.inView)).toEqual([[0, 3]]);
   expect(() => boxOf(layout, { hour: 10 }, "cell", false)).toThrow("cell has no rows in 10:00");
-  expect([axis, new Axis(hours, [], 0, 300)].map(hasEdges)).toEqual([false, true]);
+  expect([axis, new AxisLayout(hours, [], 0, 300)].map(hasEdges)).toEqual([false, true]);
 });
 
 test("an order that moves nothing needs no pass on the GPU", () => {

@@ -19,7 +19,7 @@ export interface AxisSegment {
 }
 
 /** Lays a dimension's slots out between two places, in CSS pixels of the plot. */
-export class Axis {
+export class AxisLayout {
   readonly segments: AxisSegment[] = [];
   readonly positions: number;
   /** The segment of the bins. Its width is 0 if there are none. */
@@ -99,14 +99,14 @@ export class Axis {
   }
 
   /** The same stretch of the line in the same pixels, cut into the bins of another level. */
-  over(other: Dimension): Axis {
+  over(other: Dimension): AxisLayout {
     const { dimension, view, segments, ends } = this;
     if (other === dimension) return this;
     const extras = segments
       .filter((segment) => segment !== this.bins)
       .map(({ slot }) => (slot < other.first ? slot : other.slots - 1));
     const [from, to] = view.map((place) => dimension.placeIn(other, place));
-    return new Axis(other, extras, ...ends, 1, [from, to], this.extra);
+    return new AxisLayout(other, extras, ...ends, 1, [from, to], this.extra);
   }
 
   /** The position nearest to a place. */

@@ -42,13 +42,14 @@ def test_python():
     TopologicalSorter(graph).prepare()
 
 
-def test_client():
-    def imports(path, pattern):
-        found = re.findall(
-            rf'^{pattern}[^;]*?from "(\.[^"]*?)(?<!\.glsl)";', path.read_text(), re.M
-        )
-        return {(path.parent / f"{target}.ts").resolve() for target in found}
+def client_imports(path):
+    """Those of types count too."""
+    found = re.findall(r'\bfrom "(\.[^"]*)(?<!\.glsl)";', path.read_text())
+    return {(path.parent / f"{target}.ts").resolve() for target in found}
 
+
+def test_client():
     paths = [path for name in CLIENT for path in (ROOT / "static" / name).rglob("*.ts")]
-    assert_downwards({path: imports(path, "import") for path in paths}, ROOT / "static", CLIENT)
-    TopologicalSorter({path: imports(path, "import (?!type)") for path in paths}).prepare()
+    graph = {path: client_imports(path) for path in paths}
+    assert_downwards(graph, ROOT / "static", CLIENT)
+    TopologicalSorter(graph).prepare()

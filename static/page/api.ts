@@ -1,4 +1,4 @@
-import type { Key } from "../data/model/dimension";
+import type { Key } from "../data/model/dimensions/dimension";
 import { formatSelection, parseBrush, type Selected } from "../selection/keys";
 import { type Brush, brushOn } from "../selection/selection";
 import { afterPaint, type Context, type Member } from "../views/core/view";

@@ -1,7 +1,7 @@
 /** Brushes as `window.tilecube` spells them. */
-import type { Dimension, Key } from "../data/model/dimension";
-import { carry, type LevelSlots, snapped } from "../data/model/levels";
-import { parseIso } from "../data/model/periods";
+import type { Dimension, Key } from "../data/model/dimensions/dimension";
+import { carry, type LevelSlots, snapped } from "../data/model/dimensions/levels";
+import { parseIso } from "../data/model/dimensions/periods";
 import type { Axes } from "../data/model/question";
 import { clip, type Range, type Ranges, slotsOf, union } from "../data/model/ranges";
 import type { Brushes } from "./selection";

@@ -1,6 +1,6 @@
 import { Emitter } from "../data/emitter";
-import type { Dimension } from "../data/model/dimension";
-import { carry, coarsest, snapped } from "../data/model/levels";
+import type { Dimension } from "../data/model/dimensions/dimension";
+import { carry, coarsest, snapped } from "../data/model/dimensions/levels";
 import { type Filters, type Ranges, sameRanges } from "../data/model/ranges";
 
 /** The slots chosen on one dimension. A rectangle is two brushes with the same owner. */

@@ -1,5 +1,5 @@
 import { planesOf } from "./aggregate";
-import { Dimension } from "./dimension";
+import { Dimension } from "./dimensions/dimension";
 import type { Manifest, StoredCells, StoredPatch, StoredPyramid, StoredTile } from "./manifest";
 import type { Pointer } from "./pointer";
 import { dimensionsOf, type Question } from "./question";

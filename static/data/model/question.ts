@@ -1,6 +1,6 @@
 import type { Aggregate } from "./aggregate";
-import type { Dimension } from "./dimension";
-import { aligned, carry } from "./levels";
+import type { Dimension } from "./dimensions/dimension";
+import { aligned, carry } from "./dimensions/levels";
 import { type Filters, joined, type Ranges, sameFilters } from "./ranges";
 
 /** The most ranges on one dimension that a roll-up applies; longer lists are folded in before. */

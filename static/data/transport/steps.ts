@@ -1,6 +1,6 @@
 /** The steps of a refinement, which arrive as changes: see "Refinement" in docs/reference/http.md. */
 import { aggregateOf } from "../model/aggregate";
-import type { Dimension } from "../model/dimension";
+import type { Dimension } from "../model/dimensions/dimension";
 import type { Planes } from "../model/parts";
 import { type Table, tabulate } from "../model/table";
 

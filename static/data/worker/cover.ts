@@ -1,7 +1,7 @@
 /** Which stored patches answer a zoomed question, and where their cells go in its tile. */
 import type { Cover } from "../model/cube";
-import type { Dimension } from "../model/dimension";
-import { carry, holder } from "../model/levels";
+import type { Dimension } from "../model/dimensions/dimension";
+import { carry, holder } from "../model/dimensions/levels";
 import type { StoredCells } from "../model/manifest";
 import { type Axes, dimensionsOf, type Question } from "../model/question";
 import { contains, intersect, type Range, type Ranges } from "../model/ranges";

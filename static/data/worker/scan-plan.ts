@@ -1,7 +1,7 @@
 /** Questions, as work on the rows that a static site ships. docs/internals/format.md has their format. */
 
 import type { Cube } from "../model/cube";
-import type { Dimension } from "../model/dimension";
+import type { Dimension } from "../model/dimensions/dimension";
 import type { TimeUnit } from "../model/manifest";
 import type { ShippedColumn, ShippedRows } from "../model/pointer";
 import { dimensionsOf, type Question } from "../model/question";

@@ -1,6 +1,6 @@
 /** The columns that a static site ships, each downloaded when a scan first needs it. */
 
-import { periodAt, periodStart } from "../model/periods";
+import { periodAt, periodStart } from "../model/dimensions/periods";
 import type { ShippedColumn } from "../model/pointer";
 import { arrayCache, distrust, downloadStored } from "../transport/cache";
 import type { LevelColumn } from "./scan-plan";

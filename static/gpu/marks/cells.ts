@@ -2,8 +2,8 @@
 
 import type { Shader } from "../device";
 import type { Scratch } from "../scratch";
-import cellsFragment from "../shaders/cells.frag.glsl";
-import cellsVertex from "../shaders/cells.vert.glsl";
+import cellsFragment from "../shaders/marks/cells.frag.glsl";
+import cellsVertex from "../shaders/marks/cells.vert.glsl";
 import { type MarkSegment, packSegments, type Viewport } from "../viewport";
 import { type Coloured, type ColourRule, colourise, type Palette } from "./colours";
 

@@ -2,7 +2,7 @@
 import type { Device } from "../device";
 import type { Field } from "../passes/field";
 import { passShader, type Scratch } from "../scratch";
-import source from "../shaders/colour.frag.glsl";
+import source from "../shaders/marks/colour.frag.glsl";
 import type { Colour } from "../viewport";
 
 const COLOUR = passShader(source);

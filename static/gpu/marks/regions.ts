@@ -4,8 +4,8 @@ import type { Shader } from "../device";
 import type { Field } from "../passes/field";
 import { gather, type Order } from "../passes/gather";
 import type { Scratch } from "../scratch";
-import regionsFragment from "../shaders/regions.frag.glsl";
-import regionsVertex from "../shaders/regions.vert.glsl";
+import regionsFragment from "../shaders/marks/regions.frag.glsl";
+import regionsVertex from "../shaders/marks/regions.vert.glsl";
 import type { Viewport } from "../viewport";
 import { type Coloured, type ColourRule, colourise, type Palette } from "./colours";
 

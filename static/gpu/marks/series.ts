@@ -1,14 +1,14 @@
 /** Bars, areas and lines: one value for each mark along an axis. */
 import type { Shader } from "../device";
 import type { Field } from "../passes/field";
-import areaFragment from "../shaders/area.frag.glsl";
-import areaVertex from "../shaders/area.vert.glsl";
-import barsVertex from "../shaders/bars.vert.glsl";
-import dotsVertex from "../shaders/dots.vert.glsl";
-import lineFragment from "../shaders/line.frag.glsl";
-import lineVertex from "../shaders/line.vert.glsl";
-import shared from "../shaders/series.glsl";
-import solid from "../shaders/solid.frag.glsl";
+import areaFragment from "../shaders/marks/area.frag.glsl";
+import areaVertex from "../shaders/marks/area.vert.glsl";
+import barsVertex from "../shaders/marks/bars.vert.glsl";
+import dotsVertex from "../shaders/marks/dots.vert.glsl";
+import lineFragment from "../shaders/marks/line.frag.glsl";
+import lineVertex from "../shaders/marks/line.vert.glsl";
+import shared from "../shaders/marks/series.glsl";
+import solid from "../shaders/marks/solid.frag.glsl";
 import { type Colour, type MarkSegment, packSegments, type Viewport } from "../viewport";
 
 const BARS: Shader = { vertex: shared + barsVertex, fragment: solid };

@@ -1,6 +1,6 @@
 import type { Ranges } from "../../data/model/ranges";
 import { passShader, type Scratch } from "../scratch";
-import source from "../shaders/within.frag.glsl";
+import source from "../shaders/passes/within.frag.glsl";
 import { type Field, reduce, writeField } from "./field";
 
 const WITHIN = passShader(source);

@@ -1,6 +1,6 @@
 import { type Pass, passShader, type Scratch, type Target } from "../scratch";
-import percentileSource from "../shaders/percentile.frag.glsl";
-import poolSource from "../shaders/pool.frag.glsl";
+import percentileSource from "../shaders/passes/percentile.frag.glsl";
+import poolSource from "../shaders/passes/pool.frag.glsl";
 
 const POOL = passShader(poolSource);
 const PERCENTILE = passShader(percentileSource);

@@ -1,6 +1,6 @@
 import { type Words, wholeWords } from "../../data/model/word-encoding";
 import { passShader, type Scratch } from "../scratch";
-import source from "../shaders/gather.frag.glsl";
+import source from "../shaders/passes/gather.frag.glsl";
 import { type Field, writeField } from "./field";
 
 const GATHER = passShader(source);

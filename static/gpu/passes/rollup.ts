@@ -16,7 +16,7 @@ import type { Shader } from "../device";
 import { passShader, type Scratch } from "../scratch";
 import aggregates from "../shaders/aggregates.glsl";
 import parts from "../shaders/parts.glsl";
-import source from "../shaders/rollup.frag.glsl";
+import source from "../shaders/passes/rollup.frag.glsl";
 import { type Field, writeField } from "./field";
 
 const shaders = new Map<string, Shader>();

@@ -2,7 +2,7 @@
 
 import { aggregateOf, COUNT, KINDS, parseAggregate } from "../../data/model/aggregate";
 import type { Cube } from "../../data/model/cube";
-import type { Dimension } from "../../data/model/dimension";
+import type { Dimension } from "../../data/model/dimensions/dimension";
 import { CELLS } from "../../data/model/limits";
 import type { ChartSpec } from "../../data/model/manifest";
 import { pose } from "../../data/model/question";

@@ -1,7 +1,7 @@
 /** A brush in a link: edges and values rather than slots, which a rebuild renumbers. */
 
-import type { Dimension, Key } from "../../data/model/dimension";
-import type { LevelSlots } from "../../data/model/levels";
+import type { Dimension, Key } from "../../data/model/dimensions/dimension";
+import type { LevelSlots } from "../../data/model/dimensions/levels";
 import { type Ranges, slotsOf } from "../../data/model/ranges";
 import { type Depths, parseBrush, parseValue, split, together } from "../../selection/keys";
 import { escaped, readNumber, spellNumber, unescaped } from "./text";

@@ -1,6 +1,6 @@
 /** The states of views, as entries of a link. */
 import type { Cube } from "../../data/model/cube";
-import { parseIso } from "../../data/model/periods";
+import { parseIso } from "../../data/model/dimensions/periods";
 import { keysOf } from "../../views/core/state";
 import type { Extent } from "../../views/interaction/zoom/zoom-domain";
 import type { Camera } from "../../views/kinds/canvas/camera";

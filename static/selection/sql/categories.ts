@@ -1,5 +1,5 @@
 /** Conditions on categories. DuckDB casts each quoted value to the column's own type. */
-import { type Dimension, MISSING } from "../../data/model/dimension";
+import { type Dimension, MISSING } from "../../data/model/dimensions/dimension";
 import { contains, type Ranges } from "../../data/model/ranges";
 import { text } from "./terms";
 

@@ -1,4 +1,4 @@
-import type { Dimension } from "../../data/model/dimension";
+import type { Dimension } from "../../data/model/dimensions/dimension";
 import type { Axes } from "../../data/model/question";
 import type { Filters, Ranges } from "../../data/model/ranges";
 import { categoryConditions } from "./categories";

@@ -1,5 +1,5 @@
 /** Conditions on numbers and degrees. In DuckDB, NaN is greater than every number. */
-import type { Dimension } from "../../data/model/dimension";
+import type { Dimension } from "../../data/model/dimensions/dimension";
 import type { Ranges } from "../../data/model/ranges";
 import { split } from "../keys";
 import { double, edgeFor } from "./terms";

@@ -1,5 +1,5 @@
 /** Names, literals and connectives in DuckDB's SQL. */
-import { decimal } from "../../data/model/decimals";
+import { decimal } from "../../data/model/dimensions/decimals";
 
 export const identifier = (name: string) => `"${name.replaceAll('"', '""')}"`;
 

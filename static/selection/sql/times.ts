@@ -1,5 +1,5 @@
 /** Conditions on periods and cycles, which are both counted on the wall clock. */
-import type { Dimension } from "../../data/model/dimension";
+import type { Dimension } from "../../data/model/dimensions/dimension";
 import type { CycleUnit, DimensionSpec } from "../../data/model/manifest";
 import type { Ranges } from "../../data/model/ranges";
 import { split } from "../keys";

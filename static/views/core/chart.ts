@@ -1,4 +1,4 @@
-import type { Dimension, Key } from "../../data/model/dimension";
+import type { Dimension, Key } from "../../data/model/dimensions/dimension";
 import type { ChartSpec } from "../../data/model/manifest";
 import type { Ranges } from "../../data/model/ranges";
 import type { Viewport } from "../../gpu/viewport";

@@ -1,5 +1,5 @@
 import { type Aggregate, parseAggregate } from "../../data/model/aggregate";
-import type { Dimension } from "../../data/model/dimension";
+import type { Dimension } from "../../data/model/dimensions/dimension";
 import type { ChartSpec } from "../../data/model/manifest";
 import { Feed, type Reading } from "../../selection/feed";
 import type { Focus } from "../../selection/selection";

@@ -1,7 +1,7 @@
 import type { Emitter } from "../../data/emitter";
 import type { Sample } from "../../data/model/aggregate";
 import type { Cube } from "../../data/model/cube";
-import type { Key } from "../../data/model/dimension";
+import type { Key } from "../../data/model/dimensions/dimension";
 import type { TrackedRequest } from "../../data/transport/latest-request";
 import type { Source } from "../../data/transport/source";
 import type { Stage } from "../../gpu/stage";

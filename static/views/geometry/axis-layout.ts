@@ -1,4 +1,4 @@
-import { type Dimension, MISSING } from "../../data/model/dimension";
+import { type Dimension, MISSING } from "../../data/model/dimensions/dimension";
 import { clip, type Range, type Ranges, union } from "../../data/model/ranges";
 import type { Pooling } from "../../gpu/passes/field";
 import type { MarkSegment } from "../../gpu/viewport";

@@ -1,4 +1,4 @@
-import type { Dimension } from "../../data/model/dimension";
+import type { Dimension } from "../../data/model/dimensions/dimension";
 import { occupied, type Table } from "../../data/model/table";
 
 /**

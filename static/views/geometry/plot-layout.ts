@@ -1,4 +1,4 @@
-import type { Key } from "../../data/model/dimension";
+import type { Key } from "../../data/model/dimensions/dimension";
 import { contains, justSlot, type Range, slotsOf } from "../../data/model/ranges";
 import { slotHolding } from "../../selection/keys";
 import type { Rectangle } from "../dom/elements";

@@ -1,4 +1,4 @@
-import type { Dimension } from "../../data/model/dimension";
+import type { Dimension } from "../../data/model/dimensions/dimension";
 import { type Range, type Ranges, slotsOf, union } from "../../data/model/ranges";
 import { type Order, orderOf } from "../../gpu/passes/gather";
 import { AxisLayout } from "./axis-layout";

@@ -1,6 +1,6 @@
 /** Axes as SVG, in the plot's own coordinates. */
 
-import type { Dimension } from "../../data/model/dimension";
+import type { Dimension } from "../../data/model/dimensions/dimension";
 import { type Attributes, type Rectangle, svg } from "../dom/elements";
 import { LINE_HEIGHT, shorten, widthOf } from "../dom/text";
 import type { AxisLayout } from "../geometry/axis-layout";

@@ -4,10 +4,10 @@ import { format } from "d3-format";
 import { utcFormat } from "d3-time-format";
 import type { Aggregate } from "../../data/model/aggregate";
 import type { Cube } from "../../data/model/cube";
-import { type Dimension, MISSING } from "../../data/model/dimension";
+import { type Dimension, MISSING } from "../../data/model/dimensions/dimension";
+import { linear } from "../../data/model/dimensions/scales";
 import type { CycleUnit, TimeUnit } from "../../data/model/manifest";
 import { type Ranges, slotsOf } from "../../data/model/ranges";
-import { linear } from "../../data/model/scales";
 import { split } from "../../selection/keys";
 
 const LISTED = 3;

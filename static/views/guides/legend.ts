@@ -9,7 +9,7 @@ import { formatShort } from "./labels";
 
 const STOPS = 48;
 
-/** Where on its ramp a value's colour lies. `gpu/shaders/colour.frag.glsl` does the same. */
+/** Where on its ramp a value's colour lies. `gpu/shaders/marks/colour.frag.glsl` does the same. */
 function along({ ramp, floor, exponent, range: [low, high] }: Required<ColourRule>, share: number) {
   if (ramp === "diverging") {
     return 0.5 + (0.5 * (low + share * (high - low))) / (Math.max(-low, high) || 1);

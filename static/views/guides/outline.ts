@@ -1,4 +1,4 @@
-import { carry } from "../../data/model/levels";
+import { carry } from "../../data/model/dimensions/levels";
 import { intersect, type Range, type Ranges } from "../../data/model/ranges";
 import type { Brush } from "../../selection/selection";
 import { html, position, type Rectangle, svg } from "../dom/elements";

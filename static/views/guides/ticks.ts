@@ -1,7 +1,7 @@
 import { range } from "d3-array";
 import { scaleUtc } from "d3-scale";
 import { utcDay, utcMonth, utcYear } from "d3-time";
-import type { Dimension } from "../../data/model/dimension";
+import type { Dimension } from "../../data/model/dimensions/dimension";
 import { widthOf } from "../dom/text";
 import type { AxisLayout } from "../geometry/axis-layout";
 import {

@@ -2,7 +2,7 @@
 
 import type { Aggregate } from "../../data/model/aggregate";
 import type { Cube } from "../../data/model/cube";
-import type { Dimension, Key } from "../../data/model/dimension";
+import type { Dimension, Key } from "../../data/model/dimensions/dimension";
 import { contains, type Ranges } from "../../data/model/ranges";
 import type { Cell } from "../../gpu/passes/rollup";
 import { aggregateTitle, formatCount, formatShare, formatValue } from "../guides/labels";

@@ -1,4 +1,4 @@
-import type { Dimension } from "../../../data/model/dimension";
+import type { Dimension } from "../../../data/model/dimensions/dimension";
 import type { Range, Ranges } from "../../../data/model/ranges";
 import type { Focus } from "../../../selection/selection";
 import type { Context } from "../../core/view";

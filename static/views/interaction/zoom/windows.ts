@@ -1,5 +1,5 @@
 /** The windows of bins that a view asks for. */
-import type { Dimension } from "../../../data/model/dimension";
+import type { Dimension } from "../../../data/model/dimensions/dimension";
 import type { Range } from "../../../data/model/ranges";
 import type { ZoomDomain } from "./zoom-domain";
 

@@ -1,6 +1,6 @@
-import type { Dimension } from "../../../data/model/dimension";
+import type { Dimension } from "../../../data/model/dimensions/dimension";
+import { WORLD_BINS } from "../../../data/model/dimensions/scales";
 import type { Range } from "../../../data/model/ranges";
-import { WORLD_BINS } from "../../../data/model/scales";
 import { parseValue } from "../../../selection/keys";
 import { clamp } from "../../geometry/extents";
 

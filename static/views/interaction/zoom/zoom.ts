@@ -1,5 +1,5 @@
 import { Emitter } from "../../../data/emitter";
-import type { Dimension } from "../../../data/model/dimension";
+import type { Dimension } from "../../../data/model/dimensions/dimension";
 import { pose, type Subject } from "../../../data/model/question";
 import type { Filters, Range } from "../../../data/model/ranges";
 import type { Depths } from "../../../selection/keys";

@@ -1,4 +1,4 @@
-import type { Key } from "../../../data/model/dimension";
+import type { Key } from "../../../data/model/dimensions/dimension";
 import { CardView } from "../../core/card-view";
 import { State } from "../../core/state";
 import { type Status, UPDATING } from "../../core/status";

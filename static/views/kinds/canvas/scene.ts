@@ -1,5 +1,5 @@
 import { recordAt } from "../../../data/model/columns";
-import type { Key } from "../../../data/model/dimension";
+import type { Key } from "../../../data/model/dimensions/dimension";
 import { type Status, UPDATING } from "../../core/status";
 import type { Context2D } from "../../dom/context-2d";
 import type { Point } from "../../geometry/plot-layout";

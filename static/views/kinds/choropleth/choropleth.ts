@@ -1,4 +1,4 @@
-import type { Key } from "../../../data/model/dimension";
+import type { Key } from "../../../data/model/dimensions/dimension";
 import type { ChoroplethSpec } from "../../../data/model/manifest";
 import { contains, justSlot } from "../../../data/model/ranges";
 import { type Words, wholeWords } from "../../../data/model/word-encoding";

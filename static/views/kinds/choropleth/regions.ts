@@ -11,7 +11,7 @@ import {
 import type { Feature, FeatureCollection, MultiPolygon, Position } from "geojson";
 import { feature } from "topojson-client";
 import type { GeometryCollection, Topology } from "topojson-specification";
-import type { Dimension } from "../../../data/model/dimension";
+import type { Dimension } from "../../../data/model/dimensions/dimension";
 import { polygonsOf, readAtlas, readShapes } from "../../../data/transport/atlas";
 import { countryNames, type Names, stateNames } from "./codes";
 

@@ -1,4 +1,4 @@
-import type { Dimension } from "../../../data/model/dimension";
+import type { Dimension } from "../../../data/model/dimensions/dimension";
 import { contains, type Ranges } from "../../../data/model/ranges";
 import { closeWhenLeft } from "../../dom/choices";
 import { button, html, setText } from "../../dom/elements";

@@ -1,6 +1,6 @@
+import { latitude } from "../../../data/model/dimensions/scales";
 import type { ChartSpec } from "../../../data/model/manifest";
 import type { Ranges } from "../../../data/model/ranges";
-import { latitude } from "../../../data/model/scales";
 import type { Viewport } from "../../../gpu/viewport";
 import type { Context } from "../../core/view";
 import { html, setText } from "../../dom/elements";

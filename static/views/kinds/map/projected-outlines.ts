@@ -3,8 +3,8 @@
 import type { FeatureCollection, Position } from "geojson";
 import { feature, mesh } from "topojson-client";
 import type { GeometryCollection, Topology } from "topojson-specification";
+import { latitude, longitude } from "../../../data/model/dimensions/scales";
 import type { Range } from "../../../data/model/ranges";
-import { latitude, longitude } from "../../../data/model/scales";
 import { polygonsOf } from "../../../data/transport/atlas";
 import { clamp } from "../../geometry/extents";
 

@@ -1,5 +1,5 @@
 import { COUNT } from "../../../data/model/aggregate";
-import { type Dimension, MISSING } from "../../../data/model/dimension";
+import { type Dimension, MISSING } from "../../../data/model/dimensions/dimension";
 import { type Ranges, sameRanges } from "../../../data/model/ranges";
 import { countRows } from "../../../data/model/table";
 import { Feed, rowsOf } from "../../../selection/feed";

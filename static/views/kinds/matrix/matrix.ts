@@ -1,7 +1,7 @@
 import { group } from "d3-array";
 import { KeyedChildren } from "../../../data/keyed-children";
 import { aggregateOf } from "../../../data/model/aggregate";
-import type { Dimension } from "../../../data/model/dimension";
+import type { Dimension } from "../../../data/model/dimensions/dimension";
 import type { MatrixSpec } from "../../../data/model/manifest";
 import type { State } from "../../core/state";
 import { StatusNote } from "../../core/status";

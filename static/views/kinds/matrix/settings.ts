@@ -1,6 +1,6 @@
 import { type AggregateKind, COUNT, KINDS } from "../../../data/model/aggregate";
 import type { Cube } from "../../../data/model/cube";
-import type { Dimension } from "../../../data/model/dimension";
+import type { Dimension } from "../../../data/model/dimensions/dimension";
 import { MATRIX_FIELDS } from "../../../data/model/limits";
 import type { MatrixSpec } from "../../../data/model/manifest";
 import { keysOf, oneOf, State } from "../../core/state";

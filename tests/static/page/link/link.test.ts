@@ -1,4 +1,4 @@
-import { Dimension } from "../../../../static/data/model/dimension";
+import { Dimension } from "../../../../static/data/model/dimensions/dimension";
 import type { DimensionSpec } from "../../../../static/data/model/manifest";
 import { type Range, union } from "../../../../static/data/model/ranges";
 import { fitBrush, spellBrush } from "../../../../static/page/link/brushes";

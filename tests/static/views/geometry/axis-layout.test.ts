@@ -1,4 +1,4 @@
-import { Dimension } from "../../../../static/data/model/dimension";
+import { Dimension } from "../../../../static/data/model/dimensions/dimension";
 import { fillRows } from "../../../../static/page/layout/columns";
 import { AxisLayout } from "../../../../static/views/geometry/axis-layout";
 import { ticksOf } from "../../../../static/views/guides/ticks";

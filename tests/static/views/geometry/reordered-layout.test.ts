@@ -1,4 +1,4 @@
-import { Dimension } from "../../../../static/data/model/dimension";
+import { Dimension } from "../../../../static/data/model/dimensions/dimension";
 import { AxisLayout } from "../../../../static/views/geometry/axis-layout";
 import { boxOf, type PlotLayout, slotsAt } from "../../../../static/views/geometry/plot-layout";
 import {

@@ -1,4 +1,4 @@
-import { Dimension } from "../../../../static/data/model/dimension";
+import { Dimension } from "../../../../static/data/model/dimensions/dimension";
 import { justSlot, type Ranges } from "../../../../static/data/model/ranges";
 import { AxisLayout } from "../../../../static/views/geometry/axis-layout";
 import type { PlotLayout } from "../../../../static/views/geometry/plot-layout";

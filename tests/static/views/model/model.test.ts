@@ -1,7 +1,7 @@
 /** The model without a GPU: a test fails if it reaches for one where a table has the answer. */
 import { parseAggregate } from "../../../../static/data/model/aggregate";
 import type { Cube } from "../../../../static/data/model/cube";
-import { Dimension } from "../../../../static/data/model/dimension";
+import { Dimension } from "../../../../static/data/model/dimensions/dimension";
 import type { RollUp } from "../../../../static/gpu/passes/rollup";
 import type { Domain } from "../../../../static/views/geometry/extents";
 import { ChartModel, type Rolled } from "../../../../static/views/model/chart-model";

@@ -2,7 +2,7 @@
 
 import { type Column, numberAt } from "../../../../data/model/columns";
 import type { Cube } from "../../../../data/model/cube";
-import { SCALES } from "../../../../data/model/scales";
+import { SCALES } from "../../../../data/model/dimensions/scales";
 import type { Theme } from "../../../dom/theme";
 import { clamp } from "../../../geometry/extents";
 import { valueText } from "../../../rows/wording";

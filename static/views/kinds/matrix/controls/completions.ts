@@ -1,7 +1,7 @@
 /** What the search box can find: fields and values, by any of their names. */
 import { utcFormat } from "d3-time-format";
 import type { Cube } from "../../../../data/model/cube";
-import type { Dimension } from "../../../../data/model/dimension";
+import type { Dimension } from "../../../../data/model/dimensions/dimension";
 import { slotLabel } from "../../../guides/labels";
 import { isCategorical } from "../settings";
 

@@ -1,5 +1,5 @@
 import { max, range } from "d3-array";
-import type { Dimension } from "../../../../data/model/dimension";
+import type { Dimension } from "../../../../data/model/dimensions/dimension";
 import { svg } from "../../../dom/elements";
 import { AxisLayout } from "../../../geometry/axis-layout";
 import { bottomAxis } from "../../../guides/guides";

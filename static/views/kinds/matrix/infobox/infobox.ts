@@ -1,5 +1,5 @@
 import { AGGREGATES, type AggregateKind, COUNT, KINDS } from "../../../../data/model/aggregate";
-import { type Dimension, MISSING } from "../../../../data/model/dimension";
+import { type Dimension, MISSING } from "../../../../data/model/dimensions/dimension";
 import type { State } from "../../../core/state";
 import type { Context } from "../../../core/view";
 import { checkbox } from "../../../dom/choices";

@@ -5,7 +5,7 @@ import {
   aggregateOf,
   COUNT,
 } from "../../../../data/model/aggregate";
-import type { Dimension } from "../../../../data/model/dimension";
+import type { Dimension } from "../../../../data/model/dimensions/dimension";
 import type { Filters } from "../../../../data/model/ranges";
 import type { Cell } from "../../../../gpu/passes/rollup";
 import { Feed, type FeedState } from "../../../../selection/feed";

@@ -1,4 +1,4 @@
-import { carry, snapped } from "../../../../data/model/levels";
+import { carry, snapped } from "../../../../data/model/dimensions/levels";
 import type { Axes } from "../../../../data/model/question";
 import { clip, type Filters, type Range, type Ranges } from "../../../../data/model/ranges";
 import { html, svg } from "../../../dom/elements";

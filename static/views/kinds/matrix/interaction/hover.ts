@@ -1,4 +1,4 @@
-import type { Dimension } from "../../../../data/model/dimension";
+import type { Dimension } from "../../../../data/model/dimensions/dimension";
 import type { Context } from "../../../core/view";
 import { boxOfSlots, type Point } from "../../../geometry/plot-layout";
 import { brushLabel, zonedTitle } from "../../../guides/labels";

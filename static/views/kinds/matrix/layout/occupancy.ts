@@ -1,6 +1,6 @@
 import { range } from "d3-array";
 import { COUNT } from "../../../../data/model/aggregate";
-import type { Dimension } from "../../../../data/model/dimension";
+import type { Dimension } from "../../../../data/model/dimensions/dimension";
 import { contains, type Filters, sameRanges } from "../../../../data/model/ranges";
 import { occupied } from "../../../../data/model/table";
 import { Feed, type Reading } from "../../../../selection/feed";

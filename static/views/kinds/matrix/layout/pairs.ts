@@ -1,7 +1,7 @@
 /** Which charts a matrix has, and in which rows and columns. */
 import { type Aggregate, aggregateOf, COUNT } from "../../../../data/model/aggregate";
 import type { Cube } from "../../../../data/model/cube";
-import type { Dimension } from "../../../../data/model/dimension";
+import type { Dimension } from "../../../../data/model/dimensions/dimension";
 import { type Filters, slotsOf } from "../../../../data/model/ranges";
 import { isCategorical, LEAST_SHOWN, type Settings } from "../settings";
 

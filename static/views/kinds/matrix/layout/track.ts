@@ -1,4 +1,4 @@
-import { Dimension, MISSING } from "../../../../data/model/dimension";
+import { Dimension, MISSING } from "../../../../data/model/dimensions/dimension";
 import { AxisLayout } from "../../../geometry/axis-layout";
 import { ReorderedLayout, SlotOrder } from "../../../geometry/reordered-layout";
 import { tickLabel } from "../../../guides/labels";

@@ -1,9 +1,14 @@
 /** The rules of dimensions that Python has too. Its tests read the same cases. */
-import { Dimension } from "../../../../static/data/model/dimension";
-import { isoText, parseIso, periodAt, periodStart } from "../../../../static/data/model/periods";
-import { SCALES } from "../../../../static/data/model/scales";
-import { formatKeys, parseBrush, slotHolding } from "../../../../static/selection/keys";
-import cases from "../../../cases/dimensions.json";
+import { Dimension } from "../../../../../static/data/model/dimensions/dimension";
+import {
+  isoText,
+  parseIso,
+  periodAt,
+  periodStart,
+} from "../../../../../static/data/model/dimensions/periods";
+import { SCALES } from "../../../../../static/data/model/dimensions/scales";
+import { formatKeys, parseBrush, slotHolding } from "../../../../../static/selection/keys";
+import cases from "../../../../cases/dimensions.json";
 
 const at = (of, level = 0) => new Dimension(of, cases.dimensions[of]).at(level);
 const keysOf = (axis) => Array.from({ length: axis.slots }, (_, slot) => axis.key(slot));

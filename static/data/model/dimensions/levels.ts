@@ -1,6 +1,7 @@
 /** The same rows, as slots of another zoom level or window of their dimension. */
+
+import { clip, contains, type Range, type Ranges, union } from "../ranges";
 import { type Dimension, MISSING } from "./dimension";
-import { clip, contains, type Range, type Ranges, union } from "./ranges";
 
 /** Slots of a zoom level. */
 export interface LevelSlots {

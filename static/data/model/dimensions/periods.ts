@@ -1,4 +1,4 @@
-import type { TimeUnit } from "./manifest";
+import type { TimeUnit } from "../manifest";
 
 const DAY = 86_400_000;
 const MONTHS = { year: 12, quarter: 3, month: 1 };

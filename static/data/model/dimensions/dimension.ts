@@ -1,4 +1,4 @@
-import type { DimensionSpec } from "./manifest";
+import type { DimensionSpec } from "../manifest";
 import { isoText, periodAt, periodStart } from "./periods";
 import { SCALES, type Scale, WORLD_BINS } from "./scales";
 

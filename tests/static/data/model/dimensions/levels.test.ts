@@ -1,6 +1,6 @@
-import { Dimension } from "../../../../static/data/model/dimension";
-import { carry, coarsest, holder } from "../../../../static/data/model/levels";
-import { formatKeys, parseBrush } from "../../../../static/selection/keys";
+import { Dimension } from "../../../../../static/data/model/dimensions/dimension";
+import { carry, coarsest, holder } from "../../../../../static/data/model/dimensions/levels";
+import { formatKeys, parseBrush } from "../../../../../static/selection/keys";
 
 const number = new Dimension("n", { title: "", type: "number", edges: [0.1, 0.2, 0.3], zoom: 20 });
 const lat = new Dimension("lat", { title: "", type: "latitude", zoom: 16 });

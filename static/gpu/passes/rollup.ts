@@ -111,10 +111,9 @@ export function rollUp(scratch: Scratch, name: string, reading: Reading, unit: n
 
 /** Reads a roll-up back. The function gives nothing for a cell without rows. */
 export function readCells(scratch: Scratch, rolled: RollUp): (cell: number) => Cell | undefined {
-  const { target, reading } = rolled;
-  const { table, question, filters } = reading;
+  const { table, question, filters } = rolled.reading;
   const { value: words, sample } = table;
-  const [counts, exact] = (words ? [1, 2] : [1]).map((n) => scratch.read(target, n));
+  const [counts, exact] = (words ? [1, 2] : [1]).map((n) => scratch.read(rolled.target, n));
   const brushed = question.free.map((name) => filters.get(name));
   const read = {
     count: (cell: number) => counts[cell * 4] + counts[cell * 4 + 1] * 2 ** 32,

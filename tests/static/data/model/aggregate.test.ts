@@ -37,6 +37,11 @@ describe.each(aggregates.cases)("$name", ({ parts, rows, total, expected }) => {
   });
 });
 
+test.each(KINDS)("no two parts of %s share an input of the shader", (kind) => {
+  const inputs = partsOf(aggregateOf(kind, "m"), true).map((part) => PARTS[part].input);
+  expect(inputs).toEqual([...new Set(inputs)]);
+});
+
 describe.each(merges.cases)("$name", ({ groups, parts }) => {
   const rows = groups.flatMap(({ values, times }, group) =>
     Array<(number | null)[]>(times)

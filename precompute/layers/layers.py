@@ -159,7 +159,7 @@ class Layers:
     def _filters(self, at: Located) -> list[str]:
         """Those columns of the jumps that lead here by which this layer can be filtered."""
         spec, key = self._spec, index_key(self._spec, at.layer)
-        has = filterable(at.layer, spec.declared, spec.details)
+        has = filterable(at.layer, spec.declared)
         if key in self._tables and at.layer.follow:
             has = list(self._plans[key].fields)
         return sorted({field.column for field in jump_filters(spec, at.canvas)}.intersection(has))

@@ -17,7 +17,6 @@ def check_canvases(
     canvases: Mapping[str, CanvasSpec], starts: Mapping[int, str], declared: Declared
 ) -> None:
     """`starts` has the first canvas of each view that shows one, by the view's place."""
-    details = declared.details
 
     def known(name: str, *path: str | int) -> CanvasSpec:
         if name not in canvases:
@@ -30,12 +29,12 @@ def check_canvases(
     for name, canvas in canvases.items():
         for index, layer in enumerate(canvas.layers):
             path = ("canvases", name, "layers", index)
-            _check_columns(layer, declared, details, path)
+            _check_columns(layer, declared, path)
             for number, jump in enumerate(layer.jumps):
                 target = known(jump.to, *path, "jumps", number, "to")
                 for column in jump.filter:
                     at = (*path, "jumps", number, "filter", column)
-                    _check_filter(column, target, declared, details, at)
+                    _check_filter(column, target, declared, at)
     for name in reached:
         leads = {jump.to for layer in canvases[name].layers for jump in layer.jumps}
         reached += sorted(leads.difference(reached))
@@ -45,16 +44,15 @@ def check_canvases(
             raise Fault(f"{problem} Add either, or remove it.", "canvases", name)
 
 
-def filterable(layer: LayerSpec, declared: Declared, details: Sequence[str]) -> list[str]:
+def filterable(layer: LayerSpec, declared: Declared) -> list[str]:
     """What a jump can filter a layer over the cube by."""
     categories = [name for name, about in declared.dimensions.items() if about.type == "category"]
-    by_data = {"rows": [*details, *categories], "aggregate": categories}
+    by_data = {"rows": [*declared.details, *categories], "aggregate": categories}
     return by_data.get(layer.data, []) if layer.follow else []
 
 
-def _check_columns(
-    layer: LayerSpec, declared: Declared, details: Sequence[str], path: Path
-) -> None:
+def _check_columns(layer: LayerSpec, declared: Declared, path: Path) -> None:
+    details = declared.details
     for column, below in layer.uses():
         at = (*path, *below)
         if below == ("color",) and _is_like_no_column(column, layer, details):
@@ -87,12 +85,10 @@ def _is_like_no_column(word: str, layer: LayerSpec, details: Sequence[str]) -> b
     return not suggest(word, columns).startswith("Did")
 
 
-def _check_filter(
-    column: str, target: CanvasSpec, declared: Declared, details: Sequence[str], path: Path
-) -> None:
+def _check_filter(column: str, target: CanvasSpec, declared: Declared, path: Path) -> None:
     if any(layer.source and layer.follow for layer in target.layers):
         return  # Only the file can tell.
-    choices = [name for layer in target.layers for name in filterable(layer, declared, details)]
+    choices = [name for layer in target.layers for name in filterable(layer, declared)]
     if column not in choices:
         hint = suggest(column, dict.fromkeys(choices))
         raise Fault(f"no layer of the target can be filtered by {quote(column)}. {hint}", *path)

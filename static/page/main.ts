@@ -18,13 +18,8 @@ const parsed = new Promise((resolve) => addEventListener("DOMContentLoaded", res
 function showFailure({ message }: Error, retrying: boolean): void {
   const action = retrying ? "Trying again…" : button("Reload", () => location.reload());
   const heading = html("h1", "", "The charts cannot be shown");
-  const failure = html(
-    "div",
-    { className: "splash failure", role: "alert" },
-    heading,
-    html("p", "", message),
-    action,
-  );
+  const failure = html("div", { className: "splash failure", role: "alert" });
+  failure.append(heading, html("p", "", message), action);
   document.body.replaceChildren(failure);
 }
 

@@ -1,3 +1,4 @@
+import { sum } from "d3-array";
 import { AGGREGATES, type Aggregate, planesOf, type Sample } from "./aggregate";
 import { type Inputs, joinM2, PARTS, type Planes } from "./parts";
 import type { Question } from "./question";
@@ -51,8 +52,7 @@ export function wordsOf({ count, present, value, moments, squares }: Table): Wor
   return [count, present, value, moments, squares].filter((words) => words !== undefined);
 }
 
-export const bytesOf = (table: Table) =>
-  wordsOf(table).reduce((bytes, { data }) => bytes + data.byteLength, 0);
+export const bytesOf = (table: Table) => sum(wordsOf(table), ({ data }) => data.byteLength);
 
 const indexOf = ({ shape }: Table, a: number, b: number, cell: number) =>
   (a * shape[1] + b) * shape[2] * shape[3] + cell;
@@ -70,10 +70,7 @@ const rectangles = ({ shape }: Table, first?: Ranges, second?: Ranges) =>
 
 /** The rows in some ranges of the free dimensions of a table without axes. */
 export function countRows(table: Table, first?: Ranges, second?: Ranges): number {
-  const counts = rectangles(table, first, second).map(([a, b]) =>
-    countIn(table, table.count, 0, a, b),
-  );
-  return counts.reduce((rows, count) => rows + count, 0);
+  return sum(rectangles(table, first, second), ([a, b]) => countIn(table, table.count, 0, a, b));
 }
 
 /** The m2 of a cell of the axes in some ranges of the free dimensions, with a float64's digits. */

@@ -37,11 +37,8 @@ export function shippedStream(cube: Cube, shipped: ShippedRows, scanner: Tabulat
   return async function* (questions, wanted) {
     const scan = scans++;
     try {
-      let tables = await scanner.run({
-        scan,
-        plan: planScan(cube, shipped, questions),
-        wanted: wanted(),
-      });
+      const plan = planScan(cube, shipped, questions);
+      let tables = await scanner.run({ scan, plan, wanted: wanted() });
       yield tables;
       while (tables.some((table) => table?.sample)) {
         tables = await scanner.run({ scan, wanted: wanted() });

@@ -23,16 +23,8 @@ export function createAddChart(
   const measure = dropdown("Of", measures, update);
   const problem = html("p", { className: "problem", role: "status" });
   const submit = html("button", "primary", "Add");
-  const form = html(
-    "form",
-    { className: "panel", ariaLabel: "Add a chart" },
-    x.element,
-    y.element,
-    kind.element,
-    measure.element,
-    problem,
-    submit,
-  );
+  const form = html("form", { className: "panel", ariaLabel: "Add a chart" });
+  form.append(x.element, y.element, kind.element, measure.element, problem, submit);
   const element = menu("Add chart", form, signal);
 
   const aggregate = () => aggregateOf(kind.select.value as AggregateKind, measure.select.value);

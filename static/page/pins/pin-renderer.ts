@@ -69,11 +69,9 @@ export class PinRenderer {
     const losses = link.follow(fragment, {});
     stage.rearrange();
     const { feed } = members.get(id) ?? {};
-    await afterPaint(
-      context,
-      () => feed?.state !== "loading" && Boolean(feed?.settled) && !members.get(id)?.busy,
-      signal,
-    );
+    const drawn = () =>
+      feed?.state !== "loading" && Boolean(feed?.settled) && !members.get(id)?.busy;
+    await afterPaint(context, drawn, signal);
     return { ...(await pinImageOf(id, context)), losses };
   }
 }

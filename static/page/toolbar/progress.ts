@@ -7,8 +7,7 @@ const isStopped = ({ state }: { state: string }) => state === "stopped";
 export function createProgress(context: Context): HTMLElement {
   const { source, stage, members } = context;
   const viewScans = () => [...members.values()].flatMap(({ scan }) => scan ?? []);
-  const bar = html("progress");
-  bar.ariaLabel = "Rows scanned";
+  const bar = html("progress", { ariaLabel: "Rows scanned" });
   const text = html("span");
   const stop = button("Stop", () => {
     source.stop();

@@ -18,10 +18,8 @@ export class Card {
   private readonly clear: HTMLElement;
 
   constructor(title: string, actions: { clear(): void; retry(): void }) {
-    const heading = html("h2", "", title);
-    heading.title = title;
-    this.clear = button("Clear", actions.clear, "link clear");
-    this.clear.hidden = true;
+    const heading = html("h2", { title }, title);
+    this.clear = button("Clear", actions.clear, { className: "link clear", hidden: true });
     this.note = new StatusNote(actions.retry);
     this.surface.append(this.spacer);
     this.plot.append(this.guides);

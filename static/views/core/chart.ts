@@ -79,9 +79,8 @@ export abstract class Chart extends Figure implements Brushable {
   get brushLayout(): PlotLayout | undefined {
     const { layout } = this;
     const grid = this.focus?.grid;
-    return (
-      layout && grid && { ...layout, axes: layout.axes.map((axis, i) => axis.over(grid[i].whole)) }
-    );
+    if (!layout || !grid) return undefined;
+    return { ...layout, axes: layout.axes.map((axis, i) => axis.over(grid[i].whole)) };
   }
 
   /** The levels and windows that the roll-ups are over. */

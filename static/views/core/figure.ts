@@ -32,12 +32,8 @@ export abstract class Figure extends CardView<ChartSpec> {
     this.feed = new Feed({ axes, aggregate: this.aggregate }, spec.id, source, selection, signal);
     this.model = new ChartModel(this.aggregate, () => this.readings(), context, signal);
     const numbers = async () => new Map([[spec.id, await this.numbers()]]);
-    this.menu = new ChartMenu(
-      spec,
-      { element: this.element, numbers, unfold: () => this.unfold() },
-      context,
-      signal,
-    );
+    const savable = { element: this.element, numbers, unfold: () => this.unfold() };
+    this.menu = new ChartMenu(spec, savable, context, signal);
     this.card.caption.after(this.menu.element);
     this.element.classList.toggle("brushable", this.focus !== undefined);
 
@@ -66,10 +62,8 @@ export abstract class Figure extends CardView<ChartSpec> {
       this.status().state === "updating" || (feed.state === "updating" && !this.standIn());
     // Out of sight nothing was drawn, and `idle()` did not wait, so only the end will do.
     const unseen = () => !this.visible && feed.state === "estimate";
-    return this.read(
-      () => this.take(),
-      () => feed.state !== "loading" && !waits() && !unseen(),
-    );
+    const ready = () => feed.state !== "loading" && !waits() && !unseen();
+    return this.read(() => this.take(), ready);
   }
 
   protected take(): Numbers | undefined {

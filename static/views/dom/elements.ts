@@ -38,11 +38,8 @@ export function button(
 
 /** `path` is drawn in a square of 16. */
 export function icon(path: string): SVGElement {
-  return svg(
-    "svg",
-    { class: "icon", viewBox: "0 0 16 16", "aria-hidden": "true" },
-    svg("path", { d: path }),
-  );
+  const drawing = svg("path", { d: path });
+  return svg("svg", { class: "icon", viewBox: "0 0 16 16", "aria-hidden": "true" }, drawing);
 }
 
 export function iconButton(path: string, name: string, action: () => void): HTMLButtonElement {

@@ -2,6 +2,7 @@ import { type Dimension, MISSING } from "../../data/model/dimensions/dimension";
 import { clip, type Range, type Ranges, union } from "../../data/model/ranges";
 import type { Pooling } from "../../gpu/passes/field";
 import type { MarkSegment } from "../../gpu/viewport";
+import { clamp } from "./extents";
 
 /** Slots that are not bins stand apart, and stay wide enough to hit. */
 const GAP = 5;
@@ -118,10 +119,8 @@ export class AxisLayout {
     const segment = this.segments.reduce((a, b) => (distance(b) < distance(a) ? b : a));
     const [low, high] = this.reachOf(segment);
     const inside = Math.max(Math.min(pixel, high - HAIR), low + HAIR);
-    const offset = Math.floor(
-      ((inside - segment.start) / (segment.end - segment.start)) * segment.slots,
-    );
-    return segment.position + Math.max(Math.min(offset, segment.slots - 1), 0);
+    const share = (inside - segment.start) / (segment.end - segment.start);
+    return segment.position + clamp(Math.floor(share * segment.slots), 0, segment.slots - 1);
   }
 
   slotAt(position: number): number {
@@ -134,10 +133,8 @@ export class AxisLayout {
     const along = (segment: AxisSegment, position: number) =>
       segment.start +
       ((segment.end - segment.start) * (position - segment.position)) / segment.slots;
-    const [a, b] = [
-      along(this.segmentAt(from), from),
-      along(this.segmentAt(Math.ceil(to) - 1), to),
-    ];
+    const a = along(this.segmentAt(from), from);
+    const b = along(this.segmentAt(Math.ceil(to) - 1), to);
     return a < b ? [a, b] : [b, a];
   }
 
@@ -186,14 +183,8 @@ export class AxisLayout {
   get inView(): Ranges {
     const { first, bins } = this.dimension;
     const [from, to] = [Math.floor(this.view[0] + HAIR), Math.ceil(this.view[1] - HAIR)];
-    return union(
-      this.segments.map(
-        (segment): Range =>
-          segment === this.bins
-            ? [first + Math.max(from, 0), first + Math.min(to, bins)]
-            : [segment.slot, segment.slot + 1],
-      ),
-    );
+    const seen: Range = [first + Math.max(from, 0), first + Math.min(to, bins)];
+    return union(this.segments.map((own) => (own === this.bins ? seen : [own.slot, own.slot + 1])));
   }
 
   private reachOf(segment: AxisSegment): Range {

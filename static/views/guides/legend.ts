@@ -33,22 +33,20 @@ function field(name: string, input: HTMLInputElement, ...more: Node[]): HTMLElem
   return html("label", "", html("span", "", name), input, ...more);
 }
 
-function numberInput(): HTMLInputElement {
-  return Object.assign(html("input"), { type: "number", step: "any", placeholder: "auto" });
-}
+const numberInput = () => html("input", { type: "number", step: "any", placeholder: "auto" });
 
 /** A colour ramp with its ends, which opens the controls for its range and exponent. */
 export class Legend {
-  readonly element = html("details", "legend");
-  private readonly zero = html("span", "zero", "0");
+  readonly element = html("details", { className: "legend", name: "legend" });
+  private readonly zero = html("span", { className: "zero", hidden: true }, "0");
   private readonly bar = html("span", "ramp", this.zero);
   private readonly low = html("span", "end");
   private readonly high = html("span", "end");
   private readonly inputs = [numberInput(), numberInput()];
-  private readonly slider = Object.assign(html("input"), { type: "range" });
+  private readonly slider = html("input", { type: "range" });
   private readonly shownExponent = html("output");
   private readonly exponent = field("Exponent", this.slider, this.shownExponent);
-  private readonly problem = Object.assign(html("p", "problem"), { role: "status" });
+  private readonly problem = html("p", { className: "problem", role: "status" });
   private readonly title = html("span", "name");
   private readonly summary = html("summary", "", this.title, this.low, this.bar, this.high);
   /** What it was last drawn from. */
@@ -66,15 +64,8 @@ export class Legend {
       this.state.set(undefined);
       this.fill();
     };
-    const panel = html(
-      "div",
-      "panel",
-      field("From", inputs[0]),
-      field("To", inputs[1]),
-      this.exponent,
-      this.problem,
-      button("Reset", reset, "link"),
-    );
+    const panel = html("div", "panel", field("From", inputs[0]), field("To", inputs[1]));
+    panel.append(this.exponent, this.problem, button("Reset", reset, "link"));
     panel.addEventListener("input", ({ target }) => {
       const [from, to] = inputs.map(({ value }) => numberOr(value, null));
       const { exponent } = target === slider ? { exponent: slider.value } : this.state.get();
@@ -87,9 +78,7 @@ export class Legend {
       changed();
     });
     this.element.append(this.summary, panel);
-    this.element.name = "legend";
     closeWhenLeft(this.element, signal);
-    this.zero.hidden = true;
     this.fill();
   }
 

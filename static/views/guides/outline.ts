@@ -18,12 +18,11 @@ export class Outline {
   private readonly veil = svg("path", { class: "veil" });
   private readonly border = svg("path", { class: "brush" });
   private readonly handles = svg("path", { class: "handles" });
-  private readonly spot = html("div", "spot");
+  private readonly spot = html("div", { className: "spot", hidden: true });
   private drawn = "";
 
   constructor(plot: HTMLElement) {
     const brush = svg("svg", { class: "outline" }, this.veil, this.border, this.handles);
-    this.spot.hidden = true;
     plot.prepend(html("div", "hatch"), brush, this.spot);
   }
 

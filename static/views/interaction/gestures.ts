@@ -59,13 +59,10 @@ export function attachGestures(chart: Brushable, selection: Selection, signal: A
     const point = pointIn(plot, event);
     chart.point(point);
     if (zoom?.takes(event)) surface.style.cursor = "";
-    else if (focus)
-      surface.style.cursor = new BrushDrag(
-        layout,
-        selection.own(focus),
-        point,
-        toleranceOf(event),
-      ).cursor;
+    else if (focus) {
+      const drag = new BrushDrag(layout, selection.own(focus), point, toleranceOf(event));
+      surface.style.cursor = drag.cursor;
+    }
   }
 
   const unhover = () => chart.point();

@@ -15,14 +15,9 @@ const number = (limits: object) =>
 
 /** Asks what the first step may draw, and how fast later ones shrink. */
 export function paceForm(chosen: (pace: Pace) => void) {
-  const kind = html(
-    "select",
-    "",
-    new Option("Samples", "samples"),
-    new Option("Seconds", "seconds"),
-  );
+  const kind = html("select", { ariaLabel: "Budget" });
+  kind.append(new Option("Samples", "samples"), new Option("Seconds", "seconds"));
   const [amount, decay] = [number(BUDGETS.samples), number({ ...bounds(PACE.decay), step: "any" })];
-  kind.ariaLabel = "Budget";
   amount.ariaLabel = "Budget of the first step";
   kind.addEventListener("change", () =>
     Object.assign(amount, BUDGETS[kind.value as keyof typeof BUDGETS]),

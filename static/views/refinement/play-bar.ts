@@ -18,7 +18,7 @@ const ICONS = {
 
 /** Pauses, steps, rewinds and replays a refinement. The slider's far end is the chart itself. */
 export class PlayBar {
-  private readonly element = html("div", "play-bar");
+  private readonly element = html("div", { className: "play-bar", role: "group" });
   private readonly slider = html("input", { type: "range", min: "1" });
   private readonly play: HTMLElement;
   private readonly pause: HTMLElement;
@@ -47,8 +47,7 @@ export class PlayBar {
       context.pin(chart.spec.id);
     };
     const retry = button("Retry", () => player.restart(), "link");
-    this.failure = html("p", "problem", this.problem, " ", retry);
-    this.failure.role = "status";
+    this.failure = html("p", { className: "problem", role: "status" }, this.problem, " ", retry);
     slider.addEventListener("input", () => player.seek(slider.valueAsNumber));
     element.append(
       group(
@@ -66,7 +65,6 @@ export class PlayBar {
         iconButton(ICONS.close, "Close the play bar", close),
       ),
     );
-    element.role = "group";
     element.ariaLabel = `Steps of ${chart.spec.title}`;
     player.changed.listen(() => this.update(), signal);
   }

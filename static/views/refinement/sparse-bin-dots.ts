@@ -8,7 +8,7 @@ const SPACING = 4;
 /** Dots on the bins that are short of samples: in a heatmap's cells, or along a series' foot. */
 export class SparseBinDots {
   private readonly dots = svg("path", { class: "unsure" });
-  private readonly caption = svg("text", { class: "unsure-key" });
+  private readonly caption = svg("text", { class: "unsure-key" }, "• Unsure");
   private readonly element = svg("svg", { class: "outline" }, this.dots, this.caption);
   private drawn: unknown[] = [];
 
@@ -36,7 +36,6 @@ export class SparseBinDots {
     }
     this.dots.setAttribute("d", [...dots.values()].join(""));
     this.caption.setAttribute("y", String(plot.height + 32));
-    this.caption.textContent = "• Unsure";
     this.plot.append(this.element);
   }
 }

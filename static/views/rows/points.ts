@@ -1,3 +1,4 @@
+import { group } from "d3-array";
 import type { Column } from "../../data/model/columns";
 import type { Cube } from "../../data/model/cube";
 import { POINTS } from "../../data/model/limits";
@@ -43,9 +44,9 @@ export function takesPoints({ spec, aggregate, planned }: Figure, { manifest }: 
 
 /** Single rows over a map or scatterplot, once few enough are in view. */
 export class Points {
-  private readonly canvas = html("canvas", "points");
-  private readonly note = html("span", "points-note");
-  private readonly absence = html("span", "points-absent");
+  private readonly canvas = html("canvas", { className: "points", ariaHidden: "true" });
+  private readonly note = html("span", { className: "points-note", hidden: true });
+  private readonly absence = html("span", { className: "points-absent", hidden: true });
   private readonly request: LatestRequest<Params, Found & Pick<Params, "selection">>;
   private found?: Found;
   private pixels: Point[] = [];
@@ -57,8 +58,6 @@ export class Points {
     signal: AbortSignal,
   ) {
     const { cube, selection } = context;
-    this.canvas.ariaHidden = "true";
-    this.note.hidden = this.absence.hidden = true;
     chart.plot.prepend(this.canvas);
     chart.plot.append(this.absence);
     chart.card.key.append(this.note);
@@ -146,12 +145,7 @@ export class Points {
 
 /** Rows that are known only by their bin are spread over it, so that each can be pointed at. */
 function pixelsOf({ x, y, precise }: Found, { axes }: PlotLayout): Point[] {
-  const sharing = new Map<string, number[]>();
-  for (const row of x.keys()) {
-    const key = `${x[row]} ${y[row]}`;
-    sharing.set(key, sharing.get(key) ?? []);
-    sharing.get(key)?.push(row);
-  }
+  const sharing = group(x.keys(), (row) => `${x[row]} ${y[row]}`);
   const pixels: Point[] = [];
   for (const rows of sharing.values()) {
     for (const [turn, row] of rows.entries()) {

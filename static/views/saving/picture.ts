@@ -1,3 +1,4 @@
+import type { Member } from "../core/view";
 import { afterPaint, type Context } from "../core/view";
 import { html } from "../dom/elements";
 import { cssColour } from "../dom/theme";
@@ -24,16 +25,12 @@ async function readable(image: HTMLImageElement): Promise<[Element, CanvasImageS
 function footnotes(owner: string, { cube, selection, display }: Context): string[] {
   const brushes = [...selection.brushes].flatMap(([name, brush]) => {
     const dimension = brush.level ?? cube.dimension(name);
-    return brush.owner === owner
-      ? []
-      : `${dimension.title}: ${brushLabel(dimension, brush.ranges)}`;
+    if (brush.owner === owner) return [];
+    return `${dimension.title}: ${brushLabel(dimension, brush.ranges)}`;
   });
   const grey = display.scaledToSelection ? "" : ` Grey shows all ${cube.noun}.`;
-  const notes = [
-    brushes.length > 0 && `Selected by ${brushes.join("; ")}.${grey}`,
-    cube.manifest.credit,
-  ];
-  return notes.filter((note) => typeof note === "string");
+  const selected = brushes.length > 0 && `Selected by ${brushes.join("; ")}.${grey}`;
+  return [selected, cube.manifest.credit].filter((note) => typeof note === "string");
 }
 
 function wrap(ctx: CanvasRenderingContext2D, font: string, text: string, width: number): string[] {
@@ -98,14 +95,11 @@ function compose(
 export async function pictureOf(element: HTMLElement, owner: string, context: Context) {
   const { stage, members } = context;
   const images = await Promise.all([...element.querySelectorAll("img")].map(readable));
-  const loaded = () =>
-    [...members.values()].every(
-      (member) =>
-        !(member.visible && member.feed?.state === "loading") || !element.contains(member.element),
-    );
+  const loading = ({ visible, feed, element: own }: Member) =>
+    visible && feed?.state === "loading" && element.contains(own);
   stage.include(element);
   try {
-    await afterPaint(context, loaded);
+    await afterPaint(context, () => ![...members.values()].some(loading));
     return compose(element, footnotes(owner, context), new Map(images.flat()), context);
   } finally {
     stage.include(undefined);

@@ -12,16 +12,12 @@ const LEFT_OUT = [
 const HATCH = { width: 1.5, pitch: 5 };
 const STOP = /(rgba?\([^)]*\)) ([\d.e-]+)%/g;
 
-function setFont(
-  ctx: Context2D,
-  { fontStyle, fontWeight, fontSize, fontFamily }: CSSStyleDeclaration,
-) {
-  ctx.font = `${fontStyle} ${fontWeight} ${fontSize} ${fontFamily}`;
-}
+const fontOf = ({ fontStyle, fontWeight, fontSize, fontFamily }: CSSStyleDeclaration) =>
+  `${fontStyle} ${fontWeight} ${fontSize} ${fontFamily}`;
 
 function traceText(ctx: Context2D, node: Text, style: CSSStyleDeclaration): void {
   const range = document.createRange();
-  setFont(ctx, style);
+  ctx.font = fontOf(style);
   ctx.fillStyle = style.color;
   // Word by word, since the text may wrap.
   for (const { 0: word, index } of node.data.matchAll(/\S+/g)) {
@@ -38,7 +34,7 @@ function traceContent(ctx: Context2D, element: Element, style: CSSStyleDeclarati
   if (!words) return;
   const { left, right, top, height } = element.getBoundingClientRect();
   const ending = style.justifyContent === "end";
-  setFont(ctx, style);
+  ctx.font = fontOf(style);
   Object.assign(ctx, { fillStyle: style.color, textBaseline: "middle" });
   ctx.fillText(words, ending ? right - ctx.measureText(words).width : left, top + height / 2);
 }
@@ -52,7 +48,7 @@ function traceShape(ctx: Context2D, shape: SVGGraphicsElement, style: CSSStyleDe
   if (shape instanceof SVGTextElement) {
     if (shape.getNumberOfChars() === 0) return;
     const { x, y } = shape.getStartPositionOfChar(0);
-    setFont(ctx, style);
+    ctx.font = fontOf(style);
     ctx.fillText(shape.textContent, x, y, shape.getBBox().width);
     return;
   }

@@ -44,11 +44,8 @@ const middleOf = ({ left, top, width, height }: Rectangle): Point => [
   left + width / 2,
   top + height / 2,
 ];
-const boxAt = (layout: PlotLayout, positions: number[]) =>
-  rectangleOf(
-    layout,
-    positions.map((at): Range => [at, at + 1]),
-  );
+const only = (position: number): Range => [position, position + 1];
+const boxAt = (layout: PlotLayout, positions: number[]) => rectangleOf(layout, positions.map(only));
 
 /** Reads and brushes a plot from the keyboard. */
 export class Cursor {
@@ -111,10 +108,8 @@ export class Cursor {
     this.put(layout, to, anchor);
     if (!extending) return true;
     const span = (i: number): Range => [Math.min(anchor[i], to[i]), Math.max(anchor[i], to[i]) + 1];
-    this.brush(
-      layout,
-      layout.axes.map((axis, i) => axis.slotsAt([span(i)])),
-    );
+    const ranges = layout.axes.map((axis, i) => axis.slotsAt([span(i)]));
+    this.brush(layout, ranges);
     return true;
   }
 
@@ -124,7 +119,7 @@ export class Cursor {
     const at = this.current(layout);
     this.put(layout, at, at);
     if (!focus || unplaced) return;
-    const single = layout.axes.map((axis, i) => axis.slotsAt([[at[i], at[i] + 1]]));
+    const single = layout.axes.map((axis, i) => axis.slotsAt([only(at[i])]));
     this.brush(layout, pick(this.own, single, adding));
   }
 

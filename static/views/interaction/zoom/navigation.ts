@@ -14,21 +14,17 @@ const MIDDLE_BUTTON = 1;
 const KEY_STEP = 0.25;
 const FACTORS: Record<string, number> = { "+": 2, "=": 2, "-": 0.5, _: 0.5 };
 
-export interface Navigation {
-  /** Whether a pointer pans rather than brushes. */
-  takes(event: PointerEvent): boolean;
-}
-
 const middleOf = ([a, b = a]: Point[]): Point => [(a[0] + b[0]) / 2, (a[1] + b[1]) / 2];
 const distance = ([a, b = a]: Point[]) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 
+/** Gives a test of whether a pointer pans rather than brushes. */
 export function attachNavigation(
   view: Movable,
   card: Card,
   selection: Selection,
   controls: Controls,
   signal: AbortSignal,
-): Navigation {
+): (event: PointerEvent) => boolean {
   const { element, surface, plot } = card;
   /** Every pointer that is down, in the plot. */
   const pointers = new Map<number, Point>();
@@ -69,11 +65,9 @@ export function attachNavigation(
     element.classList.add("moving");
     view.hold(true);
     const spread = distance(before) > 0 && distance(after) > 0;
-    view.move(
-      spread ? distance(after) / distance(before) : 1,
-      from,
-      from.map((share, index) => share - to[index]),
-    );
+    const factor = spread ? distance(after) / distance(before) : 1;
+    const shift = from.map((share, index) => share - to[index]);
+    view.move(factor, from, shift);
   }
 
   function up(event: PointerEvent): void {
@@ -129,5 +123,5 @@ export function attachNavigation(
     engaged = false;
   };
   element.addEventListener("pointerleave", leave, options);
-  return { takes };
+  return takes;
 }

@@ -185,12 +185,10 @@ export class ZoomDomain {
     /** The world's width in pixels, at which a box just fits. */
     const scaleOf = (box: readonly Range[]) =>
       Math.min(...box.map(([from, to], index) => pixels[index] / (to - from)));
-    const deepest = WORLD_BINS * MAP_BIN.most * 2 ** Math.min(...this.deepest);
+    const closest = (level: number) => WORLD_BINS * MAP_BIN.most * 2 ** level;
+    const deepest = closest(Math.min(...this.deepest));
     // Where few levels are stored, the first view still has to show the data.
-    const first = Math.min(
-      scaleOf(this.home),
-      WORLD_BINS * MAP_BIN.most * 2 ** this.dimensions[0].deepest,
-    );
+    const first = Math.min(scaleOf(this.home), closest(this.dimensions[0].deepest));
     const scale = clamp(scaleOf(spans), Math.min(...pixels), Math.max(deepest, first));
     return spans.map(([from, to], index) => around((from + to) / 2, pixels[index] / scale, [0, 1]));
   }

@@ -1,7 +1,7 @@
 import { Emitter } from "../../../data/emitter";
 import type { Dimension } from "../../../data/model/dimensions/dimension";
 import { pose, type Subject } from "../../../data/model/question";
-import type { Filters, Range } from "../../../data/model/ranges";
+import type { Filters, Range, Ranges } from "../../../data/model/ranges";
 import type { Depths } from "../../../selection/keys";
 import { fewestBins } from "../../../selection/resolution";
 import type { Figure } from "../../core/figure";
@@ -10,7 +10,7 @@ import type { Context } from "../../core/view";
 import type { PlotLayout, Point } from "../../geometry/plot-layout";
 import { Controls } from "./controls";
 import type { Movable } from "./movable";
-import { attachNavigation, type Navigation } from "./navigation";
+import { attachNavigation } from "./navigation";
 import { ladderOf, roomyWindow, stepOf } from "./windows";
 import { type Extent, ZoomDomain } from "./zoom-domain";
 
@@ -27,10 +27,11 @@ export class Zoom implements Movable {
   readonly changed = new Emitter();
   /** The viewport, for keeping. One that no longer fits the cube gives the first view. */
   readonly state: State<Extent>;
+  /** Whether a pointer pans rather than brushes. */
+  readonly takes: (event: PointerEvent) => boolean;
   moving = false;
 
   private readonly controls: Controls;
-  private readonly navigation: Navigation;
   private aimed?: readonly Range[];
   /** What the state was last told of a move, which is not to be applied again. */
   private told?: Extent;
@@ -46,20 +47,15 @@ export class Zoom implements Movable {
     const map = spec.type === "map";
     this.zoomDomain = new ZoomDomain(dimensions, this.deepestLevels(), map);
     this.state = new State((given) => this.restore(given));
-    this.controls = new Controls(
-      card,
-      spec.title,
-      dimensions.length > 1,
-      focus && (map ? "pan" : "brush"),
-      this,
-    );
+    const mode = focus && (map ? "pan" : "brush");
+    this.controls = new Controls(card, spec.title, dimensions.length > 1, mode, this);
     // Before the brush's own listeners, which need the grid.
     for (const type of ["pointerenter", "pointerdown", "keydown"]) {
       const ready = (event: Event) =>
         (type !== "pointerdown" || !this.takes(event as PointerEvent)) && this.regrid();
       card.element.addEventListener(type, ready, { signal, capture: type !== "pointerenter" });
     }
-    this.navigation = attachNavigation(this, card, context.selection, this.controls, signal);
+    this.takes = attachNavigation(this, card, context.selection, this.controls, signal);
     signal.addEventListener("abort", () => clearTimeout(this.resting));
     this.aim();
   }
@@ -84,14 +80,10 @@ export class Zoom implements Movable {
   /** The rows of the bins in view, as part of a `where`. Its keys may be those of brushes. */
   get filters(): Filters {
     const [windows] = ladderOf(this.zoomDomain, this.chart.dimensions);
-    return new Map(
-      windows
-        .filter(({ deepest }) => deepest > 0)
-        .map(({ whole, first, start, bins }) => [
-          whole.axis,
-          [[first + start, first + start + bins]],
-        ]),
-    );
+    const filters = new Map<string, Ranges>();
+    for (const { deepest, whole, first, start, bins } of windows)
+      if (deepest > 0) filters.set(whole.axis, [[first + start, first + start + bins]]);
+    return filters;
   }
 
   /** Whether a plain drag pans. */
@@ -103,11 +95,6 @@ export class Zoom implements Movable {
   get busy(): boolean {
     const { focus } = this.chart;
     return this.resting !== 0 && focus !== undefined && focus === this.context.selection.focus;
-  }
-
-  /** Whether a pointer pans rather than brushes. */
-  takes(event: PointerEvent): boolean {
-    return this.navigation.takes(event);
   }
 
   /** The levels that a selection on one of its dimensions may use. */
@@ -269,12 +256,8 @@ export class Zoom implements Movable {
     const { source } = this.context;
     const ladder = ladderOf(this.zoomDomain, this.chart.dimensions);
     const steps = this.linked().map((subject) => {
-      const step = fewestBins(
-        source,
-        ladder.map((grid) => this.dragged(subject, grid)),
-        this.chart.spec.type === "map",
-      );
-      return step ?? 0;
+      const questions = ladder.map((grid) => this.dragged(subject, grid));
+      return fewestBins(source, questions, this.chart.spec.type === "map") ?? 0;
     });
     return ladder[Math.max(0, ...steps)];
   }

@@ -6,6 +6,7 @@ import type { Context } from "../../core/view";
 import { clearedContext } from "../../dom/context-2d";
 import { boxInWindow } from "../../dom/coordinates";
 import { html } from "../../dom/elements";
+import type { Point } from "../../geometry/plot-layout";
 import type { CellRecord } from "../../model/records";
 import { ChartMenu } from "../../saving/chart-menu";
 import type { Numbers } from "../../saving/csv";
@@ -24,9 +25,9 @@ import { Scene } from "./scene";
 /** A window on a canvas, and on those that its jumps lead to. */
 export class CanvasView extends CardView<CanvasViewSpec> {
   readonly state: State<JumpPath>;
-  size: Size;
+  size: Size = { width: 800, height: this.spec.height };
 
-  private readonly canvases: Map<string, Canvas>;
+  private readonly canvases = canvasesOf(this.context.cube);
   private readonly picture = html("canvas", "picture");
   private readonly crumbs = html("nav", "crumbs");
   private readonly legends = html("div", "legends");
@@ -42,9 +43,7 @@ export class CanvasView extends CardView<CanvasViewSpec> {
   constructor(spec: CanvasViewSpec, context: Context, signal: AbortSignal) {
     super(spec, context, signal);
     const { cube, selection, display } = context;
-    this.canvases = canvasesOf(cube);
     this.state = new State((given) => settleJumpPath(given, spec.canvas, this.canvases));
-    this.size = { width: 800, height: spec.height };
     const { element, key, body, plot } = this.card;
     element.classList.add("canvas", "grid");
     body.style.minHeight = `${spec.height}px`;
@@ -56,13 +55,8 @@ export class CanvasView extends CardView<CanvasViewSpec> {
       this.card.caption.after(new ChartMenu(spec, { element, numbers }, context, signal).element);
     } else this.unavailable = `${cube.whyNoStreams}, and a canvas needs one for its objects.`;
     this.picking = new Picking(this, spec.title, context, signal);
-    this.cameraControls = new CameraControls(
-      this,
-      spec.title,
-      selection,
-      (at) => this.picking.tap(at),
-      signal,
-    );
+    const tap = (at: Point) => this.picking.tap(at);
+    this.cameraControls = new CameraControls(this, spec.title, selection, tap, signal);
 
     this.shown = this.enter(this.state.get());
     this.state.changed.listen(() => this.moved(), signal);
@@ -126,9 +120,8 @@ export class CanvasView extends CardView<CanvasViewSpec> {
     const { canvas: name, match } = jumpPath[jumpPath.length - 1];
     const canvas = this.canvases.get(name) as Canvas;
     const focused = this.crumbs.contains(document.activeElement);
-    this.crumbs.replaceChildren(
-      crumbs(jumpPath, (steps) => this.state.set(this.state.get().slice(0, steps))),
-    );
+    const back = (steps: number) => this.state.set(this.state.get().slice(0, steps));
+    this.crumbs.replaceChildren(crumbs(jumpPath, back));
     this.crumbs.hidden = jumpPath.length === 1 && jumpPath[0].label === this.spec.title;
     if (focused) this.card.surface.focus({ preventScroll: true });
     element.dataset.canvas = name;
@@ -195,6 +188,6 @@ export class CanvasView extends CardView<CanvasViewSpec> {
     this.shown.camera = camera;
     super.refresh();
     this.legends.replaceChildren(...scene.layers.flatMap((layer) => legendOf(layer, context.cube)));
-    this.cameraControls.showControls(this.state.get().at(-1)?.viewport === undefined);
+    this.cameraControls.controls.show(this.state.get().at(-1)?.viewport === undefined);
   }
 }

@@ -15,13 +15,9 @@ const MOST_SWATCHES = 10;
 /** `back` gets the number of steps to keep. */
 export function crumbs(jumpPath: JumpPath, back: (steps: number) => void): HTMLElement {
   const items = jumpPath.map(({ label }, index) => {
-    if (index < jumpPath.length - 1)
-      return html(
-        "li",
-        "",
-        button(label, () => back(index + 1), "link"),
-      );
-    return html("li", { ariaCurrent: "location" }, label);
+    if (index === jumpPath.length - 1) return html("li", { ariaCurrent: "location" }, label);
+    const link = button(label, () => back(index + 1), "link");
+    return html("li", "", link);
   });
   return html("ol", "", ...items);
 }
@@ -39,15 +35,8 @@ export function legendOf(layer: LiveLayer, cube: Cube): HTMLElement[] {
   const { color } = spec;
   const lost = unmatched ? [html("span", "", `${formatCount(unmatched)} not on the map`)] : [];
   if (batches.some(({ counts }) => counts)) {
-    return [
-      html(
-        "span",
-        "",
-        "Fewer",
-        rampOf((share) => densityColour(colours.theme, share)),
-        "More",
-      ),
-    ];
+    const bar = rampOf((share) => densityColour(colours.theme, share));
+    return [html("span", "", "Fewer", bar, "More")];
   }
   if (typeof color !== "object" || marks.length === 0) return lost;
   const [batch] = batches;

@@ -1,3 +1,4 @@
+import { sum } from "d3-array";
 import { recordAt } from "../../../data/model/columns";
 import type { Key } from "../../../data/model/dimensions/dimension";
 import { type Status, UPDATING } from "../../core/status";
@@ -102,10 +103,7 @@ export class Scene {
     if (cut.length > 0) {
       const { layer, marks } = cut[cut.length - 1];
       const [view, batches] = [boxOf(camera, size), layer.batches];
-      const all = batches.reduce(
-        (sum, p) => sum + (p.box ? p.estimate(view) : p.header.matched),
-        0,
-      );
+      const all = sum(batches, (own) => (own.box ? own.estimate(view) : own.header.matched));
       const dense = batches.some(({ counts }) => counts);
       const what = dense ? "Density" : `A sample: ${formatCount(marks.length)}`;
       const advice = batches[0].box ? ". Zoom in for all" : "";

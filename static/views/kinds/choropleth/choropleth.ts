@@ -18,6 +18,7 @@ import { pick } from "../../interaction/brush-geometry";
 import type { Rolled } from "../../model/chart-model";
 import { attachPicking } from "./picking";
 import { type Placed, RegionRaster } from "./region-raster";
+import type { Region } from "./regions";
 import { joinRegions, loadRegions } from "./regions";
 import { Unmatched } from "./unmatched";
 
@@ -44,12 +45,8 @@ export class Choropleth extends Figure {
     super(spec, context, signal);
     const { cube, stage, selection } = context;
     this.colours = new ColourKey(this.model, spec.color, () => stage.invalidate(this), signal);
-    this.unmatched = new Unmatched(
-      this.dimensions[0],
-      cube.noun,
-      this.focus && ((slot, adding) => this.pick(slot, adding)),
-      signal,
-    );
+    const picked = this.focus && this.pick.bind(this);
+    this.unmatched = new Unmatched(this.dimensions[0], cube.noun, picked, signal);
     this.element.classList.add("choropleth");
     this.card.key.append(this.unmatched.element, this.colours.legend.element);
     this.card.drawGuides(Object.values(this.paths));
@@ -121,13 +118,8 @@ export class Choropleth extends Figure {
     const key = [width, height, devicePixelRatio].join();
     if (!visible || !this.shapes || key === this.drawn?.key) return;
     const { regions, join } = this.shapes;
-    const raster = new RegionRaster(
-      regions,
-      (region) => join.slots.has(region),
-      width,
-      height,
-      devicePixelRatio,
-    );
+    const valued = (region: Region) => join.slots.has(region);
+    const raster = new RegionRaster(regions, valued, width, height, devicePixelRatio);
     const order = orderOf(raster.placed.map((placed) => this.slotOf(placed) ?? -1));
     // So a large value without a region does not take over the scale.
     this.model.regroup = (field) => byRegion(this.model.scratch, field, order);

@@ -42,10 +42,8 @@ export function countryNames(id: string | undefined, short: string): Names {
   if (!codes) return { label, aliases: [short, label] };
   const [alpha2] = codes;
   const names = (english.countries as Record<string, string | string[]>)[alpha2] ?? [];
-  return {
-    label,
-    aliases: [short, label, ...codes.slice(0, 3), ...(COMMON[alpha2] ?? []), ...[names].flat()],
-  };
+  const others = [...codes.slice(0, 3), ...(COMMON[alpha2] ?? []), ...[names].flat()];
+  return { label, aliases: [short, label, ...others] };
 }
 
 /** `id` is the FIPS code. */
@@ -53,15 +51,8 @@ export function stateNames(id: string | undefined, label: string): Names {
   // The Census Bureau gives two territories their long names.
   const state = states.find(
     ({ name, territory }) =>
-      (territory ? label.endsWith(name) : label === name) ||
-      name.toLowerCase() === label.toLowerCase(),
+      (territory && label.endsWith(name)) || name.toLowerCase() === label.toLowerCase(),
   );
-  return {
-    label,
-    aliases: [
-      label,
-      id ?? label,
-      ...(state ? [state.name, state.abbreviation, `US-${state.abbreviation}`] : []),
-    ],
-  };
+  const usual = state ? [state.name, state.abbreviation, `US-${state.abbreviation}`] : [];
+  return { label, aliases: [label, id ?? label, ...usual] };
 }

@@ -68,10 +68,8 @@ export function attachPicking(
   }
 
   const brushing = focus ? " Enter selects, Shift adds, and Escape clears." : "";
-  const say = createAnnouncer(
-    surface,
-    `${spec.title}. Arrow keys go through the regions.${brushing}`,
-  );
+  const keys = `Arrow keys go through the regions.${brushing}`;
+  const say = createAnnouncer(surface, `${spec.title}. ${keys}`);
   const options = { signal };
   surface.addEventListener("pointermove", hover, options);
   surface.addEventListener("click", click, options);

@@ -25,6 +25,11 @@ function dotAt([x, y]: Point): Ring {
   });
 }
 
+function pathOf(ring: Ring): string {
+  const points = ring.map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`);
+  return `M${points.filter((point, i) => point !== points[i - 1]).join("L")}Z`;
+}
+
 /** Regions at one size: their outlines, and which of them each pixel is in. */
 export class RegionRaster {
   /** Those that the projection shows. */
@@ -79,16 +84,7 @@ export class RegionRaster {
         // On its largest island: the middle of scattered ones may be an ocean away from all.
         rings = [dotAt(rings.reduce((a, b) => (b.length > a.length ? b : a))[0])];
       }
-      const outline = rings
-        .map(
-          (ring) =>
-            `M${ring
-              .map(([x, y]) => `${x.toFixed(1)},${y.toFixed(1)}`)
-              .filter((point, i, all) => point !== all[i - 1])
-              .join("L")}Z`,
-        )
-        .join("");
-      this.placed.push({ region, outline });
+      this.placed.push({ region, outline: rings.map(pathOf).join("") });
       this.fill(rings, this.placed.length);
     }
     this.findInteriors();
@@ -108,11 +104,8 @@ export class RegionRaster {
       for (const [index, [x0, y0]] of ring.entries()) {
         const [x1, y1] = ring[(index + 1) % ring.length];
         const [top, bottom] = [Math.min(y0, y1) * ratio, Math.max(y0, y1) * ratio];
-        for (
-          let row = Math.max(Math.ceil(top - 0.5), 0);
-          row + 0.5 < bottom && row < this.rows;
-          row++
-        ) {
+        const first = Math.max(Math.ceil(top - 0.5), 0);
+        for (let row = first; row + 0.5 < bottom && row < this.rows; row++) {
           const x = x0 + ((x1 - x0) * ((row + 0.5) / ratio - y0)) / (y1 - y0);
           crossings[row] ??= [];
           crossings[row].push(clamp(Math.round(x * ratio), 0, columns));
@@ -141,12 +134,8 @@ export class RegionRaster {
       const [left, top] = [at % columns, Math.floor(at / columns)].map(
         (end) => (end + 1 - sides[at]) / ratio,
       );
-      this.placed[number - 1].interior = {
-        left,
-        top,
-        width: sides[at] / ratio,
-        height: sides[at] / ratio,
-      };
+      const size = sides[at] / ratio;
+      this.placed[number - 1].interior = { left, top, width: size, height: size };
     }
   }
 }

@@ -87,12 +87,10 @@ function indexed(
   projection: Regions["projection"],
 ): Regions {
   // Reversed, so that a name with two claimants goes to the one that the atlas calls by it.
-  const byRank = all.flatMap((region) =>
-    region.aliases.map((alias, rank) => ({ alias, rank, region })),
-  );
-  const index = new Map(
-    byRank.sort((a, b) => b.rank - a.rank).map(({ alias, region }) => [spell(alias), region]),
-  );
+  const byRank = all
+    .flatMap((region) => region.aliases.map((alias, rank) => ({ alias, rank, region })))
+    .sort((a, b) => b.rank - a.rank);
+  const index = new Map(byRank.map(({ alias, region }) => [spell(alias), region]));
   return { all, find: (value) => index.get(spell(value)), projection };
 }
 
@@ -118,11 +116,7 @@ export async function loadRegions(base: URL, name: string): Promise<Regions> {
   }
   const features = featuresOf(await readShapes(new URL(name, base)), "regions");
   const all = gather(features, (id, label) => ({ label, aliases: id === undefined ? [] : [id] }));
-  return indexed(
-    all,
-    (text) => text,
-    () => projectionFor(all),
-  );
+  return indexed(all, String, () => projectionFor(all));
 }
 
 /** A region shows one value. Of several spellings, the first has it and the rest are unmatched. */

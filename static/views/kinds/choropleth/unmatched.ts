@@ -1,3 +1,4 @@
+import { sum } from "d3-array";
 import type { Dimension } from "../../../data/model/dimensions/dimension";
 import { contains, type Ranges } from "../../../data/model/ranges";
 import { closeWhenLeft } from "../../dom/choices";
@@ -27,18 +28,13 @@ export class Unmatched {
   show(values: readonly { slot: number; rows: number }[], estimated: boolean): void {
     const count = (rows: number) => (estimated ? "≈ " : "") + formatCount(rows);
     const found = values.filter(({ rows }) => rows > 0).sort((a, b) => b.rows - a.rows);
-    const rows = found.reduce((sum, value) => sum + value.rows, 0);
+    const rows = `${count(sum(found, (value) => value.rows))} ${this.noun}`;
     this.element.hidden = found.length === 0;
-    setText(
-      this.summary,
-      `${formatCount(found.length)} not on the map (${count(rows)} ${this.noun})`,
-    );
+    setText(this.summary, `${formatCount(found.length)} not on the map (${rows})`);
     this.buttons.clear();
-    this.list.replaceChildren(
-      ...found
-        .slice(0, LISTED)
-        .flatMap(({ slot, rows }) => [this.entry(slot), html("span", "", count(rows))]),
-    );
+    this.list.replaceChildren();
+    for (const { slot, rows } of found.slice(0, LISTED))
+      this.list.append(this.entry(slot), html("span", "", count(rows)));
     if (found.length > LISTED) this.list.append(`and ${formatCount(found.length - LISTED)} more`);
   }
 

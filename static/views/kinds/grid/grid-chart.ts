@@ -34,12 +34,8 @@ export class GridChart extends Chart {
   constructor(spec: ChartSpec, context: Context, signal: AbortSignal) {
     super(spec, context, signal);
     const [, y] = this.dimensions;
-    this.colours = new ColourKey(
-      this.model,
-      spec.color,
-      () => context.stage.invalidate(this),
-      signal,
-    );
+    const repaint = () => context.stage.invalidate(this);
+    this.colours = new ColourKey(this.model, spec.color, repaint, signal);
     this.percents = y.spec.type === "number" ? (spec.percentiles ?? []) : [];
     this.swatches = this.percents.map((percent) => html("span", "line", percentileName(percent)));
     this.nameY();
@@ -73,25 +69,21 @@ export class GridChart extends Chart {
     const { width, height, extras } = room;
     const [x, y] = this.drawn;
     this.nameY();
-    const left = Math.ceil(
-      guides.roomBeside(y, extras[1], width) + (y.level > 0 ? FINER_DIGIT : 0),
-    );
+    const finer = y.level > 0 ? FINER_DIGIT : 0;
+    const left = Math.ceil(guides.roomBeside(y, extras[1], width) + finer);
     const across = width - left - MARGIN.right;
     const below = Math.ceil(guides.roomBelow(x, extras[0], across));
     const plot = { left, top: MARGIN.top, width: across, height: height - MARGIN.top - below };
     // Numbers and times go up; names read from the top.
     const [from, to] = y.continuous ? [plot.height, 0] : [0, plot.height];
     const axes = [this.axis(0, room, 0, plot.width), this.axis(1, room, from, to)];
+    const xTitle = x.ordered ? `${withZone(periodTitle(x), x.spec.timezone)} →` : x.title;
     this.card.placePlot(plot);
     this.card.drawGuides([
       svg("path", { class: "edge", d: `M-0.5,0V${plot.height + 0.5}H${plot.width}` }),
       ...guides.bottomAxis(axes[0], plot),
       ...guides.leftAxis(axes[1], plot),
-      guides.bottomTitle(
-        x.ordered ? `${withZone(periodTitle(x), x.spec.timezone)} →` : x.title,
-        plot,
-        below,
-      ),
+      guides.bottomTitle(xTitle, plot, below),
     ]);
     return { plot, axes, directions: [0, 1] };
   }

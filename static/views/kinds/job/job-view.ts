@@ -28,7 +28,7 @@ async function decoded(payload: Uint8Array, type: string): Promise<HTMLImageElem
 /** What a job that is registered on the server makes of the selected rows. */
 export class JobView extends ScanView<JobViewSpec, object, Output> {
   private readonly output = html("div", "output");
-  private readonly progress = html("progress");
+  private readonly progress = html("progress", { ariaLabel: "Rows scanned" });
   private readonly control: HTMLElement;
   private rendered?: Output;
 
@@ -40,7 +40,6 @@ export class JobView extends ScanView<JobViewSpec, object, Output> {
       this.unavailable = `${whyNoStreams}, so it cannot run a job.`;
     const stopOrResume = () => (scan.state === "stopped" ? scan.retry() : scan.stop());
     this.control = button("Stop", stopOrResume, "link");
-    this.progress.ariaLabel = "Rows scanned";
     card.caption.append(this.progress, this.control);
     card.surface.replaceWith(this.output);
     element.classList.add("job");
@@ -70,10 +69,9 @@ export class JobView extends ScanView<JobViewSpec, object, Output> {
 
   protected render(output: Output | undefined): void {
     const { state, answer } = this.scan;
-    if (output !== this.rendered)
-      this.output.replaceChildren(
-        ...(output ? [this.contentOf(output), html("div", "hatch")] : []),
-      );
+    if (!output) this.output.replaceChildren();
+    else if (output !== this.rendered)
+      this.output.replaceChildren(this.contentOf(output), html("div", "hatch"));
     this.rendered = output;
     this.progress.value = shareRead(answer);
     this.progress.hidden = state !== "running";

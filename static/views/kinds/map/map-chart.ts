@@ -34,9 +34,8 @@ export class MapChart extends GridChart {
       : new Outlines(context.cube.base, this);
     this.element.classList.add("map");
     const { key, body } = this.card;
-    key.firstChild?.replaceWith(
-      new Unplaced(spec.id, this.dimensions, this.focus, context, signal).element,
-    );
+    const unplaced = new Unplaced(spec.id, this.dimensions, this.focus, context, signal);
+    key.firstChild?.replaceWith(unplaced.element);
     if (this.focus) key.prepend(html("span", "how", "Shift-drag to select"));
     body.before(html("div", "ground", this.basemap.element));
     body.append(html("div", "margin", this.scaleBar.element, this.credit));

@@ -80,12 +80,8 @@ export class Outlines implements Basemap {
     ctx.fillStyle = sea;
     ctx.fillRect(0, 0, width, height);
     const [left, top] = [Math.max(-west * world, 0), Math.max((north - 1) * world, 0)];
-    ctx.rect(
-      left,
-      top,
-      Math.min((1 - west) * world, width) - left,
-      Math.min(north * world, height) - top,
-    );
+    const [right, bottom] = [Math.min((1 - west) * world, width), Math.min(north * world, height)];
+    ctx.rect(left, top, right - left, bottom - top);
     ctx.clip();
     // No wider than a device pixel, where lines are drawn many times faster.
     Object.assign(ctx, { strokeStyle: line, lineWidth: 1 / Math.max(devicePixelRatio, 1) });

@@ -54,15 +54,11 @@ export function projectOutlines(
 ): ProjectedOutlines {
   const all = topology.objects[name] as GeometryCollection;
   const lines = (inner: boolean) =>
-    mesh(
-      topology,
-      all,
-      (a, b) => (a !== b) === inner && wanted(a.id) && wanted(b.id),
-    ).coordinates.map(projectLine);
+    mesh(topology, all, (a, b) => (a !== b) === inner && wanted(a.id) && wanted(b.id)).coordinates;
   const geometries = all.geometries.filter(({ id }) => wanted(id));
   return {
     land: ringsOf(feature(topology, { ...all, geometries })),
-    lines: [...lines(true), ...lines(false)],
+    lines: [...lines(true), ...lines(false)].map(projectLine),
   };
 }
 

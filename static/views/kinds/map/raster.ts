@@ -1,3 +1,4 @@
+import { cross, range } from "d3-array";
 import type { BasemapSpec } from "../../../data/model/manifest";
 import type { Range } from "../../../data/model/ranges";
 import { html, position } from "../../dom/elements";
@@ -38,16 +39,10 @@ export class Raster implements Basemap {
     const world = width / (east - west);
     const z = clamp(Math.round(Math.log2(world / TILE)), 0, this.spec.max_zoom ?? 19);
     const tiles = 2 ** z;
-    this.wanted = new Set();
-    for (let x = Math.max(Math.floor(west * tiles), 0); x < Math.min(east, 1) * tiles; x++) {
-      for (
-        let y = Math.max(Math.floor((1 - north) * tiles), 0);
-        y < Math.min(1 - south, 1) * tiles;
-        y++
-      ) {
-        this.wanted.add(this.picture(z, x, y));
-      }
-    }
+    const covering = (from: number, to: number) =>
+      range(Math.max(Math.floor(from * tiles), 0), Math.min(to, 1) * tiles);
+    const [xs, ys] = [covering(west, east), covering(1 - north, 1 - south)];
+    this.wanted = new Set(cross(xs, ys, (x, y) => this.picture(z, x, y)));
     const { loading } = this;
     for (const [key, picture] of this.pictures) {
       const side = 2 ** -picture.z;

@@ -1,6 +1,6 @@
 import { COUNT } from "../../../data/model/aggregate";
 import { type Dimension, MISSING } from "../../../data/model/dimensions/dimension";
-import { type Ranges, sameRanges } from "../../../data/model/ranges";
+import { justSlot, type Ranges, sameRanges } from "../../../data/model/ranges";
 import { countRows } from "../../../data/model/table";
 import { Feed, rowsOf } from "../../../selection/feed";
 import { brushOn, type Focus } from "../../../selection/selection";
@@ -12,29 +12,14 @@ type Group = [words: string, slots: Map<string, Ranges>];
 
 /** A brush is a product of ranges, so it takes four to cover the rows off the map, each once. */
 function groupsOf([lon, lat]: readonly Dimension[]): Group[] {
-  const missing: Ranges = [[MISSING, MISSING + 1]];
-  const outside = ({ slots }: Dimension): Ranges => [
-    [1, 2],
-    [slots - 1, slots],
-  ];
-  const placed: Ranges = [[lon.first, lon.first + lon.bins]];
+  const missing = justSlot(MISSING);
+  const outside = ({ slots }: Dimension) => [...justSlot(1), ...justSlot(slots - 1)];
+  const placed = new Map<string, Ranges>([[lon.name, [[lon.first, lon.first + lon.bins]]]]);
   return [
     ["without a longitude", new Map([[lon.name, missing]])],
     ["with a longitude out of range", new Map([[lon.name, outside(lon)]])],
-    [
-      "without a latitude",
-      new Map([
-        [lon.name, placed],
-        [lat.name, missing],
-      ]),
-    ],
-    [
-      "with a latitude out of range",
-      new Map([
-        [lon.name, placed],
-        [lat.name, outside(lat)],
-      ]),
-    ],
+    ["without a latitude", new Map(placed).set(lat.name, missing)],
+    ["with a latitude out of range", new Map(placed).set(lat.name, outside(lat))],
   ];
 }
 
@@ -85,10 +70,8 @@ export class Unplaced {
     const chosen = () =>
       focus?.dimensions.every((name) => {
         const brush = selection.brushes.get(name);
-        return sameRanges(
-          brush?.owner === owner && !brush.level ? brush.ranges : undefined,
-          slots.get(name),
-        );
+        const own = brush?.owner === owner && !brush.level ? brush.ranges : undefined;
+        return sameRanges(own, slots.get(name));
       });
     const toggle = () => {
       const brushes = new Map([...selection.brushes].filter(([, brush]) => brush.owner !== owner));

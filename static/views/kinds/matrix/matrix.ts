@@ -22,6 +22,7 @@ import { Hover } from "./interaction/hover";
 import { attachKeys, keepOneStop } from "./interaction/keys";
 import { cornerIsFree, measure } from "./layout/geometry";
 import { Occupancy } from "./layout/occupancy";
+import type { Pair } from "./layout/pairs";
 import { type Arrangement, arrange } from "./layout/pairs";
 import { Scroller } from "./layout/scroller";
 import { unfold } from "./layout/unfold";
@@ -84,28 +85,14 @@ export class Matrix implements View {
       this.note.badge,
       ...createControls(spec.fields, state, cube, signal),
     );
-    this.container = html(
-      "div",
-      "matrix-body",
-      scroller.element,
-      infobox.element,
-      this.note.element,
-    );
+    this.container = html("div", "matrix-body", scroller.element, infobox.element);
+    this.container.append(this.note.element);
     this.element = html("section", "matrix", toolbar, this.container);
-    const numbers = async () =>
-      new Map(
-        await Promise.all(
-          this.cells.all.map(async (cell) => [cell.id, await cell.numbers()] as const),
-        ),
-      );
-    toolbar.append(
-      new ChartMenu(
-        spec,
-        { element: this.element, numbers, unfold: () => unfold(this.element, scroller.element) },
-        context,
-        signal,
-      ).element,
-    );
+    const { element } = this;
+    const numbersOf = async (cell: Cell) => [cell.id, await cell.numbers()] as const;
+    const numbers = async () => new Map(await Promise.all(this.cells.all.map(numbersOf)));
+    const savable = { element, numbers, unfold: () => unfold(element, scroller.element) };
+    toolbar.append(new ChartMenu(spec, savable, context, signal).element);
     this.element.dataset.view = spec.id;
     this.element.ariaLabel = spec.title || "Plot matrix";
 
@@ -145,12 +132,9 @@ export class Matrix implements View {
     heatmaps.name(aggregateOf(settings.aggregate, settings.measure));
     const fields = new Map(arrangement.fields.map((field) => [field.name, field]));
     this.fields.keep(fields, (field, signal) => new Occupancy(field, drill, context, signal));
-    const pairs = new Map(
-      arrangement.pairs.map((pair) => [
-        JSON.stringify([pair.row.name, pair.column.name, pair.aggregate.name]),
-        pair,
-      ]),
-    );
+    const keyOf = ({ row, column, aggregate }: Pair) =>
+      JSON.stringify([row.name, column.name, aggregate.name]);
+    const pairs = new Map(arrangement.pairs.map((pair) => [keyOf(pair), pair]));
     const changed = this.cells.keep(pairs, (pair, signal) => {
       const id = `${this.spec.id}/${pair.row.name}/${pair.column.name}`;
       const legend = pair.kind === "heatmap" ? heatmaps : scatterplots;
@@ -184,11 +168,8 @@ export class Matrix implements View {
     container.classList.toggle("narrow", narrow);
     const height = container.clientHeight - (narrow ? INFOBOX.height : 0);
     const room = { width: container.clientWidth, height, ratio: devicePixelRatio };
-    const inputs = [
-      arrangement,
-      JSON.stringify(room),
-      ...this.fields.all.map(({ track }) => track),
-    ];
+    const tracks = this.fields.all.map(({ track }) => track);
+    const inputs = [arrangement, JSON.stringify(room), ...tracks];
     if (inputs.every((input, index) => input === this.laidOutFor[index])) return;
     this.laidOutFor = inputs;
 

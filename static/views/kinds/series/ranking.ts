@@ -20,14 +20,10 @@ export class Ranking {
   ) {
     const usual = chart.spec.ranked ?? false;
     this.state = new State((given) => ({ ranked: (keysOf(given).ranked ?? usual) === true }));
-    const box = Object.assign(
-      checkbox((ranked) => this.state.set({ ranked })),
-      { checked: usual },
-    );
-    this.state.changed.listen(
-      () => Object.assign(box, { checked: this.state.get().ranked }),
-      signal,
-    );
+    const box = checkbox((ranked) => this.state.set({ ranked }));
+    const tick = () => Object.assign(box, { checked: this.state.get().ranked });
+    this.state.changed.listen(tick, signal);
+    tick();
     chart.menu.append(html("label", "", box, "Rank by value"));
   }
 

@@ -3,6 +3,7 @@ import type { Viewport } from "../../../gpu/viewport";
 import { Chart } from "../../core/chart";
 import type { Context, View } from "../../core/view";
 import { html, setData, setText } from "../../dom/elements";
+import type { Domain } from "../../geometry/extents";
 import type { PlotLayout, Room } from "../../geometry/plot-layout";
 import { AxisBreak } from "../../guides/axis-break";
 import * as guides from "../../guides/guides";
@@ -134,20 +135,15 @@ export class SeriesChart extends Chart {
     const { marks, horizontal } = this;
     const { width, height } = layout.plot;
     const count = guides.tickCount(horizontal ? width : height, horizontal);
-    const scale = new ValueScale(
-      [marks.fit(rolled)],
-      horizontal ? [0, width] : [height, 0],
-      count * 2,
-    );
+    const pixels: Domain = horizontal ? [0, width] : [height, 0];
+    const scale = new ValueScale([marks.fit(rolled)], pixels, count * 2);
     marks.draw(view, rolled, layout, scale, this.context.display.theme);
     setData(this.element, "floating", String(marks.floating));
     this.axisBreak.show(layout, marks.overflow(rolled, scale));
     if (this.labelled === String(scale.domain)) return;
     this.labelled = String(scale.domain);
     const ticks = scale.ticks(count).filter((v) => !this.aggregate.counting || Number.isInteger(v));
-    this.card.drawGuides([
-      guides.valueAxis(scale, ticks, horizontal, layout.plot),
-      ...this.axisGuides,
-    ]);
+    const values = guides.valueAxis(scale, ticks, horizontal, layout.plot);
+    this.card.drawGuides([values, ...this.axisGuides]);
   }
 }

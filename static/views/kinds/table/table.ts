@@ -15,9 +15,9 @@ const FORMATS = { csv: "CSV", parquet: "Parquet" };
 export class RowTable extends ScanView<TableSpec, PageParams, Page> {
   readonly state: State<Order & { page: number }>;
 
-  private readonly pager: Pager;
-  private readonly grid: RowGrid;
-  private readonly range = html("span", "place");
+  private readonly pager = new Pager(this.context.cube, this.spec.page_size ?? 25);
+  private readonly grid = new RowGrid(this.context.cube, this.spec.title, (by) => this.sortBy(by));
+  private readonly range = html("span", { className: "place", role: "status" });
   private readonly turns: HTMLElement[];
   private readonly links = new Map<string, HTMLAnchorElement>();
 
@@ -34,20 +34,16 @@ export class RowTable extends ScanView<TableSpec, PageParams, Page> {
         page: Number.isSafeInteger(page) ? Math.max(Number(page), 1) : 1,
       };
     });
-    const pager = new Pager(cube, spec.page_size ?? 25);
-    this.pager = pager;
-    this.grid = new RowGrid(cube, spec.title, (name) => this.sortBy(name));
     this.turns = [
       button("First", () => this.turnTo(1)),
-      button("Previous", () => this.turnTo(pager.index)),
-      button("Next", () => this.hasNext && this.turnTo(pager.index + 2)),
+      button("Previous", () => this.turnTo(this.pager.index)),
+      button("Next", () => this.hasNext && this.turnTo(this.pager.index + 2)),
     ];
     for (const [format, name] of Object.entries(FORMATS)) {
       const link = html("a", { download: "" }, name);
       link.ariaLabel = `Download the selected ${cube.noun} as ${name}`;
       this.links.set(format, link);
     }
-    this.range.role = "status";
     const downloads = html("span", "downloads", "Download", ...this.links.values());
     const foot = html("div", "pager", this.range, html("span", "turns", ...this.turns), downloads);
     foot.hidden = !cube.pointer.live;

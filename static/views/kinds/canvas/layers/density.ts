@@ -1,5 +1,6 @@
 /** The counts that stand in for too many objects. */
 
+import { max } from "d3-array";
 import { rgb } from "d3-color";
 import type { Theme } from "../../../dom/theme";
 import { FLOOR } from "../../../model/colour-settings";
@@ -12,12 +13,7 @@ const images = new WeakMap<ObjectBatch, { key: [Theme, number]; image: Offscreen
 export const densityColour = (theme: Theme, share: number) =>
   theme.interpolators.counts(FLOOR + (1 - FLOOR) * share);
 
-function imageOf(
-  batch: ObjectBatch,
-  counts: Float32Array,
-  theme: Theme,
-  most: number,
-): OffscreenCanvas {
+function imageOf(batch: ObjectBatch, counts: Float32Array, theme: Theme, most: number) {
   const held = images.get(batch);
   if (held?.key[0] === theme && held.key[1] === most) return held.image;
   const [down, across] = batch.header.density ?? [1, 1];
@@ -39,9 +35,7 @@ export function drawDensity(
   batches: readonly ObjectBatch[],
   theme: Theme,
 ) {
-  const most = Math.max(
-    ...batches.map(({ counts }) => counts?.reduce((a, b) => Math.max(a, b)) ?? 1),
-  );
+  const most = max(batches, ({ counts }) => counts?.reduce((a, b) => Math.max(a, b)) ?? 1) ?? 1;
   ctx.imageSmoothingEnabled = false;
   for (const batch of batches) {
     const { counts, box } = batch;

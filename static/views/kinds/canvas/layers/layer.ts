@@ -2,12 +2,12 @@ import type { Value } from "../../../../data/model/columns";
 import { LatestRequest } from "../../../../data/transport/latest-request";
 import type { Lifecycle } from "../../../core/lifecycle";
 import type { Context } from "../../../core/view";
-import { type Box, boxOf, type Camera, type Size } from "../camera";
+import { boxOf, type Camera, type Size } from "../camera";
 import type { Canvas, Layer } from "../model";
 import { type BatchCache, Loader } from "./loader";
 import { DEFAULT_SIZES, type Mark } from "./marks";
 import { ObjectBatch } from "./object-batch";
-import { loadOutlines, type Outline, type Outlines, WORLD } from "./outlines";
+import { loadOutlines, type Outlines, onCanvas } from "./outlines";
 import { amountOf, Colours, filled } from "./scales";
 
 /** How far text may reach from its place, in multiples of its height. */
@@ -55,9 +55,8 @@ export class LiveLayer {
   }
 
   get ready(): boolean {
-    return (
-      (this.loader?.current ?? true) && (!this.spec.regions || this.outlines.answer !== undefined)
-    );
+    const outlined = !this.spec.regions || this.outlines.answer !== undefined;
+    return outlined && (this.loader?.current ?? true);
   }
 
   get batches(): ObjectBatch[] {
@@ -90,13 +89,12 @@ export class LiveLayer {
     const { spec, index } = this;
     const { name, match } = this.setting;
     this.outlines.ask(spec.regions);
+    const matched = Object.entries(match).filter(([key]) => spec.filters.includes(key));
     const question = JSON.stringify({
       canvas: name,
       layer: index,
       where: spec.follow && spec.data !== "source" ? where : {},
-      match: Object.fromEntries(
-        Object.entries(match).filter(([key]) => spec.filters.includes(key)),
-      ),
+      match: Object.fromEntries(matched),
     });
     const placed = [spec.x, spec.y, spec.x2, spec.y2].some((at) => typeof at === "object");
     const view = placed && !spec.static ? boxOf(camera, size, this.reach) : undefined;
@@ -116,8 +114,6 @@ export class LiveLayer {
     const { context, canvas } = this.setting;
     const [marks, seen] = [[] as Mark[], new Set<number>()];
     let unmatched = 0;
-    const mainBoxOf = ({ mainBox }: Outline) =>
-      mainBox.map((at) => (at * canvas.width) / WORLD) as never as Box;
     for (const batch of this.batches) {
       const colourOf = colours.of(batch);
       const sizeOf = amountOf(spec.size ?? DEFAULT_SIZES[spec.mark], batch, true);
@@ -130,18 +126,15 @@ export class LiveLayer {
         const size = sizeOf(row) >= 0 ? sizeOf(row) : 1;
         const mark = { batch, row, ends: batch.ends(row), colour: colourOf(row), size, text };
         if (!outlines) marks.push(mark);
-        for (const outline of names
-          ? [outlines?.find(String(names[row]))]
-          : (outlines?.all ?? [])) {
-          if (outline) marks.push({ ...mark, outline, ends: mainBoxOf(outline) });
+        const regions = names ? [outlines?.find(String(names[row]))] : (outlines?.all ?? []);
+        for (const outline of regions) {
+          if (outline) marks.push({ ...mark, outline, ends: onCanvas(outline.mainBox, canvas) });
           else unmatched++;
         }
       }
     }
     // Small points go on top, where they can be seen and reached.
-    return {
-      marks: spec.mark === "point" ? marks.sort((a, b) => b.size - a.size) : marks,
-      unmatched,
-    };
+    if (spec.mark === "point") marks.sort((a, b) => b.size - a.size);
+    return { marks, unmatched };
   }
 }

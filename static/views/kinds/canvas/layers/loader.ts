@@ -157,13 +157,8 @@ export class Loader implements TrackedRequest {
     this.running.set(key, controller);
     try {
       const request = { ...JSON.parse(target.question), box };
-      const { header, payload } = await postForLastFrame<BatchHeader>(
-        this.cube,
-        "objects",
-        request,
-        signal,
-      );
-      const batch = new ObjectBatch(header, payload, box);
+      const frame = await postForLastFrame<BatchHeader>(this.cube, "objects", request, signal);
+      const batch = new ObjectBatch(frame.header, frame.payload, box);
       this.latest = [{ question: target.question, batch, scale: target.scale, margin }];
       this.cache.set(key, this.latest[0]);
       // The view may have left this box already, but it is nearer than the one before.

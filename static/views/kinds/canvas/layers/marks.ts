@@ -5,7 +5,7 @@ import type { Point } from "../../../geometry/plot-layout";
 import { type Box, type Camera, meets, type Size, toScreen } from "../camera";
 import type { Canvas, Layer } from "../model";
 import { type ObjectBatch, ordered } from "./object-batch";
-import { type Outline, WORLD } from "./outlines";
+import { type Outline, onCanvas, WORLD } from "./outlines";
 
 export const DEFAULT_SIZES = { point: 3, line: 1.5, text: 14, rectangle: 0, shape: 0 };
 
@@ -62,10 +62,8 @@ export function screenBox(drawing: LayerDrawing, mark: Mark): Box {
 export function isVisible(drawing: LayerDrawing, mark: Mark): boolean {
   const { width, height } = drawing.size;
   if (!mark.outline) return meets([0, 0, width, height], screenBox(drawing, mark));
-  const [left, top, right, bottom] = mark.outline.box.map(
-    (at) => (at * drawing.canvas.width) / WORLD,
-  );
-  return meets([0, 0, width, height], screenEnds(drawing, [left, top, right, bottom]));
+  const box = onCanvas(mark.outline.box, drawing.canvas);
+  return meets([0, 0, width, height], screenEnds(drawing, box));
 }
 
 /** With `pointed`, only its outline, in ink. */

@@ -34,13 +34,8 @@ export class ObjectBatch {
   static constant({ x, y, x2 = x, y2 = y, width, height }: Layer): ObjectBatch {
     const of = (amount?: Amount) => (typeof amount === "number" ? amount : 0);
     const [across, down] = [of(width) / 2, of(height) / 2];
-    const numbers = Float64Array.of(
-      of(x) - across,
-      of(y) - down,
-      of(x2) + across,
-      of(y2) + down,
-      0,
-    );
+    const ends = [of(x) - across, of(y) - down, of(x2) + across, of(y2) + down];
+    const numbers = Float64Array.of(...ends, 0);
     const header = { matched: 1, objects: 1, columns: [], extents: {} };
     return new ObjectBatch(header, new Uint8Array(numbers.buffer));
   }

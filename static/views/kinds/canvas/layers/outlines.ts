@@ -1,6 +1,7 @@
 /** Regions on a square Mercator canvas. */
 import { type GeoContext, geoMercator, geoPath } from "d3-geo";
 import { loadRegions, type Region } from "../../choropleth/regions";
+import type { Size } from "../camera";
 import { type Box, meets } from "../camera";
 
 /** The side of the world in the units of the paths. */
@@ -17,6 +18,10 @@ export interface Outlines {
   all: Outline[];
   find(value: string): Outline | undefined;
 }
+
+/** A box of an outline, in the units of a canvas. */
+export const onCanvas = (box: Box, { width }: Size) =>
+  box.map((at) => (at * width) / WORLD) as never as Box;
 
 const loaded = new Map<string, Promise<Outlines>>();
 

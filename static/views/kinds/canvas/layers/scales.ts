@@ -106,8 +106,7 @@ export class Colours {
       return Object.hasOwn(values, value) ? values[value] : undefined;
     const { spec } = this.cube.dimensions.get(column) ?? {};
     const known = spec?.type === "category" && this.layer.data !== "source";
-    return this.named("@categories").split(/\s+/)[
-      known ? spec.values.indexOf(value) : this.swatches.size
-    ];
+    const rank = known ? spec.values.indexOf(value) : this.swatches.size;
+    return this.named("@categories").split(/\s+/)[rank];
   }
 }

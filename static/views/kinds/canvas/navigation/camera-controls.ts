@@ -18,7 +18,7 @@ export interface CameraView {
 /** Moves a canvas's camera by the same gestures and buttons as a map. */
 export class CameraControls implements Movable {
   moving = false;
-  private readonly controls: Controls;
+  readonly controls: Controls;
 
   constructor(
     private readonly view: CameraView,
@@ -61,10 +61,6 @@ export class CameraControls implements Movable {
 
   hold(moving: boolean): void {
     this.moving = moving;
-  }
-
-  showControls(atHome: boolean): void {
-    this.controls.show(atHome);
   }
 
   private scaled(factor: number): number {

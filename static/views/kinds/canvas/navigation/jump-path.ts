@@ -41,10 +41,8 @@ export function settleJumpPath(
   const viewport = start?.canvas === first ? cameraOf(start.viewport) : undefined;
   const jumpPath: Step[] = [{ canvas: first, label, match: {}, zoom: "semantic", viewport }];
   for (const step of rest) {
-    const jumps = canvases
-      .get(jumpPath[jumpPath.length - 1].canvas)
-      ?.layers.flatMap(({ jumps }) => jumps);
-    const jump = jumps?.find(({ to }) => to === step.canvas);
+    const from = canvases.get(jumpPath[jumpPath.length - 1].canvas);
+    const jump = from?.layers.flatMap(({ jumps }) => jumps).find(({ to }) => to === step.canvas);
     if (!jump) break;
     const plain = ([, value]: [string, unknown]) => value === null || typeof value !== "object";
     jumpPath.push({

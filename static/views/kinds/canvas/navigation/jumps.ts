@@ -49,10 +49,8 @@ function arrival(jump: Jump, mark: Mark, from: Canvas, to: Canvas, size: Size): 
 export function stepFor(jump: Jump, mark: Mark, cube: Cube, from: Canvas, size: Size): Step {
   const { batch, row } = mark;
   const to = canvasesOf(cube).get(jump.to) as Canvas;
-  const match = Object.entries(jump.filter).map(([key, own]) => [
-    key,
-    batch.column(own)?.values[row],
-  ]);
+  const cell = (name: string) => batch.column(name)?.values[row];
+  const match = Object.entries(jump.filter).map(([key, own]) => [key, cell(own)]);
   return {
     canvas: jump.to,
     label: (jump.label && filled(jump.label, cube, batch, row)) || to.title,

@@ -114,17 +114,14 @@ export class Picking {
   private stepsOf(hit: Hit): Step[] {
     const { still, size } = this.view;
     if (!still) return [];
-    return jumpsOf(hit).map((jump) =>
-      stepFor(jump, hit.mark, this.context.cube, still.canvas, size),
-    );
+    const { cube } = this.context;
+    return jumpsOf(hit).map((jump) => stepFor(jump, hit.mark, cube, still.canvas, size));
   }
 
   private offer(steps: Step[], at: Point): void {
     this.clear();
-    this.menu.show(
-      steps.map((step) => ({ label: step.label, go: () => this.go(step) })),
-      at,
-    );
+    const choices = steps.map((step) => ({ label: step.label, go: () => this.go(step) }));
+    this.menu.show(choices, at);
   }
 
   private go(step: Step): void {

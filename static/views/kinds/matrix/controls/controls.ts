@@ -47,12 +47,7 @@ function fieldPicker(all: string[], settings: State<Settings>, cube: Cube, signa
   const categorical = all.filter((name) => isCategorical(cube.dimension(name)));
   const continuous = all.filter((name) => !categorical.includes(name));
   const count = html("span");
-  const panel = html(
-    "div",
-    "panel picker",
-    group("Categories", categorical),
-    group("Numbers", continuous),
-  );
+  const groups = [group("Categories", categorical), group("Numbers", continuous)];
   const update = () => {
     const { shown } = settings.get();
     setText(count, `Fields: ${shown.length} of ${all.length}`);
@@ -63,7 +58,7 @@ function fieldPicker(all: string[], settings: State<Settings>, cube: Cube, signa
   };
   settings.changed.listen(update, signal);
   update();
-  return menu(count, panel, signal);
+  return menu(count, html("div", "panel picker", ...groups), signal);
 }
 
 export function createControls(
@@ -74,18 +69,15 @@ export function createControls(
 ): HTMLElement[] {
   const measures = all.map((name) => cube.dimension(name)).filter((field) => !isCategorical(field));
   const setter = (key: keyof Settings) => (value: string) => change(settings, { [key]: value });
+  const titles = measures.map(({ name, title }) => [name, title] as const);
   const choices = {
     aggregate: dropdown("Aggregate", aggregateOptions(), setter("aggregate")),
-    measure: dropdown(
-      "Heatmaps",
-      [["", "Number of rows"], ...measures.map(({ name, title }) => [name, title] as const)],
-      (name) => {
-        const { aggregate } = settings.get();
-        // A count ignores the measure, so choosing one would seem to do nothing.
-        const counting = name && AGGREGATES[aggregate].counting;
-        change(settings, { measure: name || null, aggregate: counting ? "mean" : aggregate });
-      },
-    ),
+    measure: dropdown("Heatmaps", [["", "Number of rows"], ...titles], (name) => {
+      const { aggregate } = settings.get();
+      // A count ignores the measure, so choosing one would seem to do nothing.
+      const counting = name && AGGREGATES[aggregate].counting;
+      change(settings, { measure: name || null, aggregate: counting ? "mean" : aggregate });
+    }),
     scales: dropdown("Scales", SCALES, setter("scales")),
     layout: dropdown("Layout", LAYOUTS, setter("layout")),
   };

@@ -20,9 +20,7 @@ function optionOf({ entry, name }: Completion, query: string): HTMLElement {
   const [shown] = entry.names;
   const words = name === shown ? marked : [shown, " ", html("small", "", ...marked)];
   const kind = entry.slot === undefined ? "field" : entry.field.title;
-  const option = html("li", "", html("span", "", ...words), " ", html("small", "", kind));
-  option.role = "option";
-  return option;
+  return html("li", { role: "option" }, html("span", "", ...words), " ", html("small", "", kind));
 }
 
 /** A combobox that completes the names of fields and values. */

@@ -22,6 +22,8 @@ const HINTS = [
   ["Drag", "across a chart or an axis for a range."],
 ];
 
+const hintOf = ([verb, rest]: string[]) => html("p", "", html("b", "", verb), " ", rest);
+
 function figureText(kind: AggregateKind, { state, cells }: Answer): string {
   if (!cells) return state === "loading" || state === "updating" ? "…" : "n/a";
   const { counting, rough } = AGGREGATES[kind];
@@ -35,7 +37,7 @@ function figureText(kind: AggregateKind, { state, cells }: Answer): string {
 /** The figures and the distribution of the mark that was last pointed at. */
 export class Infobox {
   readonly element: HTMLElement;
-  private readonly hints = html("div", "hints");
+  private readonly hints = html("div", "hints", ...HINTS.map(hintOf));
   private readonly heading = html("h3");
   private readonly about = html("span");
   private readonly figures = new Map(KINDS.map((kind) => [kind, html("dd")]));
@@ -54,23 +56,14 @@ export class Infobox {
   ) {
     const density = checkbox((checked) => change(settings, { density: checked }));
     this.smoothing = html("label", "switch", density, "Density");
-    this.hints.append(
-      ...HINTS.map(([verb, rest]) => html("p", "", html("b", "", verb), " ", rest)),
-    );
     const list = [...this.figures].map(([kind, figure]) => {
       figure.dataset.figure = kind;
       return html("div", "", html("dt", "", AGGREGATES[kind].label), figure);
     });
     const absent = html("div", "", html("dt", "", "Without a value"), this.missing);
     const line = html("div", "about", this.about, this.smoothing);
-    this.details = html(
-      "div",
-      "",
-      this.heading,
-      line,
-      html("dl", "", ...list, absent),
-      this.histogram,
-    );
+    const figures = html("dl", "", ...list, absent);
+    this.details = html("div", "", this.heading, line, figures, this.histogram);
     this.element = html("aside", "infobox", this.hints, this.details, legends);
     this.element.ariaLabel = "The mark under the pointer";
 
@@ -79,10 +72,8 @@ export class Infobox {
       this.invalidate();
     };
     settings.changed.listen(settled, signal);
-    context.selection.changed.listen(
-      () => (context.selection.dragging ? this.clear() : this.aim()),
-      signal,
-    );
+    const { selection } = context;
+    selection.changed.listen(() => (selection.dragging ? this.clear() : this.aim()), signal);
     context.stage.painted.listen(() => this.stale && this.draw(), signal);
     signal.addEventListener("abort", () => this.clear());
     this.clear();
@@ -98,16 +89,10 @@ export class Infobox {
       this.aimed?.controller.abort();
       const controller = new AbortController();
       const changed = () => this.invalidate();
-      const summary = new MarkSummary(
-        dimensions,
-        kinds,
-        measure,
-        this.context,
-        changed,
-        controller.signal,
-      );
+      const { signal } = controller;
+      const summary = new MarkSummary(dimensions, kinds, measure, this.context, changed, signal);
       const timer = setTimeout(() => summary.wake(), REST_MS);
-      controller.signal.addEventListener("abort", () => clearTimeout(timer));
+      signal.addEventListener("abort", () => clearTimeout(timer));
       this.aimed = { key, summary, controller, mark };
     }
     this.aim();

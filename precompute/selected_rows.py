@@ -20,9 +20,8 @@ def selected_rows(manifest: Manifest, where: Filters, dataframe: Any) -> NDArray
     """The rows are binned as a build bins them, so exactly the rows on the page are picked."""
     if not where:
         return np.ones(len(dataframe), bool)
-    dimensions = {
-        name: manifest.dimensions[name] for name in map(manifest.axes.dimension_of, where)
-    }
+    names = map(manifest.axes.dimension_of, where)
+    dimensions = {name: manifest.dimensions[name] for name in names}
     fields = [
         Field(about.column or name, role_of(about.type), f"dimension {name}", about.format)
         for name, about in dimensions.items()

@@ -52,22 +52,15 @@ class Shapes:
                 f'names a region. The regions have {quote(sample)} as {quote(key)}. Set "key".'
             )
         features = [
-            {
-                name: feature[name]
-                for name in ("type", "geometry", "arcs", "geometries", "coordinates")
-                if name in feature
-            }
+            _only(feature, "type", "geometry", "arcs", "geometries", "coordinates")
             | {"id": _value(feature, key), "properties": {"name": _value(feature, "name")}}
             for feature in self.layers[layer]
         ]
         document: dict[str, Any] = {"type": "FeatureCollection", "features": features}
         if self.document["type"] == "Topology":
-            document = {
-                n: self.document[n] for n in ("type", "arcs", "transform") if n in self.document
-            }
-            document["objects"] = {
-                "regions": {"type": "GeometryCollection", "geometries": features}
-            }
+            regions = {"type": "GeometryCollection", "geometries": features}
+            document = _only(self.document, "type", "arcs", "transform")
+            document["objects"] = {"regions": regions}
         unmatched = sorted(wanted - found(best))
         warning = f"{self.place}: {len(unmatched):,} values name no region: {quote(unmatched)}"
         content = json.dumps(document, separators=(",", ":")).encode()
@@ -121,9 +114,8 @@ def _read(view: ChoroplethSpec, path: Path, place: str) -> Shapes:
     if view.key and view.key not in keys:
         hint = suggest(view.key, sorted(keys))
         raise InputError(f"{place}.key: no property {quote(view.key)} in {view.regions}. {hint}")
-    return Shapes(
-        view, place, document, {view.object: layers[view.object]} if view.object else layers
-    )
+    drawn = {view.object: layers[view.object]} if view.object else layers
+    return Shapes(view, place, document, drawn)
 
 
 def _first_position(document: dict[str, Any]) -> list[float]:
@@ -137,10 +129,13 @@ def _first_position(document: dict[str, Any]) -> list[float]:
     return [float(nested[0]), float(nested[1])]
 
 
+def _only(given: dict[str, Any], *keys: str) -> dict[str, Any]:
+    return {key: given[key] for key in keys if key in given}
+
+
 def _keys(features: list[dict[str, Any]]) -> list[str]:
-    return list(
-        dict.fromkeys(["id", *(key for f in features for key in f.get("properties") or ())])
-    )
+    properties = (key for feature in features for key in feature.get("properties") or ())
+    return list(dict.fromkeys(["id", *properties]))
 
 
 def _value(feature: dict[str, Any], key: str) -> str | None:

@@ -104,9 +104,8 @@ def _describe(error: ErrorDetails) -> tuple[tuple[str | int, ...], str]:
             tag = context["tag"]
             return ("type",), f"unknown type {quote(tag)}. {suggest(tag, choices)}"
         case "union_tag_not_found":
-            return (
-                "type",
-            ), 'this key is required. Write "number", "category", "time" or the like.'
+            problem = 'this key is required. Write "number", "category", "time" or the like.'
+            return ("type",), problem
         case "model_type" | "dict_type" | "model_attributes_type":
             return (), f"expected an object in braces, not {quote(value)}."
         case "too_long" | "too_short":

@@ -58,11 +58,8 @@ def _admit(token: str) -> AnyResponse | None:
 
     # Browsers share cookies between ports, so each token has a cookie of its own.
     cookie = f"tilecube-{hashlib.sha256(token.encode()).hexdigest()[:4]}"
-    if (
-        request.method == "GET"
-        and request.path.endswith("/")
-        and matches(request.args.get("token"))
-    ):
+    is_page = request.method == "GET" and request.path.endswith("/")
+    if is_page and matches(request.args.get("token")):
         # Trade the token for a cookie, so that it leaves the address bar and copied links.
         rest = urlencode([pair for pair in request.args.items(multi=True) if pair[0] != "token"])
         response = redirect(f"./?{rest}" if rest else "./")

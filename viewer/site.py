@@ -58,9 +58,8 @@ def export(cube: CubeLike, site: str | os.PathLike[str], *, tablets: bool = Fals
 
 def _check_free(store: Store) -> None:
     pointer = store.read(POINTER)
-    taken = (
-        store.read("index.html") is not None if pointer is None else b'"exported"' not in pointer
-    )
+    has_page = pointer is None and store.read("index.html") is not None
+    taken = has_page or (pointer is not None and b'"exported"' not in pointer)
     if taken or (store.local and Path(store.root).is_file()):
         raise InputError(f"{store.name} holds something other than an export. Use a new folder.")
     if pointer is None:
@@ -83,9 +82,8 @@ def _columns(cube: Cube) -> dict[str, dict[str, Any]]:
         RowRange(cube.tablet(index), 0, stored.rows) for index, stored in enumerate(cube.tablets)
     ]
     rows = Rows(ranges, manifest.dimensions)
-    axes = {
-        name: f"{name}@{d.levels}" if d.levels else name for name, d in manifest.dimensions.items()
-    }
+    levels = {name: about.levels for name, about in manifest.dimensions.items()}
+    axes = {name: f"{name}@{level}" if level else name for name, level in levels.items()}
     return {
         "dimensions": {name: finest[name].narrow(rows.slots(axis)) for name, axis in axes.items()},
         "measures": {name: rows.values(name) for name in manifest.measures},

@@ -98,9 +98,8 @@ def settle_dimensions(
         fields = [dimension_field(spec, name) for name in sketches]
         fields += [field for field in checked if field not in fields]
         splits = table.splits(parts, fields, table.settled)
-        counter = counting(
-            engine, progress, "Inferring bins" if sketches else "Checking values", splits
-        )
+        stage = "Inferring bins" if sketches else "Checking values"
+        counter = counting(engine, progress, stage, splits)
         found = engine.run(Survey(sketches, spec.dimensions, counter), splits)
         # Fail before the longer pass, and in `plan` too. That pass reports what is only a warning.
         found.problems.check(found.rows, spec.source)

@@ -217,22 +217,16 @@ export class Feed {
     this.held = requests;
     for (const request of released) this.source.release(request);
     const heard = this.superseded ? [...requests, this.superseded.request] : requests;
-    this.listening.keep(
-      new Map(heard.map((request) => [request, request.changed])),
-      (news, signal) => news.listen(() => this.update(), signal),
-    );
+    const emitters = new Map(heard.map((request) => [request, request.changed]));
+    this.listening.keep(emitters, (news, signal) => news.listen(() => this.update(), signal));
   }
 
-  private read(
-    { table, question }: TableRequest,
-    all: Filters,
-    old?: Reading,
-  ): Reading | undefined {
+  private read(request: TableRequest, all: Filters, old?: Reading): Reading | undefined {
+    const { table, question } = request;
     if (!table) return old;
     const filters = remaining(question, all, this.source.cube);
-    return old?.table === table && sameFilters(old.filters, filters)
-      ? old
-      : { table, question, filters };
+    if (old?.table === table && sameFilters(old.filters, filters)) return old;
+    return { table, question, filters };
   }
 
   private publish(totalsRequest: TableRequest | undefined, moved: boolean): void {

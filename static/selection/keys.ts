@@ -1,4 +1,6 @@
 /** Brushes as `window.tilecube` spells them. */
+
+import { max } from "d3-array";
 import type { Dimension, Key } from "../data/model/dimensions/dimension";
 import { carry, type LevelSlots, snapped } from "../data/model/dimensions/levels";
 import { parseIso } from "../data/model/dimensions/periods";
@@ -112,11 +114,9 @@ export function parseBrush(dimension: Dimension, keys: unknown, depths: Depths):
 
 /** The parts of a brush as one, at the deepest of their levels. */
 export function together(dimension: Dimension, parts: readonly LevelSlots[]): LevelSlots {
-  const level = dimension.at(parts.reduce((most, part) => Math.max(most, part.level.level), 0));
-  return {
-    level,
-    ranges: union(parts.flatMap((part) => carry(part.ranges, part.level, level).ranges)),
-  };
+  const level = dimension.at(max(parts, (part) => part.level.level) ?? 0);
+  const ranges = parts.flatMap((part) => carry(part.ranges, part.level, level).ranges);
+  return { level, ranges: union(ranges) };
 }
 
 /** The ranges of bins, counted from bin 0, and the other slots. */
@@ -136,18 +136,14 @@ export function formatKeys(dimension: Dimension, ranges: Ranges): Keys {
   const { bins, extras } = split(dimension, ranges);
   const others = extras.map((slot) => dimension.key(slot));
   if (!dimension.ordered) return [...slotsOf(bins).map((bin) => dimension.edgeKey(bin)), ...others];
-  const pairs = bins.map(([from, to]): [Key, Key] => [
-    dimension.edgeKey(from),
-    dimension.edgeKey(to),
-  ]);
+  const pairs = bins.map((ends) => ends.map((edge) => dimension.edgeKey(edge)) as [Key, Key]);
   return pairs.length === 1 && others.length === 0 ? pairs[0] : [...pairs, ...others];
 }
 
 export function formatSelection(brushes: Brushes, axes: Axes): Selected {
-  return Object.fromEntries(
-    [...brushes].map(([name, { ranges, level }]) => [
-      name,
-      formatKeys(level ?? axes.dimension(name), ranges),
-    ]),
-  );
+  const entries = [...brushes].map(([name, { ranges, level = axes.dimension(name) }]) => [
+    name,
+    formatKeys(level, ranges),
+  ]);
+  return Object.fromEntries(entries);
 }

@@ -22,11 +22,8 @@ export function fewestBins(
     return index < 0 ? undefined : index;
   };
   const ready = (question: Question) => cube.cover(question) && source.affords(question);
-  if (cube.streams) {
-    return (
-      first(map ? FOR_STORED : 0, ready) ?? first(FOR_LOCAL, (question) => source.affords(question))
-    );
-  }
+  const local = (question: Question) => source.affords(question);
+  if (cube.streams) return first(map ? FOR_STORED : 0, ready) ?? first(FOR_LOCAL, local);
   const stored = first(questions.length, (question) => cube.cover(question));
   return stored === undefined ? undefined : (first(stored + FOR_LOCAL, ready) ?? stored);
 }

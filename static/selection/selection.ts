@@ -39,11 +39,8 @@ export function filtersFor(brushes: Brushes, owner?: string): Filters {
   return filters;
 }
 
-function withBrush(
-  brushes: Brushes,
-  { owner, dimensions, grid }: Focus,
-  ranges: readonly Ranges[],
-) {
+function withBrush(brushes: Brushes, focus: Focus, ranges: readonly Ranges[]) {
+  const { owner, dimensions, grid } = focus;
   const next = new Map(brushes);
   for (const [index, name] of dimensions.entries()) {
     if (ranges[index]?.length) next.set(name, brushOn(grid?.[index].whole, ranges[index], owner));

@@ -49,9 +49,8 @@ export class Cube {
       const level = zoomed.at(Number(depth));
       return start ? level.window(Number(start), Number(stop)) : level;
     }
-    throw new Error(
-      `No dimension "${name}". There are: ${[...this.dimensions.keys()].join(", ")}.`,
-    );
+    const known = [...this.dimensions.keys()].join(", ");
+    throw new Error(`No dimension "${name}". There are: ${known}.`);
   }
 
   cells(question: Question): number {

@@ -27,9 +27,8 @@ const [sources, cells] = [new Uint32Array(4096), new Uint32Array(4096)];
 
 /** Merges each cell of some planes into the cell of `result` that its steps add up to. */
 export function mergeInto(result: Planes, planes: Planes, axes: Int32Array[]): void {
-  const [first, second, third, last] = [...Array(4).fill(Int32Array.of(0)), ...axes].slice(
-    -4,
-  ) as Int32Array[];
+  const padded: Int32Array[] = [...Array(4).fill(Int32Array.of(0)), ...axes];
+  const [first, second, third, last] = padded.slice(-4);
   const { count } = planes;
   const parts = updaters(result);
   const merge = (some: Uint32Array) => {

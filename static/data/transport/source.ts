@@ -111,10 +111,8 @@ export class Source {
   /** Whether the question is one stored tile, folded, with nothing zoomed. */
   private plain({ levels }: Cover, question: Question): boolean {
     const names = [...dimensionsOf(question), ...question.where.keys()];
-    return (
-      levels.every(({ level }) => level === 0) &&
-      names.every((name) => this.cube.dimensions.has(name))
-    );
+    const unzoomed = levels.every(({ level }) => level === 0);
+    return unzoomed && names.every((name) => this.cube.dimensions.has(name));
   }
 
   private task(cover: Cover, question: Question): Task {

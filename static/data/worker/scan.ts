@@ -34,10 +34,8 @@ class RowFilter {
   }
 }
 
-async function openRowFilter(
-  { base, rows }: ScanPlan,
-  where: ScanTarget["where"],
-): Promise<RowFilter> {
+async function openRowFilter(plan: ScanPlan, where: ScanTarget["where"]): Promise<RowFilter> {
+  const { base, rows } = plan;
   const tests = where.map(async ({ level, ranges }) => {
     const passes = new Uint8Array(ranges.at(-1)?.[1] ?? 0);
     for (const [from, to] of ranges) passes.fill(1, from, to);

@@ -43,10 +43,8 @@ export class Tabulator {
     const id = this.serial++;
     this.worker ??= this.start();
     this.worker.postMessage({ id, task }, "frame" in task ? [task.frame.payload.buffer] : []);
-    signal?.addEventListener(
-      "abort",
-      () => this.waiting.has(id) && this.worker?.postMessage({ id }),
-    );
+    const withdraw = () => this.waiting.has(id) && this.worker?.postMessage({ id });
+    signal?.addEventListener("abort", withdraw);
     return new Promise((resolve, reject) => this.waiting.set(id, [resolve, reject]));
   }
 

@@ -84,9 +84,8 @@ self.onmessage = async ({ data: { id, task } }: MessageEvent<Message>) => {
   try {
     const tables = await carryOut(id, task);
     const words = tables.flatMap((table) => (table ? wordsOf(table) : []));
-    self.postMessage({ id, tables } satisfies Reply, {
-      transfer: words.map(({ data }) => data.buffer),
-    });
+    const transfer = words.map(({ data }) => data.buffer);
+    self.postMessage({ id, tables } satisfies Reply, { transfer });
   } catch (thrown) {
     const { name, message } = asError(thrown);
     self.postMessage({ id, error: { name, message } } satisfies Reply);

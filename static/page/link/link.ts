@@ -59,10 +59,6 @@ export class Link {
     private readonly state: PageState,
   ) {}
 
-  private get firstTab(): string {
-    return this.state.tab.first;
-  }
-
   private get views(): Map<string, { state: State<unknown>; spelling: Spelling }> {
     const { members, cube } = this.context;
     return new Map(
@@ -99,7 +95,7 @@ export class Link {
       entries.push({ name, text: spellBrush(level ?? cube.dimension(name), ranges) + suffix });
     }
     const tab = this.state.tab.get();
-    if (tab !== this.firstTab) entries.push({ view: "", name: "tab", text: escaped(tab) });
+    if (tab !== this.state.tab.first) entries.push({ view: "", name: "tab", text: escaped(tab) });
     if (display.scaledToSelection) entries.push({ view: "", name: "scale", text: "selection" });
     for (const [id, { state, spelling }] of this.views)
       entries.push(...entriesOf(id, spelling.spell(state.get())));
@@ -136,7 +132,7 @@ export class Link {
   }
 
   private addedSpelling(): Spelling {
-    return settingsSpelling({ value: "count", tab: this.firstTab });
+    return settingsSpelling({ value: "count", tab: this.state.tab.first });
   }
 
   /** Among the spec's views only, so that it does not depend on the order of added ones. */
@@ -149,7 +145,8 @@ export class Link {
   private followPage(pairs: Pairs): string[] {
     const { display } = this.context;
     const given = new Map(pairs.map(([name, text]) => [name, unescaped(text)]));
-    const [tab = this.firstTab, scaled] = [given.get("tab"), given.get("scale") === "selection"];
+    const tab = given.get("tab") ?? this.state.tab.first;
+    const scaled = given.get("scale") === "selection";
     this.state.tab.set(tab);
     if (scaled !== display.scaledToSelection) display.scaleToSelection(scaled);
     return this.state.tab.get() === tab ? [] : [`There is no tab ${quoted([tab])}.`];
@@ -184,9 +181,8 @@ export class Link {
       if (JSON.stringify(pairs) === JSON.stringify(spelling.spell(state.get()))) return [];
       state.set(Object.hasOwn(exact, id) && pairs.length > 0 ? exact[id] : spelling.read(pairs));
       if (spelling.holds(state.get(), pairs)) return [];
-      const title = this.context.cube.manifest.views.find(
-        (view) => view.id === this.viewOf(id),
-      )?.title;
+      const { views } = this.context.cube.manifest;
+      const title = views.find((view) => view.id === this.viewOf(id))?.title;
       return [`${quoted([title || id])} is not quite as it was.`];
     });
   }

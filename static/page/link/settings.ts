@@ -80,13 +80,10 @@ export function settingsSpelling(first: unknown): Spelling {
     Object.entries(keysOf(state)).flatMap(([name, value]) =>
       value === undefined ? [] : [[name, ([value].flat() as Scalar[]).map(spellScalar).join(",")]],
     );
+  const parse = (name: string, text: string) =>
+    Array.isArray(keysOf(first)[name]) ? text.split(",").map(readScalar) : readScalar(text);
   const read = (pairs: Pairs) =>
-    Object.fromEntries(
-      pairs.map(([name, text]) => [
-        name,
-        Array.isArray(keysOf(first)[name]) ? text.split(",").map(readScalar) : readScalar(text),
-      ]),
-    );
+    Object.fromEntries(pairs.map(([name, text]) => [name, parse(name, text)]));
   return {
     spell: (state) => all(state).filter((pair) => !among([pair], all(first))),
     read: (pairs) => ({ ...keysOf(first), ...read(pairs) }),

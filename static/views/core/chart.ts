@@ -196,11 +196,8 @@ export abstract class Chart extends Figure implements Brushable {
   }
 
   /** Where bins share a mark, the one that the mark shows. Nothing where no bin has arrived yet. */
-  protected slotsAt(
-    layout: PlotLayout,
-    { totals, selected = totals }: Rolled,
-    at: Point,
-  ): number[] | undefined {
+  protected slotsAt(layout: PlotLayout, rolled: Rolled, at: Point): number[] | undefined {
+    const { totals, selected = totals } = rolled;
     if (this.zoom && beyondWindow(layout, at)) return undefined;
     return markAt(layout, at, (slots) => Math.abs(this.model.cellAt(selected, slots)?.value ?? 0));
   }

@@ -48,9 +48,8 @@ export function drawTicks(
   const end = edge + away * length;
   return ticks.flatMap(({ pixel, text, ruled, at = pixel, turned, kind = "" }) => {
     if (side === "left" || side === "right") {
-      const words = label(edge + away * gap, at + drop, text, {
-        class: away < 0 ? `end ${kind}` : kind,
-      });
+      const anchored = away < 0 ? `end ${kind}` : kind;
+      const words = label(edge + away * gap, at + drop, text, { class: anchored });
       return ruled ? [words, line(edge, pixel, end, pixel, "tick")] : words;
     }
     if (turned) {

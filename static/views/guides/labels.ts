@@ -53,9 +53,8 @@ export function formatEdge(value: number): string {
 export function formatValue(value: number, digits = 7): string {
   if (!Number.isFinite(value)) return Number.isNaN(value) ? "undefined" : value > 0 ? "∞" : "−∞";
   if (extreme(value)) return format(`.${digits - 1}~e`)(value);
-  return Math.abs(value) >= 10 ** (digits - 1)
-    ? formatCount(value)
-    : format(`,.${digits}~r`)(value);
+  if (Math.abs(value) >= 10 ** (digits - 1)) return formatCount(value);
+  return format(`,.${digits}~r`)(value);
 }
 
 export function formatShort(value: number, digits = 3): string {
@@ -85,9 +84,8 @@ function edgeLabel(dimension: Dimension, index: number): string {
   if (spec.type === "cycle") return CYCLES[spec.unit](edge);
   if (spec.type !== "category") return formatEdge(edge);
   const value = spec.values[index];
-  return (
-    (spec.labels && Object.hasOwn(spec.labels, value) ? spec.labels[value] : value) || "(blank)"
-  );
+  const labelled = spec.labels && Object.hasOwn(spec.labels, value) ? spec.labels[value] : value;
+  return labelled || "(blank)";
 }
 
 /** Whether each bin holds just one integer, and so is named by it. */

@@ -36,10 +36,8 @@ export class Tooltip {
       ...rows.map(({ kind = "", name, value }) => row(kind, name, value)),
     );
     element.hidden = false;
-    const pairs = [
-      ...places,
-      ...rows.filter(({ kind }) => kind !== "hint").map(({ name, value }) => [name, value]),
-    ];
+    const spoken = rows.filter(({ kind }) => kind !== "hint");
+    const pairs = [...places, ...spoken.map(({ name, value }) => [name, value])];
     this.text = pairs.map((pair) => `${pair.filter(Boolean).join(": ")}.`).join(" ");
     const { offsetWidth: width, offsetHeight: height } = element;
     const fits = x + DISTANCE + width < document.documentElement.clientWidth;

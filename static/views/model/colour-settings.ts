@@ -34,11 +34,8 @@ export class ColourSettings extends State<Colouring> {
       const wanted = numberOr(chosen, 0);
       const ends = [numberOr(from, null), numberOr(to, null)];
       const [low, high] = backwards(ends) ? [null, null] : ends;
-      return {
-        from: low,
-        to: high,
-        exponent: wanted >= least && wanted <= most ? wanted : exponent,
-      };
+      const allowed = wanted >= least && wanted <= most;
+      return { from: low, to: high, exponent: allowed ? wanted : exponent };
     });
     this.exponents = [least, most];
     this.floor = floor;

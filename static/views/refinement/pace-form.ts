@@ -22,14 +22,9 @@ export function paceForm(chosen: (pace: Pace) => void) {
   kind.addEventListener("change", () =>
     Object.assign(amount, BUDGETS[kind.value as keyof typeof BUDGETS]),
   );
-  const form = html(
-    "form",
-    "panel",
-    html("b", "", "The first step draws"),
-    html("div", "choice", kind, amount),
-    html("label", "", html("span", "", "Decay"), decay),
-    html("button", "", "Run again"),
-  );
+  const form = html("form", "panel", html("b", "", "The first step draws"));
+  const decayField = html("label", "", html("span", "", "Decay"), decay);
+  form.append(html("div", "choice", kind, amount), decayField, html("button", "", "Run again"));
   decay.title = "Each step draws this many times less than the one before";
   form.addEventListener("submit", (event) => {
     event.preventDefault();

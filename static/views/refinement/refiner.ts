@@ -62,11 +62,12 @@ export class Refiner {
       this.choose({ bar: true });
       this.bar?.focus();
     };
-    const { toggle } = this;
+
     this.link = button("Steps", open, "link steps");
     card.caption.append(this.link);
     menu.offer("Step through the main features", open);
-    if (context.cube.streams) menu.append(html("label", "", toggle, "Refine while it streams"));
+    if (context.cube.streams)
+      menu.append(html("label", "", this.toggle, "Refine while it streams"));
 
     const tell = () => {
       if (this.following) return;
@@ -123,9 +124,8 @@ export class Refiner {
     const error = bound === null ? "no bound yet" : `±${formatValue(bound, 2)}`;
     const parts = `${formatCount(blocks.length)} ${this.part}${blocks.length > 1 ? "s" : ""}`;
     const badge = complete ? `Only ${parts}` : `Step ${number}, ${error}`;
-    return state === "stopped"
-      ? { state, badge: `${badge}, stopped` }
-      : { state: "estimate", badge };
+    if (state === "stopped") return { state, badge: `${badge}, stopped` };
+    return { state: "estimate", badge };
   }
 
   /** The tooltip of a bin, if a step is on show. `value` is what is drawn there. */
@@ -138,9 +138,8 @@ export class Refiner {
     if ([x, y].some((axis, index) => axis?.extras.has(slots[index]))) {
       return [{ name: "Shown once the chart is exact", value: "" }];
     }
-    const doubted = unsure.has(
-      (slots[0] - x.first) * (y?.bins ?? 1) + (y ? slots[1] - y.first : 0),
-    );
+    const bin = (slots[0] - x.first) * (y?.bins ?? 1) + (y ? slots[1] - y.first : 0);
+    const doubted = unsure.has(bin);
     const name = `${aggregateTitle(cube, this.chart.aggregate)}, over its ${this.part}`;
     const none = doubted ? "none so far" : "none";
     const text = value == null ? none : `${complete ? "" : "≈ "}${formatValue(value, 4)}`;

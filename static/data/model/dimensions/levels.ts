@@ -1,6 +1,6 @@
 /** The same rows, as slots of another zoom level or window of their dimension. */
 
-import { clip, contains, type Range, type Ranges, union } from "../ranges";
+import { clip, contains, justSlot, type Range, type Ranges, union } from "../ranges";
 import { type Dimension, MISSING } from "./dimension";
 
 /** Slots of a zoom level. */
@@ -26,13 +26,10 @@ export function carry(ranges: Ranges, from: Dimension, to: Dimension): Carried {
     contains(ranges, [MISSING, 1, from.slots - 1][index]),
   );
   const kept = extraSlots.filter((slot) => !to.beside(slot));
-  return {
-    ranges: union([
-      ...clip(bins, [first, first + to.bins]),
-      ...kept.map((slot): Range => [slot, slot + 1]),
-    ]),
-    cut: kept.length < extraSlots.length || bins.some(([a, b]) => a < first || b > first + to.bins),
-  };
+  const inside = clip(bins, [first, first + to.bins]);
+  const beyond = bins.some(([a, b]) => a < first || b > first + to.bins);
+  const cut = beyond || kept.length < extraSlots.length;
+  return { ranges: union([...inside, ...kept.flatMap(justSlot)]), cut };
 }
 
 export const aligned = (ranges: Ranges) => ranges.every((ends) => ends.every(Number.isInteger));

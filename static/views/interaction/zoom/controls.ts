@@ -28,11 +28,11 @@ export class Controls {
 
   /** A chart without a `mode` starts no brush, so a drag always pans it. */
   constructor(
-    private readonly card: Card,
+    readonly card: Card,
     title: string,
     plane: boolean,
     mode: Mode | undefined,
-    private readonly view: Movable,
+    readonly view: Movable,
   ) {
     const tool = (icon: keyof typeof ICONS, name: string, action: () => void) =>
       iconButton(ICONS[icon], name, action);

@@ -1,11 +1,9 @@
 import type { Selection } from "../../../selection/selection";
-import type { Card } from "../../core/card";
 import { pointIn } from "../../dom/coordinates";
 import type { Point } from "../../geometry/plot-layout";
 import { ARROWS } from "../keyboard/walk";
 import { isDrag } from "../pointers";
 import type { Controls } from "./controls";
-import type { Movable } from "./movable";
 
 /** Pixels of the wheel that double the scale. A trackpad's pinch comes as a much finer wheel. */
 const DOUBLING = { wheel: 240, pinch: 70 };
@@ -18,13 +16,8 @@ const middleOf = ([a, b = a]: Point[]): Point => [(a[0] + b[0]) / 2, (a[1] + b[1
 const distance = ([a, b = a]: Point[]) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 
 /** Gives a test of whether a pointer pans rather than brushes. */
-export function attachNavigation(
-  view: Movable,
-  card: Card,
-  selection: Selection,
-  controls: Controls,
-  signal: AbortSignal,
-): (event: PointerEvent) => boolean {
+export function attachNavigation(controls: Controls, selection: Selection, signal: AbortSignal) {
+  const { view, card } = controls;
   const { element, surface, plot } = card;
   /** Every pointer that is down, in the plot. */
   const pointers = new Map<number, Point>();

@@ -55,7 +55,7 @@ export class Zoom implements Movable {
         (type !== "pointerdown" || !this.takes(event as PointerEvent)) && this.regrid();
       card.element.addEventListener(type, ready, { signal, capture: type !== "pointerenter" });
     }
-    this.takes = attachNavigation(this, card, context.selection, this.controls, signal);
+    this.takes = attachNavigation(this.controls, context.selection, signal);
     signal.addEventListener("abort", () => clearTimeout(this.resting));
     this.aim();
   }

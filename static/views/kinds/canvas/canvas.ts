@@ -174,7 +174,7 @@ export class CanvasView extends CardView<CanvasViewSpec> {
   }
 
   private draw(): void {
-    const { size, camera, canvas, context } = this;
+    const { size, camera, context } = this;
     const { scene } = this.shown;
     this.nextDraw = 0;
     const where = this.where.shown ?? context.selection.where;
@@ -182,7 +182,7 @@ export class CanvasView extends CardView<CanvasViewSpec> {
     const ctx = clearedContext(this.picture, size.width, size.height);
     if (this.transition?.over) this.transition = undefined;
     if (this.transition) {
-      this.transition.draw(ctx, canvas, camera, size, (flying) => scene.draw(ctx, flying, size));
+      this.transition.draw(ctx, this, (flying) => scene.draw(ctx, flying, size));
       this.refresh();
     } else scene.draw(ctx, camera, size);
     this.shown.camera = camera;

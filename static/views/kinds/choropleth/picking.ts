@@ -18,11 +18,8 @@ interface PickableRegions extends Pick<Figure, "card" | "focus" | "spec"> {
   point(placed?: Placed, at?: Point): void;
 }
 
-export function attachPicking(
-  chart: PickableRegions,
-  { selection, tooltip }: Context,
-  signal: AbortSignal,
-): void {
+export function attachPicking(chart: PickableRegions, context: Context, signal: AbortSignal): void {
+  const { selection, tooltip } = context;
   const { surface, plot } = chart.card;
   const { focus, spec } = chart;
   /** The region that the keys have come to. */

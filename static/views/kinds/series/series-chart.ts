@@ -89,12 +89,9 @@ export class SeriesChart extends Chart {
   private arrangeColumns(room: Room): PlotLayout {
     const { width, height } = room;
     const [dimension] = this.dimensions;
-    const plot = {
-      left: guides.NUMBERS,
-      top: MARGIN.top,
-      width: width - guides.NUMBERS - MARGIN.right,
-      height: height - MARGIN.top - guides.FOOT,
-    };
+    const [left, top] = [guides.NUMBERS, MARGIN.top];
+    const [across, down] = [width - left - MARGIN.right, height - top - guides.FOOT];
+    const plot = { left, top, width: across, height: down };
     const axis = this.axis(0, room, 0, plot.width);
     this.card.placePlot(plot);
     this.axisGuides = [
@@ -113,12 +110,8 @@ export class SeriesChart extends Chart {
     const content = scrolls ? rows * ROW.scrolling : Math.min(rows * ROW.most, height);
     const left = guides.roomBeside(dimension, extras[0], width);
     const right = scrolls ? MARGIN.scrollbar : MARGIN.right;
-    const plot = {
-      left,
-      top: MARGIN.top,
-      width: width - left - right,
-      height: Math.min(height, content),
-    };
+    const shown = Math.min(height, content);
+    const plot = { left, top: MARGIN.top, width: width - left - right, height: shown };
     const offset = Math.min(scroll, Math.max(content - height, 0));
     const axis = ranking.axis(dimension, extras[0], -offset, content - offset, room.ratio);
     this.card.placePlot(plot, content);

@@ -30,11 +30,8 @@ function imageOf(batch: ObjectBatch, counts: Float32Array, theme: Theme, most: n
 }
 
 /** On one scale for all the tiles in view. */
-export function drawDensity(
-  { ctx, camera, size }: LayerDrawing,
-  batches: readonly ObjectBatch[],
-  theme: Theme,
-) {
+export function drawDensity(drawing: LayerDrawing, batches: readonly ObjectBatch[], theme: Theme) {
+  const { ctx, camera, size } = drawing;
   const most = max(batches, ({ counts }) => counts?.reduce((a, b) => Math.max(a, b)) ?? 1) ?? 1;
   ctx.imageSmoothingEnabled = false;
   for (const batch of batches) {

@@ -1,19 +1,10 @@
 import type { Selection } from "../../../../selection/selection";
-import type { Card } from "../../../core/card";
 import type { Point } from "../../../geometry/plot-layout";
 import { Controls } from "../../../interaction/zoom/controls";
 import type { Movable } from "../../../interaction/zoom/movable";
 import { attachNavigation } from "../../../interaction/zoom/navigation";
-import { type Camera, confined, type Size } from "../camera";
-import type { Canvas } from "../model";
-
-export interface CameraView {
-  readonly card: Card;
-  readonly canvas: Canvas;
-  readonly camera: Camera;
-  readonly size: Size;
-  look(camera: Camera | undefined): void;
-}
+import { confined } from "../camera";
+import type { Navigable } from "./navigable";
 
 /** Moves a canvas's camera by the same gestures and buttons as a map. */
 export class CameraControls implements Movable {
@@ -21,15 +12,14 @@ export class CameraControls implements Movable {
   readonly controls: Controls;
 
   constructor(
-    private readonly view: CameraView,
+    private readonly view: Navigable,
     title: string,
     selection: Selection,
     readonly tap: (at: Point) => void,
     signal: AbortSignal,
   ) {
-    const { card } = view;
-    this.controls = new Controls(card, title, true, undefined, this);
-    attachNavigation(this, card, selection, this.controls, signal);
+    this.controls = new Controls(view.card, title, true, undefined, this);
+    attachNavigation(this.controls, selection, signal);
   }
 
   allows(factor: number): boolean {

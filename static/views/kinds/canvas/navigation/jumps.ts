@@ -5,6 +5,7 @@ import { type Camera, carried, fitting, type Size } from "../camera";
 import type { Mark } from "../layers/marks";
 import { type ObjectBatch, ordered } from "../layers/object-batch";
 import { amountOf, filled } from "../layers/scales";
+import type { Amount } from "../model";
 import { type Canvas, canvasesOf, type Jump, type ViewportSpec } from "../model";
 import type { Hit } from "../scene";
 import type { Step } from "./jump-path";
@@ -26,22 +27,16 @@ export const jumpsOf = ({ layer, mark }: Hit) =>
   layer.spec.jumps.filter((jump) => offers(jump, mark));
 
 /** Without an object, the viewport must name no columns. */
-export function cameraFor(
-  viewport: ViewportSpec,
-  canvas: Canvas,
-  batch?: ObjectBatch,
-  row = 0,
-): Camera {
-  const [x, y] = [viewport.x ?? canvas.width / 2, viewport.y ?? canvas.height / 2].map((amount) =>
-    typeof amount === "number" ? amount : amountOf(amount, batch as ObjectBatch)(row),
-  );
+export function cameraFor(viewport: ViewportSpec, canvas: Canvas, mark?: Mark): Camera {
+  const place = (amount: Amount) => amountOf(amount, mark?.batch as ObjectBatch)(mark?.row ?? 0);
+  const [x, y] = [viewport.x ?? canvas.width / 2, viewport.y ?? canvas.height / 2].map(place);
   return { x, y, scale: viewport.scale };
 }
 
 function arrival(jump: Jump, mark: Mark, from: Canvas, to: Canvas, size: Size): Camera | undefined {
   const { viewport = jump.zoom === "semantic" ? "canvas" : undefined } = jump;
   if (viewport === "canvas") return undefined;
-  if (typeof viewport === "object") return cameraFor(viewport, to, mark.batch, mark.row);
+  if (typeof viewport === "object") return cameraFor(viewport, to, mark);
   const there = carried(fitting(ordered(mark.ends), size, FILL), from, to);
   return { ...there, scale: viewport && Number.isFinite(there.scale) ? there.scale : 1 };
 }

@@ -1,5 +1,3 @@
-import type { Card } from "../../../core/card";
-import type { State } from "../../../core/state";
 import type { Context } from "../../../core/view";
 import { clearedContext } from "../../../dom/context-2d";
 import { pointIn, pointInWindow } from "../../../dom/coordinates";
@@ -8,19 +6,11 @@ import type { Point } from "../../../geometry/plot-layout";
 import { createAnnouncer } from "../../../interaction/keyboard/announcer";
 import { onHoverEnd } from "../../../interaction/pointers";
 import { placesOf } from "../../../rows/wording";
-import type { Size } from "../camera";
-import type { Hit, Scene } from "../scene";
-import type { JumpPath, Step } from "./jump-path";
+import type { Hit } from "../scene";
+import type { Step } from "./jump-path";
 import { jumpsOf, stepFor } from "./jumps";
 import { JumpMenu } from "./menu";
-
-interface Pointable {
-  readonly card: Card;
-  readonly state: State<JumpPath>;
-  readonly size: Size;
-  /** Absent while its objects are on the move. */
-  readonly still: Scene | undefined;
-}
+import type { Navigable } from "./navigable";
 
 const KEYS =
   "Arrow keys pan, plus and minus zoom, and 0 resets the view. Enter opens the object nearest to the middle.";
@@ -35,7 +25,7 @@ export class Picking {
   private showing = false;
 
   constructor(
-    private readonly view: Pointable,
+    private readonly view: Navigable,
     title: string,
     private readonly context: Context,
     signal: AbortSignal,

@@ -1,33 +1,28 @@
-/** Views that share their pan and zoom. */
-import type { State } from "../../../core/state";
 import type { Context } from "../../../core/view";
-import { type Camera, carried } from "../camera";
-import type { Canvas } from "../model";
-import type { JumpPath } from "./jump-path";
-
-interface Synced {
-  readonly state: State<JumpPath>;
-  readonly canvas: Canvas;
-  /** Absent while it has its first view. */
-  look(camera: Camera | undefined): void;
-}
+import { carried } from "../camera";
+import type { Navigable } from "./navigable";
 
 interface Group {
-  views: Set<Synced>;
+  views: Set<Navigable>;
   spreading: boolean;
 }
 
 const groups = new WeakMap<Context, Map<string, Group>>();
 
 /** They show the same share of their canvases, while they are the same number of jumps in. */
-export function syncView(view: Synced, name: string, context: Context, signal: AbortSignal): void {
+export function syncView(
+  view: Navigable,
+  name: string,
+  context: Context,
+  signal: AbortSignal,
+): void {
   const byName = groups.get(context) ?? new Map<string, Group>();
   const group = byName.get(name) ?? { views: new Set(), spreading: false };
   groups.set(context, byName.set(name, group));
   group.views.add(view);
   signal.addEventListener("abort", () => group.views.delete(view));
 
-  const copy = (from: Synced, to: Synced) => {
+  const copy = (from: Navigable, to: Navigable) => {
     const viewport = from.state.get().at(-1)?.viewport;
     to.look(viewport && carried(viewport, from.canvas, to.canvas));
   };

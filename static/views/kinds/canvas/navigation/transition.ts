@@ -1,7 +1,8 @@
 import { interpolateZoom } from "d3-interpolate";
 import type { Context2D } from "../../../dom/context-2d";
-import { type Camera, carried, type Size, toScreen } from "../camera";
+import { type Camera, carried, toScreen } from "../camera";
 import type { Canvas, Jump } from "../model";
+import type { Navigable } from "./navigable";
 
 const DURATIONS = { semantic: 350, geometric: 650, both: 650 };
 /** How much the old picture grows as it fades, in a semantic zoom. */
@@ -36,13 +37,8 @@ export class Transition {
   }
 
   /** `scene` draws the new canvas through a camera. */
-  draw(
-    ctx: Context2D,
-    canvas: Canvas,
-    to: Camera,
-    size: Size,
-    scene: (camera: Camera) => void,
-  ): void {
+  draw(ctx: Context2D, view: Navigable, scene: (camera: Camera) => void): void {
+    const { canvas, camera: to, size } = view;
     const { from, zoom, back } = this;
     const time = Math.min((performance.now() - this.began) / DURATIONS[zoom], 1);
     const eased = time * time * (3 - 2 * time);

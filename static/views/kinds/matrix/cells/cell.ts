@@ -213,10 +213,8 @@ export class Cell extends Lifecycle implements Surface {
     const scale = this.valueScale();
     this.bars.draw(view, rolled, layout, scale, this.context.display.theme);
     this.baseline.style.top = `${Math.round(scale.pixelOf(0))}px`;
-    setText(
-      this.caption,
-      this.shared ? "" : scale.domain.map((end) => formatShort(end)).join(" to "),
-    );
+    const ends = () => scale.domain.map((end) => formatShort(end)).join(" to ");
+    setText(this.caption, this.shared ? "" : ends());
     setData(this.element, "floating", String(this.bars.floating));
     this.axisBreak.show(layout, this.bars.overflow(rolled, scale));
   }

@@ -80,10 +80,8 @@ export function entriesOf(cube: Cube, fields: readonly string[]): Entry[] {
   };
   return fields.flatMap((name) => {
     const field = cube.dimension(name);
-    const synonyms = [
-      ...(field.spec.synonyms ?? []),
-      ...(cube.manifest.measures?.[name]?.synonyms ?? []),
-    ];
+    const { synonyms: ofField = [] } = field.spec;
+    const synonyms = [...ofField, ...(cube.manifest.measures?.[name]?.synonyms ?? [])];
     const values = Array.from({ length: isCategorical(field) ? field.bins : 0 }, (_, bin) => {
       const slot = field.first + bin;
       return entry(field, slot, [slotLabel(field, slot), ...otherNames(field, slot)]);

@@ -21,11 +21,7 @@ export function smooth(counts: readonly number[], steps: number): number[] {
     Math.exp(-0.5 * (distance / width) ** 2) / (width * Math.sqrt(2 * Math.PI));
   return range(steps + 1).map((step) => {
     const x = (step / steps) * bins;
-    return sum(counts, (count, bin) => {
-      const centre = bin + 0.5;
-      return (
-        count && count * (kernel(x - centre) + kernel(x + centre) + kernel(2 * bins - x - centre))
-      );
-    });
+    const reflected = (at: number) => kernel(x - at) + kernel(x + at) + kernel(2 * bins - x - at);
+    return sum(counts, (count, bin) => count && count * reflected(bin + 0.5));
   });
 }

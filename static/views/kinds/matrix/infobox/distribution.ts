@@ -29,28 +29,25 @@ export function drawDistribution(
     const [from, to] = axis.pixelsOf([position, position + 1]);
     const height = Math.max((rows[slot] / highest) * HEIGHT, 1);
     const box = { x: from, y: HEIGHT - height, width: Math.max(to - from - 0.6, 0.8), height };
-    return [
-      svg("rect", { ...box, "data-key": String(dimension.key(slot)), "data-rows": rows[slot] }),
-    ];
+    return svg("rect", {
+      ...box,
+      "data-key": String(dimension.key(slot)),
+      "data-rows": rows[slot],
+    });
   });
   const points = density.map(
     (value, step) => `${axis.edgeAt((step / STEPS) * bins)},${HEIGHT * (1 - value / highest)}`,
   );
-  return svg(
-    "svg",
-    {
-      class: withDensity ? "distribution smoothed" : "distribution",
-      viewBox: `${-INSET} -2 ${width} ${HEIGHT + FOOT + 2}`,
-      role: "img",
-      "aria-label": `Histogram of ${dimension.title}`,
-    },
-    ...bars,
-    ...(withDensity ? [svg("polyline", { class: "density", points: points.join(" ") })] : []),
-    svg(
-      "g",
-      { class: "guides" },
-      svg("line", { x1: 0, x2: plot.width, y1: HEIGHT + 0.5, y2: HEIGHT + 0.5 }),
-      ...bottomAxis(axis, plot),
-    ),
-  );
+  const attributes = {
+    class: withDensity ? "distribution smoothed" : "distribution",
+    viewBox: `${-INSET} -2 ${width} ${HEIGHT + FOOT + 2}`,
+    role: "img",
+    "aria-label": `Histogram of ${dimension.title}`,
+  };
+  const curve = withDensity
+    ? [svg("polyline", { class: "density", points: points.join(" ") })]
+    : [];
+  const baseline = svg("line", { x1: 0, x2: plot.width, y1: HEIGHT + 0.5, y2: HEIGHT + 0.5 });
+  const guides = svg("g", { class: "guides" }, baseline, ...bottomAxis(axis, plot));
+  return svg("svg", attributes, ...bars, ...curve, guides);
 }

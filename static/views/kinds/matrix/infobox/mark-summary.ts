@@ -49,10 +49,8 @@ export class MarkSummary {
       return (): Answer => {
         const { state } = feed;
         const rolled = state === "updating" ? undefined : model.roll()?.totals;
-        return {
-          state,
-          cells: rolled && range(by?.slots ?? 1).map((slot) => model.cellAt(rolled, [slot])),
-        };
+        const cells = rolled && range(by?.slots ?? 1).map((slot) => model.cellAt(rolled, [slot]));
+        return { state, cells };
       };
     };
     this.selection.attend({ owner: OWNER, dimensions });

@@ -68,9 +68,7 @@ function shapeOf(geometry: Geometry, name: string, positions: Range): Shape | un
 /** The positions that some slots cover, cut where the axis has a gap. */
 function stretches({ axis }: Strip, slots: Ranges): Range[] {
   const covered = axis.positionsOf(slots);
-  return axis.segments.flatMap((each) =>
-    clip(covered, [each.position, each.position + each.slots]),
-  );
+  return axis.segments.flatMap((own) => clip(covered, [own.position, own.position + own.slots]));
 }
 
 /** Bendy highlights: a band along a value's column, which curves into its row. */
@@ -113,9 +111,7 @@ export class Bands {
     if (!geometry || !layer || layer.drawn === drawn) return;
     layer.drawn = drawn;
     const paths = svg("svg", { "aria-hidden": "true" });
-    const labels = [...filters].flatMap(([name, ranges]) =>
-      this.draw(geometry, name, ranges, paths),
-    );
+    const labels = [...filters].flatMap((filter) => this.draw(geometry, ...filter, paths));
     layer.element.replaceChildren(paths, ...labels);
   }
 

@@ -15,10 +15,8 @@ function neighbour(cell: Cell, cells: readonly Cell[], [direction, sign]: Headin
     direction === 0 ? pair.row === cell.pair.row : pair.column === cell.pair.column;
   const placeOf = ({ element }: Cell) => (direction === 0 ? element.offsetLeft : element.offsetTop);
   const ahead = (other: Cell) => (placeOf(other) - placeOf(cell)) * sign;
-  return least(
-    cells.filter((other) => inLine(other) && ahead(other) > 0),
-    ahead,
-  );
+  const candidates = cells.filter((other) => inLine(other) && ahead(other) > 0);
+  return least(candidates, ahead);
 }
 
 /** Leaves one chart in the tab order: `chosen`, or else the one that is there already. */

@@ -61,10 +61,11 @@ function share(preferred: PreferredSize[], room: number): number[] {
 }
 
 export function measure(
-  { layout, columns, rows }: Arrangement,
+  arranged: Arrangement,
   trackOf: (name: string) => Track,
   room: Room,
 ): Geometry {
+  const { layout, columns, rows } = arranged;
   const [xs, ys] = [columns, rows].map((fields) => fields.map(({ name }) => trackOf(name)));
   const reversed = layout === "reversed";
   const gap = Math.max(xs.length, ys.length) > 10 ? 6 : 10;
@@ -77,14 +78,12 @@ export function measure(
   // Where there is room, a row of a few values is tall enough to name them all.
   const legible = preferred.map((size, index) => {
     const { bins } = ys[index].shown;
-    return ys[index].categorical && bins <= FEW
-      ? { ...size, least: Math.max(size.least, Math.ceil(bins * LINE)) }
-      : size;
+    if (!ys[index].categorical || bins > FEW) return size;
+    return { ...size, least: Math.max(size.least, Math.ceil(bins * LINE)) };
   });
-  const heights = share(
-    sum(legible, ({ least }) => least) * 1.2 <= height ? legible : preferred,
-    height,
-  );
+  const roomy = sum(legible, ({ least }) => least) * 1.2 <= height;
+  const heights = share(roomy ? legible : preferred, height);
+  const top = reversed ? 0 : MARGIN.end;
   const strips = (tracks: Track[], sizes: number[], from: number, up: (track: Track) => boolean) =>
     new Map(
       tracks.map((track, index) => {
@@ -98,12 +97,7 @@ export function measure(
     across,
     columns: strips(xs, widths, 0, () => false),
     // The first value lies on the inside of the bend, so that bands nest and never cross.
-    rows: strips(
-      ys,
-      heights,
-      reversed ? 0 : MARGIN.end,
-      (track) => !(reversed && track.categorical),
-    ),
+    rows: strips(ys, heights, top, (track) => !(reversed && track.categorical)),
     width: sum(widths) + gap * (xs.length - 1) + MARGIN.right,
     height: sum(heights) + gap * (ys.length - 1) + MARGIN.end,
   };

@@ -44,9 +44,8 @@ export class Occupancy {
     const { filters } = this.drill;
     const exact = state === "exact";
     // A sample may have missed a value, so until the count is exact none is taken away.
-    const narrower = [...(this.counted ?? [])].every(([name, r]) =>
-      sameRanges(r, filters.get(name)),
-    );
+    const counted = [...(this.counted ?? [])];
+    const narrower = counted.every(([name, ranges]) => sameRanges(ranges, filters.get(name)));
     const waiting = state === "updating" || state === "estimate" || state === "loading";
     if (waiting && this.counted && narrower) return false;
     const from = exact ? reading : totals;

@@ -51,18 +51,12 @@ function guides(...[ticks, side, edge]: Parameters<typeof drawTicks>): SVGElemen
   return svg("svg", { class: "guides", "aria-hidden": "true" }, ...parts);
 }
 
-function title({ dimension }: Track): HTMLElement {
-  const element = html("b", "", dimension.title);
-  element.title = zonedTitle(dimension);
-  return element;
-}
+const title = ({ dimension }: Track) =>
+  html("b", { title: zonedTitle(dimension) }, dimension.title);
 
 /** `room` is the ruler's height; `above` puts it over the charts. */
-export function columnRuler(
-  { track, size, tickAxis }: Strip,
-  room: number,
-  above: boolean,
-): Node[] {
+export function columnRuler(strip: Strip, room: number, above: boolean): Node[] {
+  const { track, size, tickAxis } = strip;
   const turned = standsUpright(track, size);
   const most = turned ? LONGEST.upright : track.sequential ? size : tickAxis.band - 4;
   const fitted = (words: string) => shorten(words, most / SMALL);
@@ -91,12 +85,8 @@ export function rowTicks({ size, tickAxis }: Strip, x: number, room: number): SV
 export function rowRuler(strip: Strip, width: number, all: Track[], page: number): Node[] {
   const room = roomForTicks(all, page) - 8;
   const zone = strip.track.dimension.spec.timezone;
-  const heading = html(
-    "div",
-    "heading",
-    title(strip.track),
-    html("span", "", zone ? zoneName(zone) : ""),
-  );
+  const subtitle = html("span", "", zone ? zoneName(zone) : "");
+  const heading = html("div", "heading", title(strip.track), subtitle);
   heading.style.width = `${width - 10 - (strip.track.categorical ? room : NUMBERS)}px`;
   return [heading, rowTicks(strip, width, room)];
 }

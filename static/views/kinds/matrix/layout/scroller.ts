@@ -115,11 +115,8 @@ export class Scroller {
     );
   }
 
-  private layOutRows(
-    { rows, columns, beside, width }: Geometry,
-    cells: readonly Cell[],
-    page: number,
-  ) {
+  private layOutRows(geometry: Geometry, cells: readonly Cell[], page: number) {
+    const { rows, columns, beside, width } = geometry;
     const tracks = [...rows.values()].map(({ track }) => track);
     this.barRows = [];
     this.beside.replaceChildren();
@@ -155,14 +152,11 @@ export class Scroller {
     element.dataset.field = name;
     if (direction === undefined) return element;
     element.classList.add(track.categorical ? "named" : "ranged");
+    const plot = { left: 0, top: 0, width: size, height: size };
     this.surfaces.set(element, {
       brushFocus: { owner: bandOwner(this.id, name), dimensions: [name] },
       element,
-      layout: {
-        plot: { left: 0, top: 0, width: size, height: size },
-        axes: [axis],
-        directions: [direction],
-      },
+      layout: { plot, axes: [axis], directions: [direction] },
       holds: ([slot]) => this.holds(name, slot),
     });
     return element;

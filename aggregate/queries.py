@@ -19,6 +19,7 @@ from .filters import Where, parse_filters
 from .results import Cells
 from .scan.progressive import Scan
 from .scan.tile_job import TileJob, TileQuery
+from .stored_answers import cheapest, stored_answers
 
 CubeLike = str | os.PathLike[str] | Cube
 Names = str | Sequence[str]
@@ -42,7 +43,7 @@ def query(
 
     `by` names dimensions, and `value` aggregates such as "mean(late)". `where` is a list of
     filters such as "hour=6..12", or a selection such as {"hour": [6, 12], "carrier": ["UA"]}.
-    `source` is "tiles", "scan", or "auto" for tiles where one covers the query.
+    `source` is "tiles" for anything precomputed, "scan" for the rows, or "auto" for the cheapest.
     """
     return Query(cube, by, value, where, source).answer().table()
 
@@ -119,19 +120,20 @@ class Query:
         return [checked_layout(self.cube, self.by + axes, own) for axes, own in planes.items()]
 
     def _stored(self, layouts: list[TileLayout]) -> list[Tile] | None:
-        tiles = []
-        for names, _, planes in layouts if self.source != "scan" else ():
-            if tile := self.cube.tile(names, planes, self.where):
-                tiles.append(tile)
-            elif self.source == "tiles":
-                needed = ", ".join(dict.fromkeys([*names, *self.where])) or "the whole table"
-                raise InputError(
-                    f"no tile covers {', '.join(map(str, self.aggregates))} over {needed}. "
-                    "Use --from auto to scan, or add a view that needs it."
-                )
-            else:
+        if self.source == "scan":
+            return None
+        for names, _, planes in layouts:
+            if cheapest(self.cube, [*names, *self.where], planes):
+                continue
+            if self.source == "auto":
                 return None
-        return tiles
+            needed = ", ".join(dict.fromkeys([*names, *self.where])) or "the whole table"
+            raise InputError(
+                f"no tile covers {', '.join(map(str, self.aggregates))} over {needed}. "
+                "Use --from auto to scan, or add a view that needs it."
+            )
+        tiles = stored_answers(self.cube, [TileQuery(layout, self.where) for layout in layouts])
+        return [tile for tile in tiles if tile] if all(tiles) else None
 
     def _scan(self, layouts: list[TileLayout], seed: int) -> Scan[list[Tile]]:
         job = TileJob([TileQuery(layout) for layout in layouts])

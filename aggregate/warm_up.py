@@ -10,6 +10,7 @@ from .engines.engine import Engine
 from .queries import CubeLike, checked_layout
 from .scan.progressive import Scan
 from .scan.tile_job import TileJob, TileQuery
+from .stored_answers import stored_answers
 
 
 def warm_up(cubes: Iterable[CubeLike], engine: Engine | None) -> None:
@@ -24,7 +25,14 @@ def warm_up(cubes: Iterable[CubeLike], engine: Engine | None) -> None:
                 for name in widths.values()
                 for ranges in (((0, manifest.dimensions[name].size),), ((0, 1), (1, 2)))
             ]
+            for cuboid in cube.ledger.cuboids[:1]:
+                names = cuboid.axes[-2:]
+                where = {name: ((0, manifest.axes[name].size),) for name in cuboid.axes}
+                layout = checked_layout(cube, names, cuboid.planes)
+                stored_answers(cube, [TileQuery(layout, where)], tiles=False)
             if manifest.tablets:
-                Scan(cube, TileJob(queries), engine=engine).advance(1000)
+                scan = Scan(cube, TileJob(queries), engine=engine)
+                # A large cube's tablets stay untouched, so that its first request has the disk.
+                _ = next(scan.previewed()) if cube.ledger.sample else scan.advance(1000)
     except TilecubeError as error:
         logging.getLogger("tilecube").warning("%s", error)

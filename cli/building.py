@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from . import options
-from .planning import plan
+from .planning import compound_lines, plan
 from .terminal import amount, printable, progress, say, size
 
 if TYPE_CHECKING:
@@ -62,15 +62,15 @@ def summary(report: "Report") -> list[str]:
     if report.streamed:
         left_out = amount(len(report.streamed), "pair")
         lines.append(f"Over the budget, so streamed: {left_out} of charts. See tilecube plan.")
-    return lines
+    return lines + compound_lines(report.compound)
 
 
 @click.command()
 @click.argument("cube")
 def verify(cube: str) -> None:
     """Check a cube's hashes and totals."""
+    from ..aggregate.verify import verify
     from ..specs.errors import TilecubeError
-    from ..tiles.storage.verify import verify
 
     rows, files, problems = verify(cube)
     if problems:

@@ -1,6 +1,7 @@
 """Say what a build would make."""
 
 import json
+import math
 from collections.abc import Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
@@ -25,7 +26,7 @@ def plan(as_json: bool, **arguments: Any) -> None:
     from ..precompute.building import plan
 
     with progress() as stages:
-        chosen = plan(**arguments, progress=stages)
+        chosen, (cuboids, coverage, with_more) = plan(**arguments, progress=stages)
     patched = [link for link in chosen.streamed if chosen.in_pyramid(link)]
     streamed = [link for link in chosen.streamed if not chosen.in_pyramid(link)]
     if as_json:
@@ -34,6 +35,8 @@ def plan(as_json: bool, **arguments: Any) -> None:
             "pyramids": [pyramid._asdict() for pyramid in chosen.pyramids],
             "streamed": [[link.brushed, link.follower] for link in streamed],
             "in_pyramids": [[link.brushed, link.follower] for link in patched],
+            "cuboids": [cuboid.model_dump() for cuboid in cuboids],
+            "compound": coverage.report(with_more),
         }
         click.echo(json.dumps(described))
         return
@@ -62,7 +65,31 @@ def plan(as_json: bool, **arguments: Any) -> None:
         )
         _print_links(streamed)
     if not chosen.streamed:
-        click.echo("Tiles cover every single brush. Only compound brushes will be streamed.")
+        click.echo("Tiles cover every single brush.")
+    click.echo("\n".join(compound_lines(coverage.report(with_more), "about ")))
+
+
+def compound_lines(told: dict[str, Any], about: str = "") -> list[str]:
+    """Which numbers of brushes need no scan, from a report's `compound`."""
+    stored = f" ({about}{size(told['bytes'])} of cuboids)" if told["bytes"] else ""
+    lines = [f"Instant: {_instant(told)}{stored}."]
+    if told["instant_brushes"] != "any":
+        lines[0] += " The rest scans the rows."
+    if more := told.get("with_more"):
+        budget = f"{more['compound_mb']:.12g}"
+        lines.append(f'With "budget": {{"compound_mb": {budget}}}: {_instant(more)}.')
+    return lines
+
+
+def _instant(told: dict[str, Any]) -> str:
+    if (instant := told["instant_brushes"]) == "any":
+        return "any number of brushes"
+    parts = [{0: "", 1: "one brush"}.get(instant, f"up to {instant} brushes")]
+    for brushes, share in enumerate(told["shares"][instant : instant + 2], instant + 1):
+        parts.append(
+            f"{math.floor(share * 100)}% of charts under {brushes}" if share >= 0.01 else ""
+        )
+    return ", ".join(filter(None, parts)) or "only the first view"
 
 
 def _bins(dimension: "Dimension") -> tuple[str, str]:

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     type=click.Choice(["auto", "tiles", "scan"]),
     default="auto",
     show_default=True,
-    help="Where the answer comes from. auto scans what no tile covers.",
+    help="tiles is anything precomputed, scan reads every row, and auto takes the cheapest.",
 )
 @click.option("--stream", is_flag=True, help="Print a line of JSON for each snapshot of a scan.")
 @click.option("--refine", is_flag=True, help="Print a line of JSON for each refinement step.")

@@ -9,6 +9,7 @@ from typing import Any
 from ..aggregate.engines.engine import Engine
 from ..specs.errors import InputError, some
 from ..specs.load import SpecLike, load_spec
+from ..specs.spec import Spec
 from ..tiles.cube import Cube, read_pointer
 from ..tiles.plan import Plan
 from ..tiles.storage.folder import check_vacant, strangers
@@ -19,11 +20,16 @@ from .columns import all_fields
 from .inference.survey import settle_dimensions
 from .layers import open_layers
 from .open_inputs import open_inputs
-from .progress import Progress
+from .progress import Progress, counting
 from .refresh.changes import compare
+from .refresh.cuboids import Forecast, Planner, tiled_needs
 from .refresh.refresh import Refresh, Refreshed, plan_for
+from .refresh.sample import Drawn, SourceSampler
 from .report import Report, spare_counts
 from .shapes import read_shapes
+
+_TINY = 1000
+"""Up to so many rows, cuboids are not worth a new build."""
 
 log = logging.getLogger("tilecube")
 
@@ -64,7 +70,8 @@ def build(
     ):
         before = _current(store, full)
         kept = None if full else before
-        changes = compare(spec, table.parts, kept, stale=bool(kept and layers.stale(kept)))
+        stale = bool(kept and (layers.stale(kept) or _lacks_cuboids(spec, kept)))
+        changes = compare(spec, table.parts, kept, stale)
         if before and changes.nothing:
             sweep(store)  # In case the last build was killed just after it had published.
             return _report(before, began, len(table.parts))
@@ -81,10 +88,11 @@ def build(
 
 def plan(
     spec: SpecLike, data: Any = None, *, progress: Progress | None = None, **choice: Any
-) -> Plan:
+) -> tuple[Plan, Forecast]:
     """Check a spec against its source, and choose its tiles.
 
-    Rows are read once, to infer bins and to see that numbers and times can be read.
+    Rows are read once, to infer bins and to see that numbers and times can be read, and once more
+    for a sample if cuboids are to be chosen.
 
     `choice` is the `engine`, `master` and `conf` of a build.
     """
@@ -99,7 +107,24 @@ def plan(
         layers.check_places(table)
         parsed = [field for field in fields if field.role in ("number", "time")]
         dimensions = settle_dimensions(spec, table, table.parts, engine, progress, checked=parsed)
-        return plan_for(spec, dimensions)
+        chosen, splits = (
+            plan_for(spec, dimensions),
+            table.splits(table.parts, fields, table.settled),
+        )
+
+        def sample() -> Drawn:
+            counter = counting(engine, progress, "Sampling rows", splits)
+            return engine.run(SourceSampler(spec, dimensions, counter), splits)
+
+        planner = Planner(spec, dimensions, tiled_needs(chosen, [1] * len(chosen.pyramids)), sample)
+        return chosen, planner.forecast()
+
+
+def _lacks_cuboids(spec: Spec, cube: Cube) -> bool:
+    """Whether some were lost, or the cube is from a release without them and may gain by them."""
+    if cube.ledger.compound:
+        return not cube.ledger.derived_files() <= cube.store.list("indexes").keys()
+    return spec.compound_bytes > 0 and cube.manifest.rows > _TINY
 
 
 def _current(store: Store, full: bool) -> Cube | None:
@@ -141,7 +166,7 @@ def _report(
 ) -> Report:
     manifest, listed = cube.manifest, cube.store.list
     sizes = listed("tiles") | listed("tablets") | listed("indexes")
-    files_read = done.files_read if done else 0
+    files_read, compound = done.files_read if done else 0, cube.ledger.compound
     return Report(
         changed=done is not None,
         build=cube.build,
@@ -161,6 +186,7 @@ def _report(
             for link in (done.plan.streamed if done else ())
             if not manifest.stores(link.layout.dimensions, link.layout.planes)
         ],
+        compound=compound.coverage.report(compound.with_more) if compound else {},
         notes=[note for note in notes or [] if done and note not in done.warnings],
         warnings=done.warnings if done else [],
         seconds=round(time.monotonic() - began, 3),

@@ -1,6 +1,7 @@
 """What a build tells its caller."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from ..tiles.dimensions.bins import OTHER, Dimension
 from ..tiles.tile import Plane
@@ -32,6 +33,10 @@ class Report:
     notes: list[str] = field(default_factory=list)
     """What was detected about the source."""
     warnings: list[str] = field(default_factory=list)
+    compound: dict[str, Any] = field(default_factory=dict)
+    """The `bytes` precomputed for several brushes; `instant_brushes`, how many need no scan, or
+    "any"; the `shares` of charts that need none under one brush, two and so on; and `with_more`,
+    the same for a larger budget, if that would help."""
 
     @property
     def drifting(self) -> bool:

@@ -20,6 +20,8 @@ from .views.charts import ChartSpec
 from .views.choropleth import BUNDLED, ChoroplethSpec
 from .views.registry import VIEW_TYPES, AnyView, view_tag
 
+COMPOUND_BYTES = 1024e6
+
 
 class Budget(Model):
     """How much to precompute, in megabytes before compression. The rest is streamed."""
@@ -32,6 +34,9 @@ class Budget(Model):
     """The planes of all tiles together. Each takes a pass over the rows, however small it is."""
     pyramids_mb: Annotated[float, Field(ge=0)] = 1024
     """The size of all zoom levels together."""
+    compound_mb: Annotated[float, Field(ge=0)] | None = None
+    """The size of what is precomputed for several brushes at once. 0 turns that off. Defaults to
+    1024, or to 0 with `"tablets": false`."""
 
 
 class Publishing(Model):
@@ -108,6 +113,11 @@ class Spec(Model):
             for name, about in self.dimensions.items()
             if about.type == "category" and (found := {r for x, r in pairs if x == name and r})
         }
+
+    @property
+    def compound_bytes(self) -> float:
+        given = self.budget.compound_mb
+        return COMPOUND_BYTES * self.tablets if given is None else given * 1e6
 
     def charts(self) -> list[Chart]:
         return [chart for view in self.views for chart in view.charts(self.declared)]

@@ -2,8 +2,8 @@
 
 import json
 import os
-from collections.abc import Iterable, Sequence
-from functools import cached_property, lru_cache
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property, lru_cache, partial
 from itertools import accumulate
 from typing import Any, Self
 
@@ -25,7 +25,7 @@ from .manifest import (
 )
 from .pyramid import Grid, Occupied, PyramidLayout
 from .record import FORMAT
-from .storage.store import Store
+from .storage.store import DamagedCube, Store
 from .tablet import Tablet
 from .tile import Filters, Plane, Tile
 
@@ -71,8 +71,10 @@ class Cube:
         self.build = build
         """The path of the manifest."""
         self.manifest = Manifest.model_validate_json(store.get(build))
-        self.tablet = lru_cache(_MOST_MAPPED)(self._open_tablet)
-        """A tablet by its place in `tablets`, mapped on first use."""
+        self.mapped: Callable[[StoredTablet], Tablet] = lru_cache(_MOST_MAPPED)(
+            partial(Tablet.open, store)
+        )
+        """A tablet, or a chunk of a cuboid, mapped on first use."""
 
     @classmethod
     def open(cls, location: "str | os.PathLike[str] | Self") -> Self:
@@ -98,14 +100,15 @@ class Cube:
         """The number of each tablet's first row, counting through all the tablets."""
         return [0, *accumulate(tablet.rows for tablet in self.tablets)][:-1]
 
-    def _open_tablet(self, index: int) -> Tablet:
-        return Tablet.open(self.store, self.tablets[index])
+    def tablet(self, index: int) -> Tablet:
+        return self.mapped(self.tablets[index])
 
     def files(self) -> set[str]:
         """Every file of the build."""
         tablets = {tablet.path for tablet in self.tablets}
         segments = [segment for index in self.ledger.indexes.values() for segment in index.segments]
         indexes = {path for segment in segments for path in segment.files()}
+        indexes |= self.ledger.derived_files()
         return {self.build, self.manifest.ledger, *self.manifest.files(), *tablets, *indexes}
 
     def covering(self, dimensions: Iterable[str], planes: Iterable[str]) -> StoredTile | None:
@@ -153,6 +156,22 @@ class Cube:
         tile = self.tile([dimension])
         assert tile, "the plan covers every dimension"
         return tile.planes["count"]
+
+
+def damage(store: Store, build: str, checked: set[str]) -> list[str]:
+    """What is wrong with a build's files, but for those in `checked`, to which they are added."""
+    try:
+        paths = Cube(store, build).files() - checked
+    except DamagedCube as error:
+        return [str(error)]
+    checked |= paths
+    problems: list[str] = []
+    for path in sorted(paths):
+        try:
+            store.get(path)
+        except DamagedCube as error:
+            problems.append(str(error))
+    return problems
 
 
 @lru_cache(maxsize=4)

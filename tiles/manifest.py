@@ -1,9 +1,10 @@
 """The JSON files of a cube. docs/internals/format.md describes them."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from itertools import takewhile
 from typing import Any, Literal
 
-from .dimensions.axes import Axes
+from .dimensions.axes import Axes, axis_name
 from .dimensions.bins import Dimension
 from .plan import TileLayout
 from .record import FORMAT, Record
@@ -60,6 +61,23 @@ class StoredPyramid(Record):
     """The patches of level 1, of level 2, and so on."""
 
 
+class Cuboid(Record):
+    """The occupied cells over some dimensions, with planes as a tile has."""
+
+    levels: dict[str, int]
+    """Its dimensions, each with the finest zoom level that it holds."""
+    planes: tuple[str, ...]
+    cells: int
+
+    @property
+    def axes(self) -> list[str]:
+        return [axis_name(name, level) for name, level in self.levels.items()]
+
+    def covers(self, levels: Mapping[str, int], planes: Iterable[str]) -> bool:
+        held = all(self.levels.get(name, -1) >= level for name, level in levels.items())
+        return held and set(planes) <= set(self.planes)
+
+
 class Measure(Record):
     title: str
     synonyms: list[str] | None = None
@@ -81,6 +99,8 @@ class Manifest(Record):
     tiles: list[StoredTile]
     totals: list[StoredTile] = []
     pyramids: list[StoredPyramid] = []
+    cuboids: list[Cuboid] = []
+    """What the server has for compound selections."""
     shapes: list[str] = []
     details: list[str] = []
     headings: dict[str, str] = {}
@@ -147,6 +167,53 @@ class StoredIndex(Record):
     segments: list[StoredSegment]
 
 
+class StoredCuboid(Cuboid):
+    chunks: list[StoredTablet]
+    bytes: int
+    distinct: int
+    """Its cells when they were last merged. A refresh may append chunks that repeat some."""
+
+
+class StoredSample(Record):
+    """A simple random sample of the rows in one file, so that a first estimate opens no other."""
+
+    rows: StoredTablet
+    every: int
+    """Each row had one chance in this many."""
+    counts: list[int]
+    """How many of its rows came from each tablet, in order."""
+
+
+class Coverage(Record):
+    """How much of the brushing needs no scan."""
+
+    bytes: int
+    shares: list[float]
+    """For one brush, two and so on: the share of charts that are answered without the rows."""
+    any_number: bool
+    """Whether that holds for all charts, under any brushes."""
+    compound_mb: float | None = None
+    """The budget that would give this, if it is not the spec's."""
+
+    def report(self, with_more: "Coverage | None" = None) -> dict[str, Any]:
+        """As `plan` and `build` print it in JSON."""
+        instant = "any" if self.any_number else len(list(takewhile((1.0).__eq__, self.shares)))
+        told = {"bytes": self.bytes, "instant_brushes": instant, "shares": self.shares}
+        told |= {"compound_mb": self.compound_mb} if self.compound_mb else {}
+        return told | ({"with_more": with_more.report()} if with_more else {})
+
+
+class Compound(Record):
+    """What a build precomputed for compound selections."""
+
+    rows: int
+    """How many rows the cuboids were chosen for."""
+    cuboids: list[StoredCuboid] = []
+    coverage: Coverage
+    with_more: Coverage | None = None
+    """What a larger budget would buy, if anything."""
+
+
 class Ledger(Record):
     """What only the build and the server may know of a build."""
 
@@ -162,6 +229,17 @@ class Ledger(Record):
     indexes: dict[str, StoredIndex] = {}
     layers: str | None = None
     """A hash of the files that layers read for themselves."""
+    compound: Compound | None = None
+    sample: StoredSample | None = None
+
+    @property
+    def cuboids(self) -> list[StoredCuboid]:
+        return self.compound.cuboids if self.compound else []
+
+    def derived_files(self) -> set[str]:
+        """The files of the cuboids and the sample, which can be made again from the tablets."""
+        chunks = {chunk.path for cuboid in self.cuboids for chunk in cuboid.chunks}
+        return chunks | ({self.sample.rows.path} if self.sample else set())
 
     @property
     def tablets(self) -> list[StoredTablet]:

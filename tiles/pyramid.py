@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..specs.aggregates.parts import cell_bytes
+from .dimensions.axes import axis_name
 from .dimensions.bins import Axis
 from .tile import Plane, Tile
 
@@ -48,6 +49,15 @@ class Occupied:
         starts = run_starts(keys)
         return cls(level, keys.take(starts), cells.combine_runs(order, starts))
 
+    def without(self, part: "Occupied") -> "Occupied | None":
+        """Less some of its rows, or None where that cannot be told accurately."""
+        aligned = Tile(("cell",), part.cells.planes, part.cells.rows)
+        aligned = aligned.spread("cell", np.searchsorted(self.keys, part.keys), len(self.keys))
+        if (rest := self.cells.subtract(aligned)) is None:
+            return None
+        kept = np.flatnonzero(rest.planes["count"])
+        return Occupied(self.level, self.keys[kept], rest.take(kept))
+
 
 class Patch(NamedTuple):
     """The box of slots around the occupied cells of one square of the grid."""
@@ -85,7 +95,7 @@ class Grid:
 
     def names(self, level: int) -> list[str]:
         pairs = zip(self.layout.dimensions, self.levels(level), strict=True)
-        return [f"{name}@{own}" if own else name for name, own in pairs]
+        return [axis_name(name, own) for name, own in pairs]
 
     def axes(self, level: int) -> list[Axis]:
         return [d.at(own) for d, own in zip(self._dimensions, self.levels(level), strict=True)]

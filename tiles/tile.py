@@ -32,6 +32,10 @@ def united(ranges: Iterable[Sequence[int]]) -> Ranges:
     return tuple(joined)
 
 
+def slots_in_both(first: Ranges, second: Ranges) -> Ranges:
+    return united((max(a, c), min(b, d)) for a, b in first for c, d in second)
+
+
 @dataclass
 class Tile:
     """A dense array over some dimensions, or a plain list of cells, as a plane for each part."""
@@ -66,13 +70,22 @@ class Tile:
 
     def combine_runs(self, order: NDArray[np.intp], starts: NDArray[np.intp]) -> "Tile":
         """Put a list of cells in order, and make one cell of each run."""
-        return self.take(order)._merged(
+        return self.take(order).merged(
             lambda part, plane: part.merge.reduceat(plane, starts, dtype=plane.dtype),
             lambda merged: merged.repeat(np.diff(starts, append=len(order))),
         )
 
     def take(self, at: NDArray[np.integer], axis: int | None = None) -> "Tile":
         return self.map(lambda _, plane: plane.take(at, axis))
+
+    def padded(self, cells: int) -> "Tile":
+        """A list of cells, with empty ones added at its end."""
+
+        def pad(name: str, plane: Plane) -> Plane:
+            more = _empty_plane(name, [cells - len(plane)])
+            return np.concatenate([plane, more], dtype=plane.dtype)
+
+        return self.map(pad)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -124,7 +137,7 @@ class Tile:
     def _needs(self, name: str) -> list[Plane]:
         return [self.planes[needed] for needed in needs_of(name)]
 
-    def _merged(
+    def merged(
         self, reduce: Callable[[Part, Plane], Plane], expand: Callable[[Plane], Plane]
     ) -> "Tile":
         """`reduce` makes one cell of each group, and `expand` gives each cell its group's."""
@@ -158,7 +171,7 @@ class Tile:
             rest = part.merge.reduce(plane, gone, plane.dtype, keepdims=True, initial=part.empty)
             return np.asarray(rest)
 
-        rolled = tile._merged(reduce, lambda merged: merged)
+        rolled = tile.merged(reduce, lambda merged: merged)
         shape = [self.shape[axis] for axis in order]
         rolled = rolled.map(lambda _, p: p.transpose((*order, *gone)).reshape(shape).copy())
         return Tile(tuple(dimensions), rolled.planes, self.rows)

@@ -71,7 +71,8 @@ def cube_routes(builds: BuildCache, coordinator: Coordinator, engine: Engine | N
         # A request names its build, so equal requests have equal answers and can share a scan.
         key = digest(f"{name}{asked.model_dump_json()}".encode())
         gone = request.environ.get("waitress.client_disconnected", lambda: False)
-        frames, leave = coordinator.listen(key, produce, gone, cumulative=name == "refine")
+        prefetch = "prefetch" in request.args
+        frames, leave = coordinator.listen(key, produce, gone, name == "refine", prefetch)
         headers = {"Cache-Control": "no-store, no-transform", "X-Accel-Buffering": "no"}
         response = Response(frames, mimetype="application/octet-stream", headers=headers)
         response.call_on_close(leave)

@@ -41,8 +41,8 @@ class Server:
             self._sockets,
             sockets=[listening],
             ident="tilecube",
-            # Each stream holds a thread, and the rest keep serving tiles.
-            threads=queries + 8,
+            # Each stream and prefetch holds a thread, and the rest keep serving tiles.
+            threads=queries + 12,
             connection_limit=1000,
             asyncore_use_poll=True,
             # Reading ahead is how waitress notices that a client has left.

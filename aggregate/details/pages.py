@@ -1,6 +1,8 @@
 """One page of the selected rows. A state never holds more, however deep the page is."""
 
+import threading
 from bisect import bisect_right
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,9 +11,13 @@ import pyarrow as pa
 
 from ...specs.errors import InputError, quote, suggest
 from ...tiles.cube import Cube
+from ...tiles.tile import Filters
+from ..engines.engine import Engine
 from ..job import Job
 from ..scan.kernels import Array
+from ..scan.progressive import Sample, Scan, scan_in_order
 from ..scan.rows import Rows
+from ..stored_answers import stored_count
 from .listed_columns import listed_schema, pc, table_of
 
 
@@ -59,7 +65,7 @@ class PageJob(Job[Page]):
     """The first `size` rows in an order, or those that follow the row numbered `after`."""
 
     def __init__(self, cube: Cube, order: Order, size: int, after: int | None = None) -> None:
-        self.schema, self.order, self.size = listed_schema(cube), order, size
+        self.schema, self.order, self.size, self.after = listed_schema(cube), order, size, after
         if order.column is not None and order.column not in self.schema.names:
             hint = suggest(order.column, self.schema.names)
             raise InputError(
@@ -105,6 +111,25 @@ class PageJob(Job[Page]):
         at = number - cube.firsts[index]
         keys = self._keys(lambda name: cube.tablet(index).columns[name].take([at]))
         return None if keys is None else keys[0]
+
+
+def page_samples(
+    cube: Cube, job: PageJob, where: Filters, engine: Engine | None, stop: threading.Event
+) -> Iterator[Sample[Page]]:
+    """The page so far. Where the selected rows are counted already, it reads only until sure."""
+    total, selected = cube.manifest.rows, stored_count(cube, where, stop)
+    if selected is None or (selected and job.order.column is not None):
+        for sample in Scan(cube, job, where, engine=engine, stop=stop):
+            if sample.state.matched == selected:
+                yield Sample(total, total, sample.state)
+                return
+            yield sample
+        return
+    page, first = job.empty(), bisect_right(cube.firsts, job.after or 0) - 1
+    for page in scan_in_order(cube, job, where, first, engine, stop) if selected else ():
+        if len(page.numbers) == job.size or page.matched == selected:
+            break
+    yield Sample(total, total, page._replace(matched=selected))
 
 
 def _lowest(numbers: Array, count: int) -> Array:

@@ -1,5 +1,6 @@
 """The rows in a window of a map or scatterplot, for as long as they are few."""
 
+import threading
 from typing import NamedTuple
 
 import numpy as np
@@ -9,8 +10,12 @@ from ...specs.errors import InputError, quote
 from ...tiles.cube import Cube
 from ...tiles.dimensions.bins import ScaledDimension
 from ...tiles.spatial_index import Floats, is_number, measured
+from ...tiles.tile import Filters
+from ..engines.engine import Engine
 from ..job import Job
+from ..scan.progressive import Scan
 from ..scan.rows import Rows
+from ..stored_answers import stored_count
 from .listed_columns import listed_schema, table_of
 
 
@@ -34,14 +39,15 @@ class PointsJob(Job[Points]):
             column = cube.manifest.positions.get(axes.dimension_of(name))
             exact = column is not None and is_number(self.schema.field(column).type)
             self._axes.append((name, axis, column if exact else None))
+        # Rows in spare slots have no place on the plot.
+        self._inside = {name: ((axis.first, axis.size - 1),) for name, axis, _ in self._axes}
         self.exact = [column is not None for _, _, column in self._axes]
 
     def empty(self) -> Points:
         return Points(0, [])
 
     def fold(self, state: Points, rows: Rows) -> Points:
-        # Rows in spare slots have no place on the plot.
-        rows = rows.where({name: ((axis.first, axis.size - 1),) for name, axis, _ in self._axes})
+        rows = rows.where(self._inside)
         if not len(rows) or state.matched + len(rows) > self.limit:
             return self.merge(state, Points(len(rows), []))
         places = np.stack([*(_positions(rows, *axis) for axis in self._axes), rows.numbers()])
@@ -50,6 +56,20 @@ class PointsJob(Job[Points]):
     def merge(self, state: Points, other: Points) -> Points:
         matched = state.matched + other.matched
         return Points(matched, state.pieces + other.pieces if matched <= self.limit else [])
+
+    def find(
+        self, cube: Cube, where: Filters, engine: Engine | None, stop: threading.Event
+    ) -> Points:
+        """Reads only until it has all the points, or knows that they are too many."""
+        apart = self._inside.keys().isdisjoint(where)
+        known = stored_count(cube, {**where, **self._inside}, stop) if apart else None
+        if known is not None and not 0 < known <= self.limit:
+            return Points(known, [])
+        found = self.empty()
+        for sample in Scan(cube, self, where, engine=engine, stop=stop):
+            if (found := sample.state).matched > self.limit or found.matched == known:
+                break
+        return found
 
     def joined(self, state: Points) -> tuple[Floats, pa.Table]:
         """The x and y of each row, and its details, in an order that is always the same."""

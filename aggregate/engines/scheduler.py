@@ -1,5 +1,6 @@
 """Share warm threads between scans, and keep each exact when a thread fails or stalls."""
 
+import itertools
 import queue
 import threading
 import time
@@ -23,26 +24,38 @@ class ScanFailed(TilecubeError):
     """Some rows could not be folded, so there is no exact answer."""
 
 
+class Interest(threading.Event):
+    """Set once nobody wants a scan. Until then, it says whether anybody is waiting for it."""
+
+    prefetch = False
+
+
 class Workers:
-    """Threads that take turns from one queue, first come first served."""
+    """Threads that take turns from one queue: first come first served, but prefetches last."""
 
     def __init__(self, size: int) -> None:
         self.size = size
-        self._turns: queue.SimpleQueue[Callable[[], bool]] = queue.SimpleQueue()
+        self._turns = queue.PriorityQueue[tuple[bool, int, Callable[[], bool]]]()
+        self._numbers = itertools.count()
         self._unstarted = threading.Semaphore(size)
 
-    def submit(self, turn: Callable[[], bool]) -> None:
+    def submit(self, turn: Callable[[], bool], prefetch: bool) -> None:
         """Queue a turn. It returns False if its thread has been replaced and should end."""
-        self._turns.put(turn)
+        self._turns.put((prefetch, next(self._numbers), turn))
         if self._unstarted.acquire(blocking=False):
             self.add_thread()
+
+    @property
+    def awaited(self) -> bool:
+        """Whether a turn that is no prefetch is in the queue."""
+        return any(not prefetch for prefetch, *_ in self._turns.queue[:1])
 
     def add_thread(self) -> None:
         # A daemon, unlike a pool's thread, cannot hold up the process's exit by stalling.
         threading.Thread(target=self._work, name="tilecube-scan", daemon=True).start()
 
     def _work(self) -> None:
-        while self._turns.get()():
+        while self._turns.get()[2]():
             pass
 
 
@@ -53,6 +66,7 @@ class _Turn:
     taken: list[int] = field(default_factory=list)
     busy_since: float | None = None
     abandoned: bool = False
+    withdrawn: bool = False
     state: Any = None
     error: BaseException | None = None
 
@@ -69,12 +83,16 @@ def run_scheduled(
     running: set[_Turn] = set()
     failures: Counter[int] = Counter()
     lock = threading.Lock()
-    total, turn_seconds = None, _TURN_SECONDS
+    total, turn_seconds, was_prefetch = None, _TURN_SECONDS, False
+
+    def prefetching() -> bool:
+        return isinstance(stop, Interest) and stop.prefetch
 
     def take(turn: _Turn, deadline: float) -> bool:
         with lock:
             now = time.monotonic()
-            if turn.abandoned or stop.is_set() or not waiting or (turn.taken and now > deadline):
+            over = turn.taken and (now > deadline or (prefetching() and workers.awaited))
+            if turn.abandoned or turn.withdrawn or stop.is_set() or not waiting or over:
                 turn.busy_since = None
                 return False
             turn.taken.append(waiting.popleft())
@@ -106,10 +124,17 @@ def run_scheduled(
         while waiting or running:
             if stop.is_set():
                 raise Stopped
+            if was_prefetch and not prefetching():
+                # Its queued turns would go on waiting behind everyone, so it gets new ones.
+                with lock:
+                    for turn in [turn for turn in running if not turn.taken]:
+                        turn.withdrawn = True
+                        running.remove(turn)
+            was_prefetch = prefetching()
             # No more turns are queued than there are threads, so scans alternate fairly.
             for _ in range(min(workers.size - len(running), len(waiting))):
                 running.add(turn := _Turn())
-                workers.submit(lambda turn=turn: work(turn))
+                workers.submit(lambda turn=turn: work(turn), prefetching())
             with lock:
                 for turn in [t for t in running if _stalled(t, patience)]:
                     turn.abandoned = True

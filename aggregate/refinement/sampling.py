@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...specs.aggregates.kinds import Aggregate
-from ...specs.aggregates.parts import N
+from ...specs.aggregates.parts import N, with_needs
 from ...tiles.cube import Cube
 from ...tiles.plan import TileLayout
 from ...tiles.tile import Filters, Tile
@@ -16,6 +16,7 @@ from ..scan.kernels import Array, kernel
 from ..scan.progressive import Sampler
 from ..scan.rows import Rows
 from ..scan.tile_job import TileJob, TileQuery
+from ..stored_answers import stored_tile
 
 _EFFORT = 8
 """A step reads at most this many times the rows that equal-sized groups would need."""
@@ -100,7 +101,8 @@ class Groups:
         self._size = N.plane(aggregate.of) if aggregate.of else "count"
 
         def stored(*planes: str) -> Tile | None:
-            return cube.tile(layout.dimensions, planes, where) if use_tiles else None
+            wanted = layout._replace(planes=with_needs(planes))
+            return stored_tile(cube, wanted, where) if use_tiles else None
 
         whole = stored(*layout.planes)
         self.tile = whole or Tile.empty(*layout)

@@ -21,6 +21,7 @@ from ..filters import Where
 from ..queries import CubeLike, Names, Query, TooLarge, checked_layout
 from ..scan.kernels import Array
 from ..scan.progressive import NoTablets, Sampler
+from ..stored_answers import cheapest
 from .sampling import Estimates, Groups
 from .splitting import Block, Sums
 
@@ -130,7 +131,7 @@ class Refinement:
         seed: int = 0,
     ) -> None:
         layout = self.check(cube, by, aggregate, where)
-        covered = use_tiles and cube.covering([*by, *where], layout.planes)
+        covered = use_tiles and cheapest(cube, [*by, *where], layout.planes)
         self._sampler = None if covered else Sampler(cube, where, engine, stop, seed)
         self.groups = Groups(cube, layout, aggregate, where, use_tiles, self._sampler, seed)
         self._pace = pace
@@ -146,7 +147,7 @@ class Refinement:
             raise InputError(f"{quote(by[0])} has no order to refine. Use a number or a time.")
         if layout.cells > limits.REFINED_CELLS:
             raise TooLarge(f"refinement takes at most {limits.REFINED_CELLS:,} cells.")
-        if not cube.manifest.tablets and not cube.covering([*by, *where], layout.planes):
+        if not cube.manifest.tablets and not cheapest(cube, [*by, *where], layout.planes):
             raise NoTablets
         return layout
 

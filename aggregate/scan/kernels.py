@@ -76,6 +76,13 @@ def measure(n: Array, planes: Four, slots: Four, strides: Array, values: Array) 
         stop = min(start + _BLOCK, rows)
         _locate(cells, slots, strides, start, stop, len(n))
         block = values[start:stop]
+        if len(total) > 0 and len(low) + len(high) + len(m2) == 0:
+            # Sums and means are the usual case, and take half the time without the tests below.
+            for i in range(len(block)):
+                if block[i] == block[i]:
+                    n[cells[i]] += 1
+                    total[cells[i]] += block[i]
+            continue
         for i in range(len(block)):
             x, cell = np.float64(block[i]), cells[i]
             if x != x:
@@ -95,6 +102,36 @@ def measure(n: Array, planes: Four, slots: Four, strides: Array, values: Array) 
                 low[cell] = min(low[cell], x)
             if len(high):
                 high[cell] = max(high[cell], x)
+
+
+@kernel
+def add_strides(numbers: Array, slots: Four, strides: Array, fresh: bool) -> None:
+    (a, b, c, d), p, q, r, s = slots, strides[0], strides[1], strides[2], strides[3]
+    for i in range(len(numbers)):
+        step = a[i] * p + b[i] * q + c[i] * r + d[i] * s
+        numbers[i] = step if fresh else numbers[i] + step
+
+
+@kernel
+def _add_at(plane: Array, at: Array, values: Array) -> None:
+    for i in range(len(at)):
+        plane[at[i]] += values[i]
+
+
+@kernel
+def _minimum_at(plane: Array, at: Array, values: Array) -> None:
+    for i in range(len(at)):
+        plane[at[i]] = min(plane[at[i]], values[i])
+
+
+@kernel
+def _maximum_at(plane: Array, at: Array, values: Array) -> None:
+    for i in range(len(at)):
+        plane[at[i]] = max(plane[at[i]], values[i])
+
+
+SCATTER: dict[np.ufunc, Any] = {np.add: _add_at, np.minimum: _minimum_at, np.maximum: _maximum_at}
+"""As each function's `at`, which is slower and holds the GIL."""
 
 
 def gather(array: Array, at: Array) -> Array:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ...specs.errors import InputError
 from ...tiles.cube import Cube
+from ...tiles.storage.store import DamagedCube
 from ...tiles.tile import Filters
 from ..engines.engine import Engine, local_engine
 from ..job import Fold, Job, State
@@ -106,9 +107,28 @@ class Sampler:
             # were all overhead.
             threads = min(self._engine.workers, len(batches))
             seconds = max(sum(reading.seconds) / threads, seconds / 16)
-        pace = more.sum() / max(seconds, 1e-6)
-        self.round_rows = max(int(pace * self._engine.round_seconds), self._engine.first_round)
+        self._set_pace(int(more.sum()), seconds)
         return state
+
+    def preview(self, job: Job[State]) -> Sample[State] | None:
+        """The job's state over the build's stored sample, which is apart from the rounds."""
+        if not (stored := self._cube.ledger.sample):
+            return None
+        try:
+            rows = Rows.of(self._cube.mapped(stored.rows), self._cube.manifest.dimensions)
+        except DamagedCube:
+            return None
+        began = time.monotonic()
+        state = job.fold(job.empty(), rows.where(self._where))
+        self._set_pace(len(rows) * self._engine.workers, time.monotonic() - began)
+        self.round_rows = max(self.round_rows, 2 * len(rows))
+        return Sample(len(rows), self._cube.manifest.rows, state)
+
+    def _set_pace(self, rows: int, seconds: float) -> None:
+        fitting = int(rows / max(seconds, 1e-6) * self._engine.round_seconds)
+        # Each snapshot costs the page a repaint, so a short last round joins the one before.
+        last = fitting * 1.5 >= self._cube.manifest.rows - self.rows
+        self.round_rows = max(2 * fitting if last else fitting, self._engine.first_round)
 
     def _draw(self, rows: int) -> NDArray[np.int64]:
         """How many rows each tablet gives.
@@ -145,6 +165,11 @@ class Scan(Generic[State]):
         while not (self._sample and self._sample.exact):
             yield self.advance(self._sampler.round_rows)
 
+    def previewed(self) -> Iterator[Sample[State]]:
+        """The samples, after one that opens a single file. It has only slots and measures."""
+        yield from filter(None, [self._sampler.preview(self._job)])
+        yield from self
+
     def advance(self, rows: int) -> Sample[State]:
         """Read about this many more rows."""
         state = self._sampler.read(self._job, rows)
@@ -152,6 +177,23 @@ class Scan(Generic[State]):
             state = self._job.merge(state, self._sample.state)
         self._sample = Sample(self._sampler.rows, self.total, state)
         return self._sample
+
+
+def scan_in_order(
+    cube: Cube,
+    job: Job[State],
+    where: Filters,
+    first: int,
+    engine: Engine | None,
+    stop: threading.Event,
+) -> Iterator[State]:
+    """The job's state over ever more whole tablets, from the one numbered `first`."""
+    state, count, reading = job.empty(), 1, _Reading(cube, job, where)
+    while tablets := cube.tablets[first : first + count]:
+        batches = [[(index, 0, tablet.rows)] for index, tablet in enumerate(tablets, first)]
+        state = job.merge((engine or local_engine()).run_shared(reading, batches, stop), state)
+        yield state
+        first, count = first + count, 2 * count
 
 
 def _batches(

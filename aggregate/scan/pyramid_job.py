@@ -49,13 +49,8 @@ class PyramidJob(Job[SortedCells]):
         total, part = self.whole(state), self.whole(other)
         if part.level < total.level:
             return None
-        part = self.grid.coarsened(part, total.level)
-        aligned = Tile(("cell",), part.cells.planes, part.cells.rows)
-        aligned = aligned.spread("cell", np.searchsorted(total.keys, part.keys), len(total.keys))
-        if (rest := total.cells.subtract(aligned)) is None:
-            return None
-        kept = np.flatnonzero(rest.planes["count"])
-        return [Occupied(total.level, total.keys[kept], rest.take(kept))]
+        rest = total.without(self.grid.coarsened(part, total.level))
+        return rest and [rest]
 
     def whole(self, state: SortedCells) -> Occupied:
         level = min(run.level for run in state)

@@ -1,6 +1,7 @@
 """A batch of rows, as a job sees it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +11,8 @@ from ...specs.errors import InputError, quote, suggest
 from ...tiles.dimensions.axes import Axes
 from ...tiles.dimensions.bins import Axis, Codes
 from ...tiles.tablet import Tablet
-from ...tiles.tile import Filters
-from .kernels import Array, frozen
+from ...tiles.tile import Filters, Tile
+from .kernels import Array, frozen, recycled
 from .row_filter import Listed, RowFilter
 
 
@@ -90,6 +91,9 @@ class Rows:
         tables = [pa.table([piece], ["values"]) for piece in pieces]
         return pa.concat_tables(tables, promote_options="permissive")[0].combine_chunks()
 
+    def _plane(self, name: str) -> Array:
+        return _joined([t.planes[name][a:b] for t, a, b, _ in self._ranges])
+
     def _numbers(self) -> Array:
         return _joined([np.arange(first + a, first + b) for _, a, b, first in self._ranges])
 
@@ -100,7 +104,7 @@ class Rows:
 
 class _Kept(Rows):
     def __init__(self, whole: Rows, chosen: RowFilter | Listed, known: dict[object, Any]) -> None:
-        super().__init__((), whole._axes)
+        super().__init__(whole._ranges, whole._axes)
         self._whole, self._chosen, self._length, self._known = whole, chosen, chosen.rows, known
 
     def _slots(self, name: str) -> Array:
@@ -111,6 +115,9 @@ class _Kept(Rows):
 
     def _column(self, name: str) -> pa.Array:
         return self._whole.column(name).take(self._chosen.positions)
+
+    def _plane(self, name: str) -> Array:
+        return self._once(("plane", name), lambda: self._chosen.take(self._whole._plane(name)))
 
     def _numbers(self) -> Array:
         return self._chosen.take(self._whole.numbers())
@@ -128,3 +135,26 @@ def _named(things: Mapping[str, Any], name: str, noun: str) -> Any:
     if name not in things:
         raise InputError(f"no {noun} {quote(name)}. {suggest(name, things)}")
     return things[name]
+
+
+def slots_alike(rows: Rows, names: Sequence[str]) -> list[Array]:
+    """The slots of some axes in one type, as kernels take them. Tiles share what is widened."""
+    widest = np.result_type(np.uint8, *map(rows.slots, names))
+
+    def widened(name: str) -> Array:
+        np.copyto(wide := recycled(len(rows), widest), rows.slots(name))
+        return frozen(wide)
+
+    return [
+        slots
+        if (slots := rows.slots(name)).dtype == widest
+        else rows._once((name, widest), partial(widened, name))
+        for name in names
+    ]
+
+
+def as_cells(rows: Rows, planes: Iterable[str]) -> Tile | None:
+    """These planes, if the rows are the cells of a cuboid. A user's job never gets those."""
+    if not rows._ranges or not rows._ranges[0].tablet.planes:
+        return None
+    return Tile((), {name: rows._plane(name) for name in planes})

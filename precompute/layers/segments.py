@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...aggregate.engines.engine import Counter as Progressing
-from ...aggregate.scan.kernels import Array, frozen, gather
+from ...aggregate.scan.kernels import frozen, gather
 from ...specs.errors import InputError, quote
 from ...tiles.manifest import StoredSegment, StoredTablet
 from ...tiles.spatial_index import blocks_tablet, is_measurable, measured
@@ -96,12 +96,10 @@ class Sorter:
             return StoredSegment(rows=tablet, made_of=made_of, extents=extents)
 
         order = spatial_order(self.placed_by, lambda name: measured(columns[name]), rows)
-        codes, bases = {}, {}
-        for name in tablets[0].codes:
-            joined, bases[name] = _joined_codes(tablets, name)
-            codes[name] = gather(frozen(joined), order)
+        joined = Tablet.joined([Tablet(t.rows, t.codes, t.bases) for t in tablets])
+        codes = {name: gather(frozen(each), order) for name, each in joined.codes.items()}
         ordered = {name: column.combine_chunks().take(order) for name, column in columns.items()}
-        segment = Tablet(rows, codes, bases, columns=ordered)
+        segment = Tablet(rows, codes, joined.bases, columns=ordered)
         blocks = blocks_tablet(segment, sorted(set(self.placed_by.values())))
         return StoredSegment(
             rows=segment.write(self.store, "indexes"),
@@ -110,15 +108,3 @@ class Sorter:
             extents=extents,
             unplaced=int(unplaced.sum()),
         )
-
-
-def _joined_codes(tablets: Sequence[Tablet], name: str) -> tuple[Array, int]:
-    """A time's codes count from each tablet's own base, so they are moved to the lowest."""
-    pieces = [(tablet.codes[name], tablet.bases[name]) for tablet in tablets]
-    if len({base for _, base in pieces}) == 1:
-        return np.concatenate([codes for codes, _ in pieces]), pieces[0][1]
-    lowest = min((base for codes, base in pieces if codes.any()), default=0)
-    moved = np.concatenate(
-        [np.where(codes, codes.astype(np.int64) + (base - lowest), 0) for codes, base in pieces]
-    )
-    return moved.astype(np.min_scalar_type(int(moved.max()))), lowest

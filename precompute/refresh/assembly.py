@@ -9,7 +9,7 @@ from ...aggregate.engines.engine import Engine
 from ...specs.spec import Spec
 from ...specs.views.canvas import CanvasViewSpec
 from ...tiles.cube import write_plane
-from ...tiles.manifest import Ledger, Manifest, Measure, StoredTile
+from ...tiles.manifest import Cuboid, Ledger, Manifest, Measure, StoredTile
 from ...tiles.plan import Plan, TileLayout
 from ...tiles.storage.store import Store
 from ...tiles.tile import Plane, Tile
@@ -84,6 +84,7 @@ def assemble(
         tiles=stored[: len(tiles)],
         totals=stored[len(tiles) :],
         pyramids=pyramids,
+        cuboids=[Cuboid(levels=c.levels, planes=c.planes, cells=c.cells) for c in ledger.cuboids],
         shapes=[views[index]["regions"] for index in shapes] + shapes_in(canvases),
         details=spec.details,
         headings={column: spec.declared.column_title(column) for column in spec.details},

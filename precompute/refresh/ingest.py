@@ -80,7 +80,7 @@ class Ingest(Fold[Ingested, Split]):
         for tablet in maker.tablets(batches):
             self._add(tablet, state)
             rows += tablet.rows
-            if self.spec.tablets:
+            if self.spec.tablets or self.spec.compound_bytes:
                 stored.append(shuffled(tablet).write(self.store))
         return Receipt(
             rows=rows,

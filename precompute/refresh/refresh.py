@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
 from pydantic import ValidationError
 
@@ -12,7 +12,7 @@ from ...specs.errors import InputError
 from ...specs.spec import Spec
 from ...tiles.cube import Cube
 from ...tiles.dimensions.bins import Dimension
-from ...tiles.manifest import Ledger, Manifest
+from ...tiles.manifest import Ledger, Manifest, StoredCuboid
 from ...tiles.plan import Plan, plan_tiles
 from ...tiles.pyramid_plan import plan_pyramids
 from ...tiles.record import Record
@@ -26,10 +26,12 @@ from ..sources import Table
 from .assembly import assemble, counts_in
 from .category_warnings import category_warnings
 from .changes import Changes, spec_hash
+from .cuboids import CuboidRefresh, Planner, reusable_cuboids, tiled_needs
 from .ingest import Ingest, Receipt, as_found, stored_part
 from .plan_job import PlanJob
 from .reuse_tiles import Reuse
 from .row_warnings import RowWarnings, place_warnings
+from .sample import draw_sample, keeps_sample
 
 
 class _Surveyed(Record):
@@ -55,6 +57,15 @@ def plan_for(spec: Spec, dimensions: Mapping[str, Dimension]) -> Plan:
         raise InputError(f"{spec.name}: {error}") from None
     pyramids = plan_pyramids(spec.charts(), dimensions, spec.budget)
     return replace(plan, pyramids=pyramids, dimensions=dict(dimensions))
+
+
+def _can_keep_cuboids(
+    spec: Spec, before: Cube, changes: Changes, reusable: list[StoredCuboid]
+) -> bool:
+    """Without tablets, the kept rows' cells can come only from the cuboids as they are."""
+    if spec.tablets or not spec.compound_bytes:
+        return True
+    return not changes.respecified and len(reusable) == len(before.ledger.cuboids)
 
 
 @dataclass(frozen=True)
@@ -84,10 +95,9 @@ class Refresh:
             reuse = before and Reuse(before, changes, self.engine, self.progress)
             reused = reuse and reuse.over(plan, dimensions)
         except DamagedCube:
-            done = self._read_all(changes)
-            done.warnings.append("a tablet was damaged, so every file was read. Check the disk.")
-            return done
-        if before and not reused:
+            return self._after_damage(changes)
+        old_cuboids = reusable_cuboids(before, changes, dimensions) if before else []
+        if before and not (reused and _can_keep_cuboids(spec, before, changes, old_cuboids)):
             return self._read_all(changes)
 
         counter = counting(self.engine, self.progress, "Binning rows", splits)
@@ -109,6 +119,26 @@ class Refresh:
         dimensions |= as_found(dimensions, new.receipts.values(), changes.dimensions)
         parts = dict(sorted((changes.kept | added).items()))
         tablets = [tablet for part in parts.values() for tablet in part.tablets]
+        folded = job.merge(new.folded, reused) if reused else new.folded
+        rows = sum(part.rows for part in parts.values())
+        fresh = [tablet for part in added.values() for tablet in part.tablets]
+        sample = cache(partial(draw_sample, tablets, set(fresh), self.store, self.engine, before))
+        depths = [min((run.level for run in runs), default=0) for runs in folded.pyramids]
+        planner = Planner(spec, dimensions, tiled_needs(plan, depths), sample)
+        earlier = before and before.ledger.compound
+        cuboids = CuboidRefresh(
+            planner, self.store, self.engine, self.progress, changes, fresh, earlier, old_cuboids
+        )
+        try:
+            compound = cuboids.run(rows)
+            stored_sample = sample().write(self.store) if keeps_sample(spec, rows) else None
+        except DamagedCube:
+            if not before:
+                raise
+            return self._after_damage(changes)
+        if not spec.tablets:
+            # They were written only for the cuboids, and are removed as the build is published.
+            parts = {name: part.model_copy(update={"tablets": []}) for name, part in parts.items()}
         built = self.layers.build(tablets, dimensions, self.store, self.before, self.progress)
         warnings += built.warnings
         ledger = Ledger(
@@ -119,8 +149,9 @@ class Refresh:
             parts=parts,
             indexes=built.indexes,
             layers=self.layers.stamp,
+            compound=compound,
+            sample=stored_sample,
         )
-        folded = job.merge(new.folded, reused) if reused else new.folded
         contents = {index: joined.content for index, joined in shapes.items()}
         manifest = assemble(
             spec, job, plan, folded, contents, built.canvases, ledger, self.store, self.engine
@@ -138,6 +169,11 @@ class Refresh:
 
     def _all_values(self, name: str) -> list[str]:
         return all_values(self.spec, name, self.table, self.engine, self.progress)
+
+    def _after_damage(self, changes: Changes) -> Refreshed:
+        done = self._read_all(changes)
+        done.warnings.append("a tablet was damaged, so every file was read. Check the disk.")
+        return done
 
     def _read_all(self, changes: Changes) -> Refreshed:
         return self.run(Changes(self.table.parts, dimensions=changes.dimensions))

@@ -7,6 +7,7 @@ import pyarrow as pa
 import pytest
 from nightly import SPEC, assert_holds, frames, night, tilecube, write_spec
 from s3 import SECRET, Bucket, s3_server
+from tilecube.aggregate.verify import verify
 from tilecube.precompute import build
 from tilecube.specs.errors import InputError, TilecubeError
 from tilecube.tiles.cube import Cube
@@ -14,7 +15,6 @@ from tilecube.tiles.storage import lock
 from tilecube.tiles.storage.lock import CubeBusy, locked
 from tilecube.tiles.storage.publish import rollback
 from tilecube.tiles.storage.store import Store
-from tilecube.tiles.storage.verify import verify
 from tilecube.viewer import create_app
 
 

@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 
 import numpy as np
+import orders
 import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet as pq
@@ -14,11 +15,11 @@ from nightly import SPEC, assert_cells, assert_holds, night, sql, write_nights
 from s3 import Bucket, s3_server
 from spark import cluster
 from tilecube.aggregate.queries import Query
+from tilecube.aggregate.verify import verify
 from tilecube.precompute import build
 from tilecube.precompute.examples import example
 from tilecube.specs.errors import InputError
 from tilecube.tiles.cube import Cube
-from tilecube.tiles.storage.verify import verify
 
 
 @pytest.fixture
@@ -217,3 +218,20 @@ def test_a_mistake_in_the_source_is_one_line(session, tmp_path, source, message)
         build(SPEC | {"source": source}, tmp_path / "cube", engine="spark")
     assert "\n" not in str(failure.value) and "org.apache" not in str(failure.value)
     assert session.catalog.tableExists("precious")
+
+
+def test_cuboids_are_those_that_threads_make(session, tmp_path, monkeypatch):
+    monkeypatch.setattr("tilecube.aggregate.cuboids.choice.FEW_ROWS", 100)
+    (data := tmp_path / "data").mkdir()
+    spec = {"dimensions": orders.DIMENSIONS | {"lon": {"column": "size", "type": "longitude"}}}
+    spec |= {"budget": {"pyramids_mb": 0}}
+    for nights in (range(3), [3]):
+        for seed in nights:
+            pq.write_table(orders.table(2000, seed), data / f"{seed}.parquet")
+        for engine in ("local", "spark"):
+            assert build(spec, tmp_path / engine, data, engine=engine).compound["bytes"]
+        assert (
+            Cube.open(tmp_path / "spark").ledger.cuboids
+            == Cube.open(tmp_path / "local").ledger.cuboids
+        )
+    assert verify(tmp_path / "spark").problems == []

@@ -15,9 +15,9 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from tilecube.aggregate.queries import Query
+from tilecube.aggregate.verify import verify
 from tilecube.precompute import build
 from tilecube.tiles.storage.store import Store
-from tilecube.tiles.storage.verify import verify
 
 VALUES = ["count", "sum(fare)", "min(fare)", "max(fare)"]
 SPEC = {

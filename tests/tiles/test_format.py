@@ -9,8 +9,8 @@ from pathlib import Path
 import duckdb
 import pytest
 from answers import records
+from tilecube.aggregate.verify import verify
 from tilecube.precompute import build
-from tilecube.tiles.storage.verify import verify
 from tilecube.viewer import create_app
 
 

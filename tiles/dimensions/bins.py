@@ -73,6 +73,14 @@ class Axis(Record):
         """The slots of a tablet's codes. `base` is stored with the tablet's column."""
         return codes
 
+    def codes(self, slots: Codes) -> tuple[Codes, int]:
+        """The codes and the base to store for these slots, with no finer level kept."""
+        return slots, 0
+
+    def without_finest(self, levels: int) -> Self:
+        """The same axis, for codes that lack so many of the finest zoom levels."""
+        return self
+
     def slots_of(self, old: "Axis", slots: NDArray[np.intp]) -> NDArray[np.intp]:
         """Where slots of an earlier build's axis are on this one, or -1 if that is unknown."""
         same = old.size == self.size and old.key(old.first) == self.key(self.first)
@@ -125,6 +133,9 @@ class ScaledDimension(ContinuousAxis):
 
     def at(self, level: int) -> Self:
         return self if level == self.level else self.model_copy(update={"level": level})
+
+    def without_finest(self, levels: int) -> Self:
+        return self.model_copy(update={"zoom": self.zoom - levels})
 
     def parents(self, slots: NDArray[Any], fine: int, coarse: int) -> NDArray[Any]:
         # (slot - 2 >> bits) + 2, which keeps below and above as they are too.
@@ -220,6 +231,10 @@ class CategoryDimension(Axis):
             return codes
         return self.narrow(np.r_[MISSING, 1, np.add(self.arrival, self.first)]).take(codes)
 
+    def codes(self, slots: Codes) -> tuple[Codes, int]:
+        each = np.argsort(self.slots(self.narrow(np.arange(self.size)), 0))
+        return self.narrow(each).take(slots) if self.arrival else slots, 0
+
     def slots_of(self, old: Axis, slots: NDArray[np.intp]) -> NDArray[np.intp]:
         mine = {self.key(slot): slot for slot in range(self.size)}
         return np.array([mine.get(old.key(slot), -1) for slot in range(old.size)]).take(slots)
@@ -257,6 +272,12 @@ class TimeDimension(ContinuousAxis):
         start, stop = converted(ends, self.unit, unit).tolist()
         finer = {"unit": unit, "start": start, "bins": stop - start, "zoom": self.zoom[level:]}
         return self.model_copy(update=finer)
+
+    def without_finest(self, levels: int) -> Self:
+        return self.model_copy(update={"zoom": self.zoom[: len(self.zoom) - levels]})
+
+    def codes(self, slots: Codes) -> tuple[Codes, int]:
+        return slots, self.start - self.first
 
     def parents(self, slots: NDArray[Any], fine: int, coarse: int) -> NDArray[Any]:
         child, parent = self.at(fine), self.at(coarse)

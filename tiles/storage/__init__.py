@@ -1,1 +1,1 @@
-"""A cube's files in a folder or an object store: locking, publishing and verifying."""
+"""A cube's files in a folder or an object store: finding, locking and publishing."""

@@ -3,12 +3,11 @@
 import os
 
 from ...specs.errors import InputError
-from ..cube import POINTER, Cube, read_pointer, require_pointer
+from ..cube import POINTER, Cube, damage, read_pointer, require_pointer
 from ..manifest import Manifest, Pointer
 from .folder import FOLDERS, is_ours
 from .lock import locked
 from .store import SHARE_IT, DamagedCube, Store
-from .verify import damage
 
 
 def publish(store: Store, manifest: Manifest, keep: int) -> Cube:

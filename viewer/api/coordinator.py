@@ -3,10 +3,11 @@
 import logging
 import threading
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 from cachetools import LRUCache
 
-from ...aggregate.engines.scheduler import Stopped
+from ...aggregate.engines.scheduler import Interest, Stopped
 from ...specs import limits
 from ...specs.errors import TilecubeError
 from .frames import frame
@@ -15,6 +16,7 @@ Producer = Callable[[threading.Event], Iterator[bytes]]
 """Makes a scan's frames, until the event is set."""
 
 _LOOK_SECONDS = 0.05
+_MOST_PREFETCHES = 4
 
 log = logging.getLogger("tilecube")
 
@@ -23,13 +25,23 @@ class Busy(TilecubeError):
     """Too many queries are running."""
 
 
+@dataclass(frozen=True)
+class Brief:
+    """A producer that reads no rows. It ends in milliseconds, so it is never refused."""
+
+    produce: Producer
+
+    def __call__(self, stop: threading.Event) -> Iterator[bytes]:
+        return self.produce(stop)
+
+
 class _Shared:
     """A running scan. It holds only its newest snapshot, so a slow listener skips the others."""
 
     def __init__(self, cumulative: bool) -> None:
         self.cumulative = cumulative
         """Its frames are changes, not snapshots, so all are held."""
-        self.stop = threading.Event()
+        self.stop = Interest()
         self.listeners = 0
         self.held: list[bytes] = []
         self.made = 0
@@ -51,35 +63,53 @@ class Coordinator:
         self._finished = LRUCache[str, bytes](cache_bytes, lambda frames: len(frames) + 1000)
         self._running: dict[str, _Shared] = {}
         self._places = threading.Semaphore(most)
+        self._prefetches = threading.Semaphore(_MOST_PREFETCHES)
         self._changed = threading.Condition()
 
     def listen(
-        self, key: str, produce: Producer, gone: Callable[[], bool], cumulative: bool = False
+        self,
+        key: str,
+        produce: Producer,
+        gone: Callable[[], bool],
+        cumulative: bool = False,
+        prefetch: bool = False,
     ) -> tuple[Iterator[bytes], Callable[[], None]]:
-        """The frames for a request, and what to call on leaving. Equal keys share one scan."""
+        """The frames for a request, and what to call on leaving. Equal keys share one scan.
+
+        Prefetches have a few places of their own, and run only while no other query wants to.
+        """
         with self._changed:
             if key in self._finished:
                 return iter([self._finished[key]]), lambda: None
-            leave = self.admit(lambda: self._leave(key, shared))
-            shared = self._running.get(key) or self._start(key, produce, cumulative)
+            places = threading.Semaphore() if isinstance(produce, Brief) else self._places
+            leave = self._hold(
+                self._prefetches if prefetch else places, lambda: self._leave(key, shared)
+            )
+            shared = self._running.get(key) or self._start(key, produce, cumulative, prefetch)
+            shared.stop.prefetch &= prefetch
             shared.listeners += 1
         return self._frames(shared, gone, leave), leave
 
-    def admit(self, after: Callable[[], None] = lambda: None) -> Callable[[], None]:
+    def admit(self) -> Callable[[], None]:
         """Take a place among the running queries. Gives what frees it, and is safe to repeat."""
-        if not self._places.acquire(blocking=False):
-            raise Busy(f"{self.most} queries are running already. Try again in a moment.")
+        return self._hold(self._places, lambda: None)
+
+    def _hold(self, places: threading.Semaphore, after: Callable[[], None]) -> Callable[[], None]:
+        if not places.acquire(blocking=False):
+            full = f"{self.most} queries" if places is self._places else "enough prefetches"
+            raise Busy(f"{full} are running already. Try again in a moment.")
         once = threading.Lock()
 
         def leave() -> None:
             if once.acquire(blocking=False):
                 after()
-                self._places.release()
+                places.release()
 
         return leave
 
-    def _start(self, key: str, produce: Producer, cumulative: bool) -> _Shared:
+    def _start(self, key: str, produce: Producer, cumulative: bool, prefetch: bool) -> _Shared:
         shared = self._running[key] = _Shared(cumulative)
+        shared.stop.prefetch = prefetch
         threading.Thread(target=self._run, args=(key, shared, produce), daemon=True).start()
         return shared
 

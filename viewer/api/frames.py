@@ -4,6 +4,7 @@ import io
 import json
 import struct
 import zlib
+from collections.abc import Container
 from typing import Any
 
 import numpy as np
@@ -24,16 +25,18 @@ def _progress(sample: Sample[Any]) -> dict[str, Any]:
     return {"rows": sample.rows, "total": sample.total, "exact": sample.exact}
 
 
-def tiles_frame(sample: Sample[list[Tile]]) -> bytes:
+def tiles_frame(sample: Sample[list[Tile]], exact: Container[int] = ()) -> bytes:
+    """The tiles numbered in `exact` hold all the rows, however few the sample has."""
     payload, results = bytearray(), []
-    for tile in sample.state:
+    for index, tile in enumerate(sample.state):
         planes = {}
         for name, plane in tile.planes.items():
             kind = plane.dtype if plane.dtype.kind == "f" else np.min_scalar_type(plane.max())
             planes[name] = {"type": f"{kind.kind}{kind.itemsize * 8}", "offset": len(payload)}
             payload += plane.astype(kind.newbyteorder("<"), copy=False).tobytes()
             payload += bytes(-len(payload) % 8)
-        results.append({"shape": tile.shape, "planes": planes})
+        marks = {"exact": True} if index in exact else {}
+        results.append({"shape": tile.shape, "planes": planes} | marks)
     deflated = len(payload) > _DEFLATE_ABOVE
     header = _progress(sample) | {"deflated": deflated, "results": results}
     return frame(header, zlib.compress(payload, 1) if deflated else bytes(payload))

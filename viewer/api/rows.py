@@ -6,10 +6,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ...aggregate.details.pages import Order, PageJob
+from ...aggregate.details.pages import Order, PageJob, page_samples
 from ...aggregate.details.points import PointsJob
 from ...aggregate.engines.engine import Engine
-from ...aggregate.scan.progressive import Scan
 from ...specs import limits
 from ...specs.base import Model
 from ...tiles.cube import Cube
@@ -43,7 +42,7 @@ def page_producer(request: PageRequest, cube: Cube, engine: Engine | None) -> Pr
     where = checked_filters(cube, request.where)
 
     def produce(stop: threading.Event) -> Iterator[bytes]:
-        for sample in Scan(cube, job, where, engine=engine, stop=stop):
+        for sample in page_samples(cube, job, where, engine, stop):
             matched, numbers, rows = sample.state
             yield frame(
                 {"rows": sample.rows, "total": sample.total, "exact": sample.exact}
@@ -59,15 +58,12 @@ def points_producer(request: PointsRequest, cube: Cube, engine: Engine | None) -
     where = checked_filters(cube, request.where)
 
     def produce(stop: threading.Event) -> Iterator[bytes]:
-        for sample in Scan(cube, job, where, engine=engine, stop=stop):
-            if sample.state.matched > job.limit:
-                yield frame({"exact": True, "limit": job.limit, "over": True})
-                return
-            if sample.exact:
-                (x, y), rows = job.joined(sample.state)
-                yield frame(
-                    {"exact": True, "limit": job.limit, "over": False, "precise": job.exact}
-                    | {"x": x.tolist(), "y": y.tolist(), "columns": json_columns(rows)}
-                )
+        found = job.find(cube, where, engine, stop)
+        header = {"exact": True, "limit": job.limit, "over": found.matched > job.limit}
+        if not header["over"]:
+            (x, y), rows = job.joined(found)
+            header |= {"precise": job.exact, "x": x.tolist(), "y": y.tolist()}
+            header |= {"columns": json_columns(rows)}
+        yield frame(header)
 
     return produce

@@ -19,6 +19,7 @@ from ...queries import checked_layout
 from ...results import Cells
 from ...scan.progressive import Scan
 from ...scan.tile_job import TileJob, TileQuery
+from ...stored_answers import stored_tile
 from .boxes import Box, BoxObjects, Found
 from .jump_filters import Match, narrowed
 from .placement import Extents, Placement
@@ -64,7 +65,7 @@ class GroupedLayer:
         names = [name for name in self._layer["columns"] if name not in by]
         wanted = {name: parse_aggregate(name, manifest.measures) for name in names}
         layout = checked_layout(cube, by, [p for each in wanted.values() for p in each.planes])
-        tile = Tile.empty(*layout) if where is None else cube.tile(by, layout.planes, where)
+        tile = Tile.empty(*layout) if where is None else stored_tile(cube, layout, where, stop)
         if tile is None:
             scan = Scan(cube, TileJob([TileQuery(layout)]), where, engine=self._engine, stop=stop)
             [tile] = scan.advance(total).state

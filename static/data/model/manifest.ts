@@ -52,6 +52,7 @@ export type Manifest = {
   tiles: StoredTile[];
   totals?: StoredTile[];
   pyramids?: StoredPyramid[];
+  cuboids?: Cuboid[];
   shapes?: string[];
   details?: string[];
   headings?: Record<string, string>;
@@ -72,6 +73,7 @@ export type StoredPyramid = {
   levels: StoredPatch[][];
 };
 export type StoredPatch = StoredCells & { start: number[] };
+export type Cuboid = { levels: Record<string, number>; planes: string[]; cells: number };
 export type ViewSpec = { id: string; title: string; width?: number; tab?: string; type: string };
 export type ChartSpec = ViewSpec & {
   x: string;

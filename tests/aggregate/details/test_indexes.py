@@ -8,11 +8,11 @@ import pyarrow.parquet as pq
 import pytest
 import spark
 from oddities import Asker
+from tilecube.aggregate.verify import verify
 from tilecube.precompute import build
 from tilecube.precompute.building import plan
 from tilecube.specs import InputError
 from tilecube.tiles.cube import Cube
-from tilecube.tiles.storage.verify import verify
 
 OWN = {"source": {"path": "landmarks.csv"}, "x": "east", "y": "north", "text": "{name}"}
 

@@ -9,12 +9,12 @@ import pytest
 from answers import counts, records
 from hypothesis import given
 from hypothesis import strategies as st
+from tilecube.aggregate.verify import verify
 from tilecube.precompute import build
 from tilecube.precompute.binning import bin_degrees
 from tilecube.specs import InputError
 from tilecube.tiles.cube import Cube
 from tilecube.tiles.dimensions.bins import PlaceDimension
-from tilecube.tiles.storage.verify import verify
 from tilecube.viewer import create_app
 
 PLACE = {"lon": {"type": "longitude"}, "lat": {"type": "latitude"}}

@@ -7,12 +7,12 @@ import pyarrow.parquet as pq
 import pytest
 import trips
 from answers import counts, records
+from tilecube.aggregate.verify import verify
 from tilecube.precompute import build
 from tilecube.specs import InputError
 from tilecube.tiles.cube import Cube
 from tilecube.tiles.storage.publish import rollback
 from tilecube.tiles.storage.store import DamagedCube
-from tilecube.tiles.storage.verify import verify
 
 
 class Nights:

@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..cube import Cube, require_pointer
-from ..manifest import StoredPyramid
-from ..spatial_index import BLOCK, Segment, block_bounds
-from ..tablet import Tablet
-from ..tile import Plane
-from .store import DamagedCube, Store
+from ..specs.aggregates.parts import part_of
+from ..tiles.cube import Cube, damage, require_pointer
+from ..tiles.manifest import StoredPyramid
+from ..tiles.spatial_index import BLOCK, Segment, block_bounds
+from ..tiles.storage.store import Store
+from ..tiles.tablet import Tablet
+from ..tiles.tile import Plane, Tile
+from .cuboids.folding import Folder, Input, chunks_of
+from .engines.engine import local_engine
 
 
 class Verdict(NamedTuple):
@@ -23,14 +26,14 @@ class Verdict(NamedTuple):
 
 
 def verify(location: str | os.PathLike[str]) -> Verdict:
-    """Hash the files of every kept build, and compare the current one's tiles and tablets."""
+    """Hash the files of every kept build, and compare all that the current one stores."""
     store = Store(location)
     pointer = require_pointer(store)
     files: set[str] = set()
     if problems := damage(store, pointer.manifest, files):
         return Verdict(0, len(files), problems)
     cube = Cube(store, pointer.manifest)
-    problems = [*_wrong_totals(cube), *_wrong_indexes(cube)]
+    problems = [*_wrong_totals(cube), *_wrong_indexes(cube), *_wrong_cuboids(cube)]
     for build in [] if problems else pointer.kept[1:]:
         if found := damage(store, build, files):
             problems.append(
@@ -38,22 +41,6 @@ def verify(location: str | os.PathLike[str]) -> Verdict:
                 f"{found[0].partition('. ')[0]}. It goes when later builds have replaced it."
             )
     return Verdict(cube.manifest.rows, len(files), problems)
-
-
-def damage(store: Store, build: str, checked: set[str]) -> list[str]:
-    """What is wrong with a build's files, but for those in `checked`, to which they are added."""
-    try:
-        paths = Cube(store, build).files() - checked
-    except DamagedCube as error:
-        return [str(error)]
-    checked |= paths
-    problems: list[str] = []
-    for path in sorted(paths):
-        try:
-            store.get(path)
-        except DamagedCube as error:
-            problems.append(str(error))
-    return problems
 
 
 def _wrong_totals(cube: Cube) -> Iterator[str]:
@@ -113,3 +100,39 @@ def _wrong_levels(cube: Cube, stored: StoredPyramid, expected: dict[str, Plane])
             counts = np.bincount(slots, children.cells.planes["count"], len(expected[name]))
             if not np.array_equal(counts, expected[name]):
                 yield f"{label} disagrees with the tiles about {name}."
+
+
+def _wrong_cuboids(cube: Cube) -> Iterator[str]:
+    """Each is folded again from the tablets. Without those, the tiles are all there is to ask."""
+    manifest, cuboids, sample = cube.manifest, cube.ledger.cuboids, cube.ledger.sample
+    if sample and (len(sample.counts), sum(sample.counts)) != (len(cube.tablets), sample.rows.rows):
+        yield "the sample is not of these tablets."
+    folder = Folder(cube.store, manifest.dimensions, local_engine())
+    again = folder.fold(cuboids, [Input(tablet) for tablet in cube.tablets])
+    for cuboid, expected in zip(cuboids, again, strict=True):
+        label = f"the cuboid over {', '.join(cuboid.axes)}"
+        [found] = folder.fold([cuboid], chunks_of(cuboid))
+        if not found or not expected:
+            yield f"{label} has far more cells than its ledger says."
+            continue
+        slots = np.unravel_index(found.keys, manifest.axes.shape(cuboid.axes))
+        for (name, level), own in zip(cuboid.levels.items(), slots, strict=True):
+            coarse, counts = manifest.dimensions[name].parents(own, level, 0), cube.counts(name)
+            totals = np.bincount(coarse, found.cells.planes["count"], len(counts))
+            if not np.array_equal(totals, counts):
+                yield f"{label} disagrees with the tiles about {name}."
+        if manifest.tablets and not (
+            np.array_equal(found.keys, expected.keys) and _alike(found.cells, expected.cells)
+        ):
+            yield f"{label} disagrees with the tablets."
+
+
+def _alike(found: Tile, expected: Tile) -> bool:
+    """Sums that were added in another order differ by their rounding."""
+
+    def close(name: str, plane: Plane) -> bool:
+        if part_of(name).is_count or not part_of(name).invert:
+            return np.array_equal(plane, expected.planes[name])
+        return np.allclose(plane, expected.planes[name], 1e-6, 1e-6 * abs(plane).mean())
+
+    return all(close(name, plane) for name, plane in found.planes.items())

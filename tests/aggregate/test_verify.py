@@ -4,10 +4,10 @@ import shutil
 import pytest
 from answers import counts
 from cubes import scaled
+from tilecube.aggregate.verify import verify
 from tilecube.specs import InputError
 from tilecube.tiles.cube import Cube, write_plane
 from tilecube.tiles.storage.publish import publish
-from tilecube.tiles.storage.verify import verify
 
 
 @pytest.fixture

@@ -13,9 +13,9 @@ from tilecube.precompute import build
 from tilecube.tiles.cube import Cube
 
 from . import measure
-from .workloads import duck, scratch, slot_sql, splom_files, splom_spec
+from .workloads import duck, scratch, slot_sql, splom_files, splom_spec, without_cuboids
 
-SPEC = splom_spec()
+SPEC = without_cuboids(splom_spec())
 TRIPLES = list(combinations("abcde", 3))
 Counts = dict[tuple[str, ...], Any]
 
@@ -77,8 +77,8 @@ def run(rows: int) -> None:
     folder, serial = splom_files(rows), count()
     with scratch() as out:
 
-        def ours() -> Path:
-            build(SPEC, cube := out / str(next(serial)), folder)
+        def ours(spec: dict[str, Any] = SPEC) -> Path:
+            build(spec, cube := out / str(next(serial)), folder)
             return cube
 
         ours()
@@ -96,6 +96,9 @@ def run(rows: int) -> None:
         seconds = times["ours"].seconds
         measure.report_faster("Whole build, DuckDB's best", seconds, times["duckdb"].seconds, 3)
         measure.report_within("Whole build, only decoding", seconds, times["decode"].seconds, 2)
+        ours(splom_spec())
+        usual = measure.race({"usual": partial(ours, splom_spec())})["usual"].seconds
+        measure.report_within("With the default compound_mb, against 0", usual, seconds)
 
         # The larger table is the same files ten times over, so only the number of rows differs.
         (tenfold := out / "tenfold").mkdir()

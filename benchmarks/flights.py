@@ -9,7 +9,7 @@ from tilecube.precompute import build
 from tilecube.tiles.cube import Cube
 
 from . import measure
-from .workloads import duck, flights_files, flights_spec, scratch
+from .workloads import duck, flights_files, flights_spec, scratch, without_cuboids
 
 STATISTICS = {
     "count": "count(*)",
@@ -36,7 +36,7 @@ def _same(ours: list[tuple[Any, ...]], theirs: list[tuple[Any, ...]]) -> bool:
 def run(rows: int) -> None:
     folder = flights_files(rows)
     with scratch() as out, duck() as db:
-        report = build(flights_spec(), out, folder)
+        report = build(without_cuboids(flights_spec()), out, folder)
         measure.report("Build, bins inferred", measure.duration(report.seconds))
         cube, labels = Cube.open(out), ("carrier", "origin", "dest")
         # Enums are DuckDB's bin codes: it groups them far faster than text.

@@ -7,31 +7,12 @@ from pathlib import Path
 
 from tilecube.precompute import build
 from tilecube.precompute.examples import splom
-from tilecube.precompute.sources import SourcePart, Table
-from tilecube.precompute.sources.formats.arrow import RecordBatches
-from tilecube.precompute.sources.formats.readers import Reader
-from tilecube.specs.source import Source
 
 from . import measure
 from .browser import chromium
 from .driving import OurDriver, our_page, spread
+from .generated import generated
 from .workloads import checkin_files, checkin_spec, flights_files, flights_spec, scratch, splom_spec
-
-_SPLIT_ROWS = 2**23
-
-
-class _Generated(Reader):
-    """Rows that are made as they are read, so that a billion need no file."""
-
-    def __init__(self, rows: int) -> None:
-        self.describe("generated rows", splom(0).schema)
-        self._sizes = {at: min(_SPLIT_ROWS, rows - at) for at in range(0, rows, _SPLIT_ROWS)}
-
-    def fragments(self) -> list[RecordBatches]:
-        return [
-            RecordBatches(lambda _, rows=rows, seed=at: splom(rows, seed), at, rows)
-            for at, rows in self._sizes.items()
-        ]
 
 
 def _matrix(
@@ -45,7 +26,7 @@ def _matrix(
         "views": [view | {"width": 1} for view in [*({"x": name} for name in fields), *pairs]],
         "tablets": False,
     }
-    table = Table("generated", [SourcePart("rows", None, lambda: [_Generated(rows)])], Source())
+    table = generated(splom(0).schema, rows, lambda first, size: splom(size, first))
     build(spec, cube := out / f"{rows}-{fields}-{bins}-{both}", table)
     return cube
 

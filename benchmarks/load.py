@@ -1,31 +1,24 @@
 """Fifty clients mix tiles, scans and aborted scans, with a rebuild in the middle."""
 
-import http.client
 import json
 import random
 import statistics
-import struct
-import subprocess
-import sys
 import time
-import zlib
 from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
 import numpy as np
-import psutil
 from tilecube.precompute import build
 from tilecube.tiles.storage.store import digest
 
 from . import measure
-from .workloads import duck, scratch, slot_sql, splom_files, splom_spec
+from .serving import Refused, Served, served
+from .workloads import duck, scratch, slot_sql, splom_files, splom_spec, without_cuboids
 
 CLIENTS = 50
-SPEC = splom_spec()
+SPEC = without_cuboids(splom_spec())
 
 
 def _oracle(files: list[Path]) -> Any:
@@ -43,61 +36,39 @@ def _oracle(files: list[Path]) -> Any:
 
 
 class Load:
-    def __init__(self, port: int, oracles: dict[int, Any], seconds: float) -> None:
-        self.port, self.oracles, self.deadline = port, oracles, time.monotonic() + seconds
+    def __init__(self, server: Served, oracles: dict[int, Any], seconds: float) -> None:
+        self.server, self.oracles, self.deadline = server, oracles, time.monotonic() + seconds
         self.outcomes: list[tuple[str, float]] = []
         self.builds: set[str] = set()
 
     def client(self, seed: int) -> None:
         chance = random.Random(seed)
         while time.monotonic() < self.deadline:
-            pointer = json.loads(self._get("cube.json"))
-            manifest = json.loads(self._get(pointer["manifest"]))
+            pointer = json.loads(self.server.get("cube.json"))
+            manifest = json.loads(self.server.get(pointer["manifest"]))
             self.builds.add(pointer["manifest"])
             for kind in chance.choices(["tile", "scan", "aborted scan"], [6, 2, 2], k=10):
                 began = time.monotonic()
                 if kind == "tile":
                     path = chance.choice(manifest["tiles"])["planes"]["count"]["words"][0][0]
-                    outcome = kind if digest(self._get(path)) in path else "wrong answer"
+                    outcome = kind if digest(self.server.get(path)) in path else "wrong answer"
                 else:
                     outcome = self._scan(kind, pointer["manifest"], chance)
                 self.outcomes.append((outcome, time.monotonic() - began))
                 time.sleep(chance.uniform(0, 0.2))
 
-    def _connect(self) -> "closing[http.client.HTTPConnection]":
-        return closing(http.client.HTTPConnection("127.0.0.1", self.port, timeout=60))
-
-    def _get(self, path: str) -> bytes:
-        with self._connect() as connection:
-            connection.request("GET", f"/{path}")
-            response = connection.getresponse()
-            measure.agree(response.status == 200, f"{path} gave {response.status}")
-            return response.read()
-
     def _scan(self, kind: str, manifest: str, chance: random.Random) -> str:
         (c0, c1), (d0, d1) = (sorted(chance.sample(range(54), 2)) for _ in "cd")
         query = {"dimensions": ["a", "b"], "where": {"c": [[c0, c1]], "d": [[d0, d1]]}}
-        with self._connect() as connection:
-            body = json.dumps({"manifest": manifest, "queries": [query]})
-            connection.request("POST", "/api/stream", body)
-            response = connection.getresponse()
-            if response.status != 200:
-                return f"status {response.status}"
-            while True:
-                lengths = struct.unpack("<II", response.read(8))
-                header, payload = json.loads(response.read(lengths[0])), response.read(lengths[1])
-                if kind == "aborted scan" or "error" in header:
-                    return header.get("error", kind)
-                if header["exact"]:
-                    break
-        bits = int(header["results"][0]["planes"]["count"]["type"][1:])
-        payload = zlib.decompress(payload) if header["deflated"] else payload
-        counts, sums = (
-            np.frombuffer(payload, f"<u{bits // 8}", 53 * 53),
-            self.oracles[header["total"]],
-        )
+        try:
+            for frame in self.server.stream({"manifest": manifest, "queries": [query]}):
+                if kind == "aborted scan" or "error" in frame.header:
+                    return frame.header.get("error", kind)
+        except Refused as status:
+            return f"status {status}"
+        sums = self.oracles[frame.header["total"]]
         expected = sums[c1, d1] - sums[c0, d1] - sums[c1, d0] + sums[c0, d0]
-        return kind if np.array_equal(counts, expected.ravel()) else "wrong answer"
+        return kind if np.array_equal(frame.counts(0), expected) else "wrong answer"
 
 
 def run(rows: int) -> None:
@@ -108,34 +79,17 @@ def run(rows: int) -> None:
         for path in files[:-1]:
             (source / path.name).hardlink_to(path)
         build(SPEC, out / "cube", source)
-        serve = [
-            sys.executable,
-            "-m",
-            "tilecube.cli",
-            "serve",
-            out / "cube",
-            "--port",
-            "0",
-            "--no-open",
-        ]
-        with psutil.Popen(
-            serve, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
-        ) as server:
-            try:
-                load = Load(
-                    urlsplit(server.stdout.readline().split()[-1]).port or 0, oracles, seconds
-                )
-                clients, memory = [pool.submit(load.client, seed) for seed in range(CLIENTS)], []
-                for quarter in range(4):
-                    time.sleep(seconds / 4)
-                    memory.append(f"{server.memory_info().rss / 1e6:.0f}")
-                    if quarter == 1:
-                        (source / files[-1].name).hardlink_to(files[-1])
-                        build(SPEC, out / "cube", source)
-                for client in clients:
-                    client.result()
-            finally:
-                server.terminate()
+        with served(out / "cube") as server:
+            load = Load(server, oracles, seconds)
+            clients, memory = [pool.submit(load.client, seed) for seed in range(CLIENTS)], []
+            for quarter in range(4):
+                time.sleep(seconds / 4)
+                memory.append(f"{server.process.memory_info().rss / 1e6:.0f}")
+                if quarter == 1:
+                    (source / files[-1].name).hardlink_to(files[-1])
+                    build(SPEC, out / "cube", source)
+            for client in clients:
+                client.result()
     times = defaultdict(list)
     for outcome, took in load.outcomes:
         times[outcome].append(took)

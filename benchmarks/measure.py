@@ -50,6 +50,11 @@ def agree(same: bool, what: str) -> None:
 
 def peak_memory(code: str) -> int:
     """The most bytes that a fresh Python process has resident while it runs the code."""
+    return int(in_fresh_process(code)[-1])
+
+
+def in_fresh_process(code: str) -> list[str]:
+    """The words that the code prints, and then its peak memory in bytes."""
     # Linux carries ru_maxrss over from the parent, so ask for this process's own mark there.
     report = (
         "import pathlib, re, resource\n"
@@ -57,8 +62,8 @@ def peak_memory(code: str) -> int:
         "print(int(re.search(r'VmHWM:\\s*(\\d+)', status.read_text())[1]) * 1024 if status.exists()"
         " else resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
     )
-    output = subprocess.check_output([sys.executable, "-c", f"{code}\n{report}"], text=True)
-    return int(output.split()[-1])
+    command = [sys.executable, "-c", f"{code}\n{report}"]
+    return subprocess.check_output(command, text=True, cwd=Path(__file__).parents[1]).split()
 
 
 def duration(seconds: float) -> str:
@@ -71,19 +76,19 @@ def report(what: str, figure: str) -> None:
 
 def report_faster(what: str, ours: float, theirs: float, target: float | None = None) -> None:
     """Ours should be at least `target` times faster."""
-    verdict = "" if target is None else _verdict(theirs / ours >= target, f"{target:g}×")
+    verdict = "" if target is None else against(theirs / ours >= target, f"{target:g}×")
     report(
         what, f"{duration(ours)} against {duration(theirs)}: {theirs / ours:.1f}× faster{verdict}"
     )
 
 
-def report_within(what: str, ours: float, floor: float, limit: float) -> None:
+def report_within(what: str, ours: float, floor: float, limit: float | None = None) -> None:
     """Ours should take at most `limit` times the floor's time."""
-    verdict = _verdict(ours / floor <= limit, f"at most {limit:g}×")
+    verdict = "" if limit is None else against(ours / floor <= limit, f"at most {limit:g}×")
     report(what, f"{duration(ours)} against {duration(floor)}: {ours / floor:.2f}×{verdict}")
 
 
-def _verdict(met: bool, target: str) -> str:
+def against(met: bool, target: str) -> str:
     return f" (target {target}, {'met' if met else 'MISSED'})"
 
 

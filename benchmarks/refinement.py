@@ -14,7 +14,7 @@ from tilecube.specs.aggregates.kinds import Aggregate
 from tilecube.tiles.cube import Cube
 
 from . import measure
-from .workloads import duck, flights_files, parquet_files, real_flights, scratch
+from .workloads import duck, flights_files, parquet_files, real_flights, scratch, without_cuboids
 
 STEPS = 50
 SAMPLES = (5_000, 10_000, 25_000, 50_000, 100_000)
@@ -84,7 +84,7 @@ def _study(folder: Path, seeds: int) -> None:
     }
     sql = f"SELECT dayofyear(date), avg(dep_delay) FROM '{folder}/*.parquet' GROUP BY 1 ORDER BY 1"
     with scratch() as out, duck() as db:
-        build(spec, out, folder)
+        build(without_cuboids(spec), out, folder)
         cube, truth = Cube.open(out), np.array([mean for _, mean in db.execute(sql).fetchall()])
         runs = [_steps(cube, 365, 25_000, seed) for seed in range(seeds)]
         *_, last = Refinement(cube, ["day"], Aggregate("mean", "delay"), {}, Pace(steps=1), False)

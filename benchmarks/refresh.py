@@ -3,19 +3,20 @@
 import itertools
 import os
 import shutil
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from tilecube.precompute import build
 from tilecube.tiles.cube import Cube
 
 from .measure import agree, duration, main, race, report, report_within
-from .workloads import scratch, splom_files, splom_spec
+from .workloads import scratch, splom_files, splom_spec, without_cuboids
 
 ROUNDS = 3
 
 
-def run(rows: int) -> None:
-    spec, files = splom_spec(), splom_files(rows, 101)
+def _compare(spec: dict[str, Any], files: Path, limit: float | None) -> None:
     with scratch() as folder:
         # Links keep each file's size and time, by which a build knows it.
         earlier = shutil.copytree(files, folder / "earlier", copy_function=os.link)
@@ -42,9 +43,17 @@ def run(rows: int) -> None:
             agree(np.array_equal(*counts), f"the tile over {', '.join(ours.dimensions)}")
     seconds = {name: each.seconds for name, each in times.items()}
     report_within(
-        "1 file added to 100, against a full build", seconds["refresh"], seconds["full"], 0.1
+        "1 file added to 100, against a full build", seconds["refresh"], seconds["full"], limit
     )
     report("Nothing changed", duration(seconds["nothing"]))
+
+
+def run(rows: int) -> None:
+    files = splom_files(rows, 101)
+    print("  With compound_mb 0:")
+    _compare(without_cuboids(splom_spec()), files, 0.1)
+    print("  With the default:")
+    _compare(splom_spec(), files, None)
 
 
 if __name__ == "__main__":

@@ -22,14 +22,14 @@ from tilecube.viewer import create_app
 from tilecube.viewer.server import Server
 
 from . import measure
-from .workloads import duck, scratch, splom_spec
+from .workloads import duck, scratch, splom_spec, without_cuboids
 
 WHERE = {"c": ((22, 34),), "d": ((20, 32),), "e": ((22, 35),)}
 """Each range keeps about two thirds of the rows."""
 
 
 def _cube(rows: int, out: Path) -> Cube:
-    build(splom_spec() | {"views": [{"x": "a"}]}, out, splom(rows))
+    build(without_cuboids(splom_spec()) | {"views": [{"x": "a"}]}, out, splom(rows))
     return Cube.open(out)
 
 

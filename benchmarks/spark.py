@@ -12,7 +12,7 @@ from tilecube.precompute import build
 from tilecube.tiles.cube import Cube
 
 from .measure import THREADS, agree, main, report_faster, timed
-from .workloads import scratch, slot_sql, splom_files, splom_spec
+from .workloads import scratch, slot_sql, splom_files, splom_spec, without_cuboids
 
 WARM_UP_ROWS = 200_000
 
@@ -44,7 +44,8 @@ def check(location: Path, cells: pa.Table) -> None:
 
 
 def run(rows: int) -> None:
-    spec, files, few = splom_spec(), splom_files(rows), splom_files(min(rows, WARM_UP_ROWS))
+    spec = without_cuboids(splom_spec())
+    files, few = splom_files(rows), splom_files(min(rows, WARM_UP_ROWS))
     conf = {"spark.driver.memory": "4g"}
     with open_session(f"local[{THREADS}]", conf) as session, scratch() as out:
         engine = SparkEngine(session)

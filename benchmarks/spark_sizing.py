@@ -10,7 +10,14 @@ from tilecube.precompute import build
 from tilecube.tiles.cube import Cube
 
 from .measure import THREADS, agree, duration, is_trial, main, report
-from .workloads import flights_files, flights_spec, scratch, splom_files, splom_spec
+from .workloads import (
+    flights_files,
+    flights_spec,
+    scratch,
+    splom_files,
+    splom_spec,
+    without_cuboids,
+)
 
 
 def cpu_seconds() -> float:
@@ -24,8 +31,8 @@ def cpu_seconds() -> float:
 
 def run(rows: int) -> None:
     tables = {
-        "splom": (splom_spec(), splom_files(rows)),
-        "flights": (flights_spec(), flights_files(rows)),
+        "splom": (without_cuboids(splom_spec()), splom_files(rows)),
+        "flights": (without_cuboids(flights_spec()), flights_files(rows)),
     }
     with open_session(f"local[{THREADS}]") as session, scratch() as out:
         spark = SparkEngine(session)

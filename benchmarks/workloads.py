@@ -50,6 +50,11 @@ def parquet_files(name: str, rows: int, files: int, make: Callable[[int, int], p
     return folder
 
 
+def without_cuboids(spec: dict[str, Any]) -> dict[str, Any]:
+    """For a race with a peer that precomputes nothing for several brushes, and to time a scan."""
+    return spec | {"budget": spec.get("budget", {}) | {"compound_mb": 0}}
+
+
 def splom_spec() -> dict[str, Any]:
     """Five fields of 50 bins, whose plan is the ten 3-D tiles."""
     return json.loads(example("splom", 1)[0].read_text())

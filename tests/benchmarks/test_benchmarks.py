@@ -20,8 +20,11 @@ ROWS = 20_000
 
 
 def test_make_bench_runs_every_benchmark():
+    folder = ROOT / "benchmarks"
     runnable = [
-        path.stem for path in ROOT.glob("benchmarks/*.py") if "main(run, " in path.read_text()
+        ".".join(path.relative_to(folder).with_suffix("").parts)
+        for path in [*folder.glob("*.py"), *folder.glob("*/*.py")]
+        if "main(run, " in path.read_text()
     ]
     assert sorted(runnable) == sorted(NAMES)
 

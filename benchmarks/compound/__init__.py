@@ -1,0 +1,1 @@
+"""Brushing under other brushes. docs/reference/performance.md has the figures and the method."""

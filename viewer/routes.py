@@ -34,6 +34,7 @@ _STREAMS: dict[str, tuple[type[Any], Callable[[Any, Cube, Engine | None], Produc
 
 def cube_routes(builds: BuildCache, coordinator: Coordinator, engine: Engine | None) -> Blueprint:
     routes = Blueprint("cube", __name__)
+    downloading: set[str] = set()
 
     @routes.get("/")
     def page() -> Response:
@@ -81,6 +82,17 @@ def cube_routes(builds: BuildCache, coordinator: Coordinator, engine: Engine | N
     @routes.get("/api/rows.<any(csv, parquet):kind>")
     def download(kind: str) -> Response:
         cube = builds.build(request.args.get("manifest") or builds.pointer().manifest)
-        return attachment(cube, request.args.get("where", "{}"), kind, coordinator)
+        response = attachment(cube, request.args.get("where", "{}"), kind, coordinator)
+        if ticket := request.args.get("ticket"):
+            downloading.add(ticket)
+            response.call_on_close(lambda: downloading.discard(ticket))
+        return response
+
+    @routes.get("/api/downloads/<ticket>")
+    def download_status(ticket: str) -> Response:
+        """A page cannot see a download end, and has to know when its connection is free."""
+        response = jsonify(running=ticket in downloading)
+        response.cache_control.no_store = True
+        return response
 
     return routes

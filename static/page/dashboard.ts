@@ -16,6 +16,7 @@ import { ViewGrid } from "./layout/view-grid";
 import { PageHistory } from "./link/history";
 import { Notebook } from "./notebook";
 import { Pins } from "./pins/pins";
+import { Prefetcher } from "./prefetcher";
 import { Notices } from "./status/notices";
 import { Problem } from "./status/problem";
 import { watchServer } from "./status/updates";
@@ -63,7 +64,7 @@ export function mountDashboard(cube: Cube, tabulator: Tabulator, root: HTMLEleme
   selection.crowded.listen(() =>
     notices.show(
       "crowded",
-      `${cube.whyNoStreams}, and no stored tile covers those brushes together. So the page holds one brush at a time, and kept the newest.`,
+      `${cube.nothingStored} covers those brushes together. So the page kept the newest.`,
     ),
   );
   stage.painted.listen(() =>
@@ -93,6 +94,7 @@ export function mountDashboard(cube: Cube, tabulator: Tabulator, root: HTMLEleme
   const notebook = new Notebook(context, notices);
   pageHistory.settled.listen(() => notebook.tell());
   pageHistory.settled.listen(share.update);
+  if (cube.pointer.live) new Prefetcher(context);
   watchServer(context, notices, problem, () => pageHistory.reload());
   return { ...context, notebook, sql };
 }

@@ -1,4 +1,5 @@
 import type { Cube } from "../data/model/cube";
+import { shareConnections } from "../data/transport/connections";
 import { asError, Unreachable } from "../data/transport/http";
 import { pause } from "../data/transport/post";
 import { readCube, readPointer } from "../data/transport/read-cube";
@@ -48,6 +49,7 @@ async function start(): Promise<Dashboard> {
       "A browser cannot run them from a file. Put this folder on any web server, or try it with: python -m http.server -d FOLDER",
     );
   }
+  shareConnections();
   const tabulator = new Tabulator(new URL("assets/worker.js", base));
   const [cube] = await Promise.all([openCube(), parsed]);
   // Labels are measured to keep them apart. Without the font, its stand-in is measured.

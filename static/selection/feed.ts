@@ -1,12 +1,13 @@
 import { Emitter } from "../data/emitter";
 import { KeyedChildren } from "../data/keyed-children";
+import { ORIGINS, type Origin } from "../data/model/cube";
 import { answers, pose, type Question, remaining, type Subject } from "../data/model/question";
 import { type Filters, joined, sameFilters } from "../data/model/ranges";
 import { countRows, type Table } from "../data/model/table";
 import type { Source } from "../data/transport/source";
 import type { TableRequest } from "../data/transport/table-request";
 import { fewestBins } from "./resolution";
-import { type Brushes, filtersFor, type Selection } from "./selection";
+import { type Brushes, type Focus, filtersFor, type Selection } from "./selection";
 
 /** All that a roll-up needs. A feed makes a new one only when the result may differ. */
 export interface Reading {
@@ -28,7 +29,7 @@ export type FeedState =
   | "stopped"
   | "exact"
   | "failed"
-  /** No tile covers the selection, and nothing can be streamed. */
+  /** No tile or cuboid covers the selection, and there are no rows to scan. */
   | "unavailable";
 
 /** What a zoomed chart may be shown, besides its subject. */
@@ -80,7 +81,13 @@ export class Feed {
     this.listening = new KeyedChildren(signal);
     selection.changed.listen(() => this.update(), signal);
     selection.handled.listen(() => this.update(), signal);
-    signal.addEventListener("abort", () => this.wake(false));
+    const follow = (chart: Focus, brushes: Brushes) =>
+      this.awake ? this.forDrag(chart, brushes) : undefined;
+    selection.followers.add(follow);
+    signal.addEventListener("abort", () => {
+      selection.followers.delete(follow);
+      this.wake(false);
+    });
   }
 
   /** Whether nothing more is on its way, not even for the next drag. */
@@ -89,13 +96,13 @@ export class Feed {
   }
 
   /** Whether the answer comes from a scan. */
-  get streamed(): boolean {
-    return this.target?.streamed ?? false;
+  get scanned(): boolean {
+    return this.target?.origin === "scan";
   }
 
   /** Whether a stored tile holds the answer. */
   get tiled(): boolean {
-    return this.covered(this.subject, this.filters);
+    return this.origin(this.subject, this.filters) === "tile";
   }
 
   get filtered(): boolean {
@@ -126,7 +133,7 @@ export class Feed {
     this.update();
   }
 
-  /** Whether a stored tile gives this feed's result under some brushes. */
+  /** Whether a tile or a cuboid gives this feed's result under some brushes. */
   stored(brushes: Brushes): boolean {
     const filters = this.under(brushes);
     return this.subjects.some((subject) => this.covered(subject, filters));
@@ -141,27 +148,39 @@ export class Feed {
   }
 
   private covered(subject: Subject, filters: Filters): boolean {
-    return Boolean(this.source.cube.cover(this.pose(subject, filters)));
+    return this.source.cube.stores(this.pose(subject, filters));
   }
 
-  /** The request for the next drag, in as many bins as that can afford. */
-  private askAhead(): TableRequest | undefined {
-    const { focus, ahead } = this.selection;
-    if (!focus) return undefined;
-    const filters = this.under(ahead);
+  private origin(subject: Subject, filters: Filters): Origin | undefined {
+    return this.source.cube.origin(this.pose(subject, filters));
+  }
+
+  /** The question for a drag on a chart, in as many bins as that can afford. */
+  private forDrag(focus: Focus, brushes: Brushes): Question {
+    const filters = this.under(brushes);
     const grid = focus.grid?.map(({ axis }) => axis) ?? focus.dimensions;
     const moving = focus.owner === this.owner ? [] : grid;
     const map = this.subject.axes.some((axis) => this.source.cube.dimension(axis).geographic);
     const questions = this.subjects.map((subject) => this.pose(subject, filters, moving));
     const question =
       questions[questions[0].free.length > 0 ? (fewestBins(this.source, questions, map) ?? 0) : 0];
-    return this.source.ask(question);
+    // The brushed chart, and any that draws its dimension, can mostly go on with the table it has.
+    // Asking anew would have the server read the rows twice, once for each queue.
+    const { target, source } = this;
+    const moves = (axis: string) => focus.dimensions.includes(source.cube.dimension(axis).name);
+    const enough =
+      question.free.length === 0 &&
+      (target?.state === "exact" || target?.state === "running") &&
+      sameAxes(target.question, question) &&
+      answers(target.question, filters, source.cube) &&
+      !target.question.free.some(moves);
+    return enough ? target.question : question;
   }
 
-  /** The stored tiles of the window that a pan is heading for. A scan would hold up the current one. */
+  /** The stored tiles of the window that a pan is heading for. A stream would hold up the current one. */
   private askNext(filters: Filters): (TableRequest | undefined)[] {
     const { next } = this.outlook;
-    if (!next || this.selection.dragging || !this.covered(next, filters)) return [];
+    if (!next || this.selection.dragging || this.origin(next, filters) !== "tile") return [];
     return [NONE, filters].map((where) => this.source.ask(this.pose(next, where)));
   }
 
@@ -170,7 +189,8 @@ export class Feed {
     const { source, selection } = this;
     const { cube } = source;
     const filters = this.under(selection.brushes);
-    const ahead = this.askAhead();
+    const { focus } = selection;
+    const ahead = focus && source.ask(this.forDrag(focus, selection.ahead));
     const finest = cube.streams
       ? this.subject
       : (this.subjects.find((own) => this.covered(own, filters)) ?? this.subject);
@@ -186,12 +206,14 @@ export class Feed {
         sameAxes(request.question, subject) &&
         answers(request.question, filters, cube),
     );
-    let target = usable.find((request) => request.state === "exact");
-    // A stream is the last resort: a stored tile for just this selection is exact at once.
-    target ??= usable.find((request) => !request.streamed);
-    if (!target && !this.covered(subject, filters)) {
-      target = usable.find((request) => request.state === "running") ?? usable[0];
-    }
+    // What is on its way will do, unless a table for just this selection has a cheaper origin.
+    const own = ORIGINS.indexOf(this.origin(subject, filters) ?? "scan");
+    const cheap = usable.filter(({ origin }) => ORIGINS.indexOf(origin) <= own);
+    let target =
+      usable.find(({ state }) => state === "exact") ??
+      cheap.find(({ origin }) => origin === "tile") ??
+      cheap.find(({ state }) => state === "running") ??
+      cheap.at(0);
     target = source.ask(target?.question ?? this.pose(subject, filters));
 
     const previous = this.target;

@@ -76,7 +76,7 @@ export class Player {
 
   private get stepping(): boolean {
     const { state } = this.feed;
-    const streaming = state === "updating" ? this.feed.streamed : state !== "exact";
+    const streaming = state === "updating" ? this.feed.scanned : state !== "exact";
     return this.mode !== "live" || (this.refining && streaming);
   }
 

@@ -1,4 +1,5 @@
 /** How many bins a drag can afford when one of the linked charts zooms. */
+import type { Origin } from "../data/model/cube";
 import type { Question } from "../data/model/question";
 import type { Source } from "../data/transport/source";
 
@@ -21,9 +22,10 @@ export function fewestBins(
     const index = questions.slice(0, within + 1).findIndex(test);
     return index < 0 ? undefined : index;
   };
-  const ready = (question: Question) => cube.cover(question) && source.affords(question);
   const local = (question: Question) => source.affords(question);
-  if (cube.streams) return first(map ? FOR_STORED : 0, ready) ?? first(FOR_LOCAL, local);
-  const stored = first(questions.length, (question) => cube.cover(question));
-  return stored === undefined ? undefined : (first(stored + FOR_LOCAL, ready) ?? stored);
+  const from = (origin: Origin) =>
+    first(map ? FOR_STORED : 0, (question) => cube.origin(question) === origin && local(question));
+  if (cube.streams) return from("tile") ?? from("cuboid") ?? first(FOR_LOCAL, local);
+  const stored = first(questions.length, (question) => cube.stores(question));
+  return stored === undefined ? undefined : (first(stored + FOR_LOCAL, local) ?? stored);
 }

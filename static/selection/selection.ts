@@ -1,6 +1,7 @@
 import { Emitter } from "../data/emitter";
 import type { Dimension } from "../data/model/dimensions/dimension";
 import { carry, coarsest, snapped } from "../data/model/dimensions/levels";
+import type { Question } from "../data/model/question";
 import { type Filters, type Ranges, sameRanges } from "../data/model/ranges";
 
 /** The slots chosen on one dimension. A rectangle is two brushes with the same owner. */
@@ -66,6 +67,9 @@ export class Selection {
   /** Older brushes were dropped to make room for a new one. */
   readonly crowded = new Emitter();
 
+  /** For each feed, what it would ask for a drag on a chart, under the brushes that would stand. */
+  readonly followers = new Set<(chart: Focus, brushes: Brushes) => Question | undefined>();
+
   /** `answerable` says whether every chart could be computed under some brushes. */
   constructor(private readonly answerable: (brushes: Brushes) => boolean) {}
 
@@ -84,6 +88,12 @@ export class Selection {
     });
   }
 
+  /** What would be asked if the pointer entered a chart. */
+  needs(chart: Focus): Question[] {
+    const brushes = this.after(chart);
+    return [...this.followers].flatMap((follower) => follower(chart, brushes) ?? []);
+  }
+
   /** Sets a chart's brush, or clears it where the ranges are empty or left out. */
   brush(chart: Focus, ranges: readonly Ranges[]): void {
     this.replace(withBrush(this.brushes, chart, ranges), chart.dimensions);
@@ -93,7 +103,7 @@ export class Selection {
     this.replace(new Map([...this.brushes].filter(([name]) => !dimensions.includes(name))));
   }
 
-  /** If the brushes cannot be answered together, only those on the `newest` dimensions stay. */
+  /** If the brushes cannot be answered together, the oldest go, but none on the `newest` dimensions. */
   replace(wanted: Brushes, newest?: readonly string[]): void {
     const brushes = newest ? this.admit(wanted, newest) : wanted;
     if (brushes.size < wanted.size) this.crowded.emit();
@@ -129,13 +139,24 @@ export class Selection {
   }
 
   private admit(brushes: Brushes, newest: readonly string[]): Brushes {
-    if (!newest.some((name) => brushes.has(name)) || this.answerable(brushes)) return brushes;
-    return new Map([...brushes].filter(([name]) => newest.includes(name)));
+    if (!newest.some((name) => brushes.has(name))) return brushes;
+    const older = [...brushes].filter(([name]) => !newest.includes(name));
+    if (older.length === 0 || this.answerable(brushes)) return brushes;
+    // A rectangle goes as a whole.
+    const [[oldest, { owner }]] = older;
+    const gone = older.filter(([name, own]) => name === oldest || (owner && own.owner === owner));
+    const rest = new Map(brushes);
+    for (const [name] of gone) rest.delete(name);
+    return this.admit(rest, newest);
+  }
+
+  /** The brushes that would remain if a chart were brushed. */
+  private after(chart: Focus): Brushes {
+    const anywhere = chart.dimensions.map((): Ranges => [[0, 1]]);
+    return this.admit(withBrush(this.brushes, chart, anywhere), chart.dimensions);
   }
 
   private lookAhead(): void {
-    if (!this.focus) return;
-    const anywhere = this.focus.dimensions.map((): Ranges => [[0, 1]]);
-    this.ahead = this.admit(withBrush(this.brushes, this.focus, anywhere), this.focus.dimensions);
+    if (this.focus) this.ahead = this.after(this.focus);
   }
 }

@@ -68,7 +68,7 @@ export const tableOf = (rows?: number) =>
   }) as unknown as Table;
 
 /** Three dimensions, with stored tiles for `a` alone and for `a` with `b`. `c` needs a scan. */
-export function smallCube({ tablets = true } = {}) {
+export function smallCube({ tablets = true, cuboids = [] as object[] } = {}) {
   const about = { title: "", type: "number", edges: [0, 1, 2, 3] };
   const tile = (...dimensions: string[]) => ({
     dimensions,
@@ -80,6 +80,7 @@ export function smallCube({ tablets = true } = {}) {
     dimensions: { a: about, b: about, c: about },
     views: [],
     tiles: [tile("a"), tile("a", "b")],
+    cuboids,
     tablets: tablets ? {} : undefined,
   };
   const pointer = { format: 1, manifest: "", live: true };

@@ -49,12 +49,16 @@ class Dashboard:
     def __init__(self, page):
         self.page = page
         self.requests = []
+        self.prefetches = []
         self.errors = []
         self.expected_errors = []
         page.add_init_script(_SPY)
-        page.on("request", lambda request: self.requests.append(request))
+        page.on("request", self._note)
         page.on("pageerror", lambda error: self.errors.append(error.stack or str(error)))
         page.on("console", self._log)
+
+    def _note(self, request):
+        (self.prefetches if request.url.endswith("?prefetch") else self.requests).append(request)
 
     def _log(self, message):
         # Chromium reports misuse of WebGL as a warning, and so too every read-back.

@@ -16,18 +16,21 @@ def frame(header, payload=b""):
 class Tampered:
     """The real application, with `script(header, payload)` deciding what each stream sends.
 
-    The script gets the real, exact frame, and returns frames or a whole response.
+    The script gets the real, exact frame, and returns frames or a whole response. Prefetches have
+    a script of their own.
     """
 
     def __init__(self, cube):
         self.app = create_app(cube)
-        self.script = None
+        self.script = self.prefetch_script = None
         self.gate = threading.Event()
 
     def __call__(self, environ, start_response):
-        if not (self.script and Request(environ).path.endswith("/api/stream")):
+        request = Request(environ)
+        script = self.prefetch_script if "prefetch" in request.args else self.script
+        if not (script and request.path.endswith("/api/stream")):
             return self.app(environ, start_response)
-        script, rest = self.script, Response.from_app(self.app, environ, buffered=True).get_data()
+        rest = Response.from_app(self.app, environ, buffered=True).get_data()
         while rest:
             text, size = struct.unpack_from("<II", rest)
             header, payload = json.loads(rest[8 : 8 + text]), rest[8 + text : 8 + text + size]

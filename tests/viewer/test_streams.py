@@ -42,6 +42,8 @@ def test_one_stream_answers_queries_under_different_filters(url, trips, trips_cu
     ]
     *_, last = frames(post(url, trips_cube, queries=queries))
     assert last[0]["exact"] and last[0]["deflated"] and last[0]["rows"] == 20_000
+    *_, plain = frames(post(url, trips_cube, queries=queries, deflate=False))
+    assert not plain[0]["deflated"] and (plane(plain, "count") == plane(last, "count")).all()
     by_km = generated.oracle(trips, ["km"], ["count"], "delay IS NULL OR delay BETWEEN 0 AND 19")
     assert plane(last, "count").sum((1, 2))[2:-1].tolist() == [
         by_km[str(k),][0] for k in range(300)

@@ -25,7 +25,9 @@ def _progress(sample: Sample[Any]) -> dict[str, Any]:
     return {"rows": sample.rows, "total": sample.total, "exact": sample.exact}
 
 
-def tiles_frame(sample: Sample[list[Tile]], exact: Container[int] = ()) -> bytes:
+def tiles_frame(
+    sample: Sample[list[Tile]], exact: Container[int] = (), deflate: bool = True
+) -> bytes:
     """The tiles numbered in `exact` hold all the rows, however few the sample has."""
     payload, results = bytearray(), []
     for index, tile in enumerate(sample.state):
@@ -37,7 +39,7 @@ def tiles_frame(sample: Sample[list[Tile]], exact: Container[int] = ()) -> bytes
             payload += bytes(-len(payload) % 8)
         marks = {"exact": True} if index in exact else {}
         results.append({"shape": tile.shape, "planes": planes} | marks)
-    deflated = len(payload) > _DEFLATE_ABOVE
+    deflated = deflate and len(payload) > _DEFLATE_ABOVE
     header = _progress(sample) | {"deflated": deflated, "results": results}
     return frame(header, zlib.compress(payload, 1) if deflated else bytes(payload))
 

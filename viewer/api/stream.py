@@ -38,6 +38,8 @@ class StreamRequest(Model):
     where: SlotRanges = {}
     mixed: bool = False
     """Whether a frame may hold exact results beside samples."""
+    deflate: bool = True
+    """Whether large frames of tiles are deflated, which on a fast link only costs time."""
 
     @model_validator(mode="after")
     def _check_one_kind(self) -> Self:
@@ -85,7 +87,8 @@ def _tile_producer(
         for sample in scan.previewed() if scan else [Sample(total, total, [])]:
             scanned = iter(sample.state)
             tiles = [tile or next(scanned) for tile in stored]
-            yield tiles_frame(Sample(sample.rows, total, tiles), known if request.mixed else ())
+            marked = known if request.mixed else ()
+            yield tiles_frame(Sample(sample.rows, total, tiles), marked, request.deflate)
 
     return Brief(produce) if all(covered) else produce
 

@@ -1,6 +1,13 @@
 import { planesOf } from "./aggregate";
 import { Dimension } from "./dimensions/dimension";
-import type { Manifest, StoredCells, StoredPatch, StoredPyramid, StoredTile } from "./manifest";
+import type {
+  Cuboid,
+  Manifest,
+  StoredCells,
+  StoredPatch,
+  StoredPyramid,
+  StoredTile,
+} from "./manifest";
 import type { Pointer } from "./pointer";
 import { dimensionsOf, type Question } from "./question";
 import { cellsIn } from "./tile";
@@ -13,11 +20,17 @@ export interface Cover {
   patches: StoredPatch[];
 }
 
+/** What answers a question, from the cheapest to the dearest. */
+export const ORIGINS = ["tile", "cuboid", "scan"] as const;
+export type Origin = (typeof ORIGINS)[number];
+
 /** One build of a cube. A page keeps the build that it opened. */
 export class Cube {
   readonly dimensions: ReadonlyMap<string, Dimension>;
-  /** Whether what no stored tile covers can be streamed, from the server or shipped rows. */
+  /** Whether anything can be streamed, by a scan of the server's rows or of shipped ones. */
   readonly streams: boolean;
+  /** Those that this page can ask, the smallest first. */
+  readonly cuboids: readonly Cuboid[];
   readonly noun: string;
   private readonly smallestFirst: StoredTile[];
   private readonly pyramids: StoredPyramid[];
@@ -31,6 +44,7 @@ export class Cube {
       Object.entries(manifest.dimensions).map(([name, spec]) => [name, new Dimension(name, spec)]),
     );
     this.streams = Boolean(pointer.live ? manifest.tablets : pointer.rows);
+    this.cuboids = ((pointer.live && manifest.cuboids) || []).toSorted((a, b) => a.cells - b.cells);
     this.noun = manifest.noun ?? "rows";
     const stored = [...manifest.tiles, ...(manifest.totals ?? [])];
     this.smallestFirst = stored.sort((a, b) => cellsIn(a.shape) - cellsIn(b.shape));
@@ -59,9 +73,7 @@ export class Cube {
 
   /** The smallest stored tile, or level of a pyramid, that the question can be folded from. */
   cover(question: Question): Cover | undefined {
-    const needed = [...dimensionsOf(question), ...question.where.keys()].map((name) =>
-      this.dimension(name),
-    );
+    const needed = this.needed(question);
     const depth = Math.max(0, ...needed.map(({ level }) => level));
     const planes = [...planesOf(question.aggregate).values()];
     const holds = (dimensions: string[], cells?: StoredCells) =>
@@ -89,10 +101,44 @@ export class Cube {
     return undefined;
   }
 
+  /** The smallest cuboid that has the question's planes, and its dimensions at least as finely. */
+  cuboid(question: Question): Cuboid | undefined {
+    const needed = this.needed(question);
+    const planes = [...planesOf(question.aggregate).values()];
+    return this.cuboids.find(
+      (own) =>
+        needed.every(({ name, level }) => own.levels[name] >= level) &&
+        planes.every((name) => own.planes.includes(name)),
+    );
+  }
+
+  /** The cheapest thing that answers a question; nothing if this page has no way to. */
+  origin(question: Question): Origin | undefined {
+    if (this.cover(question)) return "tile";
+    if (this.cuboid(question)) return "cuboid";
+    return this.streams ? "scan" : undefined;
+  }
+
+  /** Whether the answer is exact at once, from a tile or a cuboid. */
+  stores(question: Question): boolean {
+    return Boolean(this.cover(question) ?? this.cuboid(question));
+  }
+
   /** Why this page cannot stream, as the start of a sentence. */
   get whyNoStreams(): string {
     return this.pointer.live
       ? "This cube was built without tablets"
       : "This is a static copy with no server behind it";
+  }
+
+  /** The start of a sentence about what this page lacks, to go on with a verb such as "covers". */
+  get nothingStored(): string {
+    return `${this.whyNoStreams}, and no stored tile${this.cuboids.length > 0 ? " or cuboid" : ""}`;
+  }
+
+  private needed(question: Question): Dimension[] {
+    return [...dimensionsOf(question), ...question.where.keys()].map((name) =>
+      this.dimension(name),
+    );
   }
 }

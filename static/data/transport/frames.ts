@@ -7,6 +7,8 @@ export interface StreamHeader {
   deflated?: boolean;
   results: {
     shape: number[];
+    /** It holds all the rows, though the frame's other results are of a sample. */
+    exact?: boolean;
     planes: Record<string, { type: "u8" | "u16" | "u32" | "u64" | "f64"; offset: number }>;
   }[];
 }
@@ -46,4 +48,42 @@ export async function* readFrames<Header>(
     if (!payload) return;
     yield { header: JSON.parse(new TextDecoder().decode(header)), payload };
   }
+}
+
+/**
+ * Skips the snapshots that a later one overtakes while the caller is busy, or in the first `grace`
+ * milliseconds. The exact one never waits.
+ */
+export async function* newest<Header>(
+  frames: AsyncIterable<Frame<Header>>,
+  grace: number,
+): AsyncGenerator<Frame<Header>> {
+  let latest: Frame<Header> | undefined;
+  let [early, ended] = [grace > 0, false];
+  let wake = () => {};
+  const timer = setTimeout(() => {
+    early = false;
+    wake();
+  }, grace);
+  const reading = (async () => {
+    for await (latest of frames) wake();
+  })();
+  const end = () => {
+    clearTimeout(timer);
+    ended = true;
+    wake();
+  };
+  reading.then(end, end);
+  while (latest || !ended) {
+    const frame = latest;
+    if (frame && (frame.header.exact || !early || ended)) {
+      latest = undefined;
+      yield frame;
+    } else {
+      await new Promise<void>((resolve) => {
+        wake = resolve;
+      });
+    }
+  }
+  await reading;
 }

@@ -1,4 +1,5 @@
 import type { Cube } from "../model/cube";
+import { connections, type Use } from "./connections";
 import { type Frame, readFrames } from "./frames";
 import { refusal, transfer } from "./http";
 
@@ -20,14 +21,14 @@ function retryAfter(response: Response): number {
   return wait >= 0 ? wait : 1000;
 }
 
-async function post(url: URL, body: string, signal: AbortSignal): Promise<Response> {
+async function post(url: URL, body: string, signal: AbortSignal, most: number): Promise<Response> {
   const headers = { "Content-Type": "application/json" };
   for (let refusals = 0; ; refusals++) {
     if (notBefore > Date.now()) await pause(notBefore - Date.now(), signal);
     const response = await transfer(fetch(url, { method: "POST", headers, body, signal }));
     if (response.ok) return response;
     const busy = response.status === 429 || response.status === 503;
-    if (!busy || refusals === MAX_REFUSALS) throw await refusal(response, "The query failed");
+    if (!busy || refusals === most) throw await refusal(response, "The query failed");
     notBefore = Date.now() + retryAfter(response);
   }
 }
@@ -37,10 +38,27 @@ export async function* postForFrames<Header>(
   cube: Cube,
   route: string,
   request: object,
-  signal: AbortSignal,
+  wanted: AbortSignal,
+  use: Use | "instant" = "scan",
 ): AsyncGenerator<Frame<Header>> {
+  const prefetch = use === "prefetch";
+  const url = new URL(`api/${route}${prefetch ? "?prefetch" : ""}`, cube.base);
   const body = JSON.stringify({ manifest: cube.pointer.manifest, ...request });
-  const response = await post(new URL(`api/${route}`, cube.base), body, signal);
+  // It also ends when its caller stops reading, or the connection would outlast its place.
+  const ending = new AbortController();
+  const { signal } = ending;
+  const end = () => ending.abort(wanted.reason);
+  wanted.throwIfAborted();
+  wanted.addEventListener("abort", end, { signal });
+  try {
+    if (use !== "instant") await connections.claim(use, signal, prefetch ? end : undefined);
+    yield* framesOf<Header>(await post(url, body, signal, prefetch ? 0 : MAX_REFUSALS), signal);
+  } finally {
+    end();
+  }
+}
+
+async function* framesOf<Header>(response: Response, signal: AbortSignal) {
   let exact = false;
   for await (const frame of response.body ? readFrames<Header>(response.body) : []) {
     const { header } = frame;

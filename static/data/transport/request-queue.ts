@@ -1,3 +1,4 @@
+import { sort } from "d3-array";
 import type { Cube } from "../model/cube";
 import { CELLS, REQUEST_QUERIES } from "../model/limits";
 import { asError } from "./http";
@@ -67,7 +68,9 @@ export class RequestQueue {
       cells += this.cube.cells(question);
       return index > 0 && (index === REQUEST_QUERIES || cells > CELLS);
     });
-    return this.waiting.splice(0, end < 0 ? this.waiting.length : end);
+    const batch = this.waiting.splice(0, end < 0 ? this.waiting.length : end);
+    // The server shares the work for equal requests: another viewer's, or a prefetch.
+    return sort(batch, ({ key }) => key);
   }
 
   private async run(requests: TableRequest[]): Promise<void> {
@@ -98,7 +101,8 @@ export class RequestQueue {
   private async receive(batch: Batch): Promise<void> {
     const { requests, controller } = batch;
     const questions = requests.map(({ question }) => question);
-    const wanted = () => requests.map((request) => request.wanted || !batch.yields);
+    const wanted = () =>
+      requests.map(({ wanted, state }) => wanted || (!batch.yields && state === "running"));
     for await (const tables of this.stream(questions, wanted, controller.signal)) {
       controller.signal.throwIfAborted();
       for (const [index, table] of tables.entries()) if (table) requests[index].deliver(table);

@@ -1,6 +1,8 @@
+import { sort } from "d3-array";
 import { LRUCache } from "lru-cache";
 import { Emitter } from "../emitter";
 import type { Cover, Cube } from "../model/cube";
+import { REQUEST_QUERIES } from "../model/limits";
 import { dimensionsOf, keyOf, type Question } from "../model/question";
 import { bytesOf, type Table } from "../model/table";
 import { mosaicOf } from "../worker/cover";
@@ -16,19 +18,20 @@ const MAX_STREAMED_CELLS = 2 ** 21;
 /** A zoomed chart can do with fewer bins, and its window changes too often to afford more. */
 const MAX_ZOOMED_CELLS = 2 ** 22;
 
-/** Answers questions from stored tiles where it can, and from streams otherwise. */
+/** Answers questions from stored tiles where it can, and else by streams from cuboids or a scan. */
 export class Source {
   /** Fires when a request starts, advances or is abandoned. */
   readonly changed = new Emitter();
+  /** Fires when the viewer stops the scans. */
+  readonly stopped = new Emitter();
   private readonly held = new Map<string, TableRequest>();
   private readonly finished = new LRUCache<string, Table>({
     max: 4096,
     maxSize: CACHE_BYTES,
     sizeCalculation: bytesOf,
   });
-  /** Two queues, so that a long scan for the next drag never holds up the current brush. */
-  private readonly ahead: RequestQueue;
-  private readonly direct: RequestQueue;
+  /** Apart, so that no cuboid waits for a scan, nor the current brush for the next drag. */
+  private readonly queues: Record<"cuboid" | "scan", Record<"ahead" | "direct", RequestQueue>>;
 
   constructor(
     readonly cube: Cube,
@@ -39,8 +42,11 @@ export class Source {
     const stream = rows
       ? shippedStream(cube, rows, tabulator.another())
       : serverStream(cube, tabulator);
-    this.ahead = new RequestQueue(cube, stream, false);
-    this.direct = new RequestQueue(cube, stream, true);
+    const pair = () => ({
+      ahead: new RequestQueue(cube, stream, false),
+      direct: new RequestQueue(cube, stream, true),
+    });
+    this.queues = { cuboid: pair(), scan: pair() };
   }
 
   /** The request for a question, held until it is released; nothing if there is no way to answer. */
@@ -55,7 +61,7 @@ export class Source {
   affords(question: Question): boolean {
     const { cube } = this;
     const cover = cube.cover(question);
-    if (!cover && !cube.streams) return false;
+    if (!cover && !cube.origin(question)) return false;
     if (question.free.length === 0 || (cover && this.plain(cover, question))) return true;
     const zooms = dimensionsOf(question).some((name) => cube.dimension(name).deepest > 0);
     return cube.cells(question) <= (zooms ? MAX_ZOOMED_CELLS : MAX_STREAMED_CELLS);
@@ -66,7 +72,7 @@ export class Source {
     this.held.delete(request.key);
     request.abandoned.abort();
     if (request.state === "exact") this.finished.set(request.key, request.table);
-    else if (request.streamed) this.queueOf(request).review();
+    else this.queueOf(request)?.review();
     this.changed.emit();
   }
 
@@ -74,12 +80,35 @@ export class Source {
     return [...this.held.values()];
   }
 
+  /** Those of some questions that would have to be streamed, each once. */
+  lacking(questions: readonly Question[]): Question[] {
+    const lacks = ([key, question]: [string, Question]) =>
+      !this.held.has(key) &&
+      !this.finished.has(key) &&
+      !this.cube.cover(question) &&
+      this.affords(question);
+    const distinct = new Map(questions.map((question) => [keyOf(question), question]));
+    return [...distinct].filter(lacks).map(([, question]) => question);
+  }
+
+  /** Has the server answer in its spare time, and keeps the tables. It is none of the `requests`. */
+  async prefetch(questions: Question[], signal: AbortSignal): Promise<void> {
+    // As a queue would send them, so that the server can hand the same scan to the real request.
+    const batch = sort(questions.slice(0, REQUEST_QUERIES), keyOf);
+    const wanted = () => batch.map((question) => !this.held.has(keyOf(question)));
+    const stream = serverStream(this.cube, this.tabulator, true);
+    for await (const tables of stream(batch, wanted, signal)) {
+      for (const [index, table] of tables.entries())
+        if (table) this.finished.set(keyOf(batch[index]), table);
+    }
+  }
+
   /** Ends all scans. Their charts keep the estimates they have. */
   stop(): void {
-    this.ahead.stop();
-    this.direct.stop();
+    for (const queue of Object.values(this.queues.scan)) queue.stop();
     for (const request of this.requests)
-      if (request.streamed && request.wanted) request.enter("stopped");
+      if (request.origin === "scan" && request.wanted) request.enter("stopped");
+    this.stopped.emit();
   }
 
   /** Starts failed and stopped requests again. */
@@ -93,8 +122,9 @@ export class Source {
   }
 
   private open(key: string, question: Question): TableRequest | undefined {
-    if (!this.affords(question)) return undefined;
-    const request = new TableRequest(key, question, !this.cube.cover(question));
+    const origin = this.cube.origin(question);
+    if (!origin || !this.affords(question)) return undefined;
+    const request = new TableRequest(key, question, origin);
     this.held.set(key, request);
     const table = this.finished.get(key);
     if (table) request.deliver(table);
@@ -104,8 +134,9 @@ export class Source {
     return request;
   }
 
-  private queueOf({ question }: TableRequest): RequestQueue {
-    return question.free.length > 0 ? this.ahead : this.direct;
+  private queueOf({ origin, question }: TableRequest): RequestQueue | undefined {
+    if (origin === "tile") return undefined;
+    return this.queues[origin][question.free.length > 0 ? "ahead" : "direct"];
   }
 
   /** Whether the question is one stored tile, folded, with nothing zoomed. */
@@ -127,7 +158,7 @@ export class Source {
     const { question } = request;
     const cover = this.cube.cover(question);
     if (!cover) {
-      this.queueOf(request).add(request);
+      this.queueOf(request)?.add(request);
       return;
     }
     request.sent = true;

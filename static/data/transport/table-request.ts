@@ -1,4 +1,5 @@
 import { Emitter } from "../emitter";
+import type { Origin } from "../model/cube";
 import type { Question } from "../model/question";
 import type { Table } from "../model/table";
 
@@ -19,7 +20,7 @@ export class TableRequest {
   constructor(
     readonly key: string,
     readonly question: Question,
-    readonly streamed: boolean,
+    readonly origin: Origin,
   ) {}
 
   get wanted(): boolean {

@@ -1,5 +1,4 @@
 /** Decodes and tabulates tiles off the page's thread. */
-import { unzlibSync } from "fflate";
 import { planesOf } from "../model/aggregate";
 import { emptyPlanes, type Planes } from "../model/parts";
 import { dimensionsOf, type Question } from "../model/question";
@@ -20,12 +19,20 @@ const READERS = 6;
 const wanted = new Set<number>();
 const scans = new Map<number, ShippedScan>();
 
-function fromFrame({ header, payload }: Frame<StreamHeader>, questions: (Question | undefined)[]) {
-  const buffer = (header.deflated ? unzlibSync(payload).slice() : payload).buffer as ArrayBuffer;
-  const sample = header.exact ? undefined : { rows: header.rows, total: header.total };
+function inflate(buffer: ArrayBuffer): Promise<ArrayBuffer> {
+  const inflated = new Response(buffer).body?.pipeThrough(new DecompressionStream("deflate"));
+  return new Response(inflated).arrayBuffer();
+}
+
+async function fromFrame(frame: Frame<StreamHeader>, questions: (Question | undefined)[]) {
+  const { header } = frame;
+  const sent = frame.payload.buffer as ArrayBuffer;
+  const buffer = header.deflated ? await inflate(sent) : sent;
+  const { rows, total } = header;
   return questions.map((question, index) => {
     if (!question) return undefined;
-    const { shape, planes: places } = header.results[index];
+    const { shape, planes: places, exact = header.exact } = header.results[index];
+    const sample = exact ? undefined : { rows, total };
     const planes = {} as Planes;
     for (const [part, name] of planesOf(question.aggregate, sample !== undefined)) {
       const { type, offset } = places[name];

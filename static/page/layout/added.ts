@@ -60,8 +60,8 @@ export function whyUndrawable(cube: Cube, { x, y, value }: Wanted): string | und
   if (cells > CELLS) {
     return `This chart would have ${formatCount(cells)} cells, and the limit is ${formatCount(CELLS)}.`;
   }
-  if (cube.streams || cube.cover(question)) return undefined;
-  return `${cube.whyNoStreams}, and no stored tile has this chart.`;
+  if (cube.origin(question)) return undefined;
+  return `${cube.nothingStored} has this chart.`;
 }
 
 export function freeId(cube: Cube, added: readonly Added[]): string {

@@ -20,9 +20,9 @@ export function createProgress(context: Context): HTMLElement {
   const element = html("div", "progress", text, bar, stop, resume);
 
   function update(): void {
-    const streamed = source.requests.filter((request) => request.streamed);
+    const scanned = source.requests.filter(({ origin }) => origin === "scan");
     const scans = [
-      ...streamed.map(({ state, table }) => ({ state, answer: table?.sample })),
+      ...scanned.map(({ state, table }) => ({ state, answer: table?.sample })),
       ...viewScans(),
     ];
     const running = scans.filter(({ state }) => state === "running");

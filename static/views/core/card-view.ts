@@ -20,9 +20,13 @@ export abstract class CardView<Spec extends ViewSpec> extends Lifecycle implemen
   /** Clears its brush, if it makes one. */
   protected clear(): void {}
 
-  protected override refresh(): void {
+  protected showStatus(): void {
     const { unavailable: message } = this;
     this.card.show(message ? { state: "unavailable", message } : this.status());
+  }
+
+  protected override refresh(): void {
+    this.showStatus();
     this.context.stage.invalidate(this);
   }
 }

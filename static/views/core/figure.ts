@@ -21,6 +21,7 @@ export abstract class Figure extends CardView<ChartSpec> {
   readonly dimensions: Dimension[];
   readonly aggregate: Aggregate;
   readonly model: ChartModel;
+  private lastFed: unknown[] = [];
 
   constructor(spec: ChartSpec, context: Context, signal: AbortSignal) {
     super(spec, context, signal);
@@ -37,7 +38,7 @@ export abstract class Figure extends CardView<ChartSpec> {
     this.card.caption.after(this.menu.element);
     this.element.classList.toggle("brushable", this.focus !== undefined);
 
-    this.feed.changed.listen(() => this.refresh(), signal);
+    this.feed.changed.listen(() => this.fed(), signal);
     display.changed.listen(() => stage.invalidate(this), signal);
     selection.dropped.listen(() => stage.invalidate(this), signal);
   }
@@ -89,6 +90,16 @@ export abstract class Figure extends CardView<ChartSpec> {
   /** What to draw as the selection, if not the feed's reading. */
   protected standIn(): { reading?: Reading } | undefined {
     return undefined;
+  }
+
+  /** A drag that waits for its table leaves the marks as they are, and a paint would delay it. */
+  private fed(): void {
+    const { totals, reading, filtered, shifting, state } = this.feed;
+    const [before, now] = [this.lastFed, [totals, reading, filtered, shifting]];
+    this.lastFed = now;
+    const waits = state === "updating" && this.context.selection.dragging && !this.standIn();
+    if (waits && now.every((part, index) => part === before[index])) this.showStatus();
+    else this.refresh();
   }
 
   private readings(): Layers<Reading> | undefined {

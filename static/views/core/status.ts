@@ -44,7 +44,7 @@ function obstacle(feed: Feed, cube: Cube): string | undefined {
   if (feed.state === "failed") return feed.error?.message;
   if (feed.state === "stopped") return STOPPED;
   if (feed.state !== "unavailable") return undefined;
-  return `${cube.whyNoStreams}, and no stored tile links this chart to the selection. Grey shows all ${cube.noun}.`;
+  return `${cube.nothingStored} links this chart to the selection. Grey shows all ${cube.noun}.`;
 }
 
 export function statusOf(feed: Feed, cube: Cube): Status {

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 import pytest
 from oddities import CONDITION, FORMULAS, HEADER, SPEC, WHERE, Asker, sql
 from tilecube.precompute import build
+from tilecube.viewer import create_app
 from tilecube.viewer.api.json_columns import json_columns
 
 LISTED = ", ".join(f'"{name}"' for name in SPEC["details"])
@@ -101,6 +102,17 @@ def test_an_empty_selection_downloads_as_an_empty_table(server):
     with download(server, "parquet", {"kind": []}) as response:
         table = pq.read_table(io.BytesIO(response.data))
     assert (len(table), table.column_names) == (0, SPEC["details"])
+
+
+def test_a_ticket_tells_whether_its_download_runs(odd_cube):
+    client = create_app(odd_cube).test_client()
+
+    def running():
+        return [client.get(f"/api/downloads/{ticket}").json["running"] for ticket in "ab"]
+
+    with client.get("/api/rows.csv?ticket=a"):
+        assert running() == [True, False]
+    assert running() == [False, False]
 
 
 def test_a_download_counts_as_a_running_query(odd_cube):

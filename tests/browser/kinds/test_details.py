@@ -64,8 +64,10 @@ def test_the_table_pages_sorts_and_downloads_the_selection(cube, rows, open_cube
     dashboard.page.go_back()
     expect(table.locator(".place")).to_contain_text("101–120")
 
-    with dashboard.page.expect_download() as started:
+    page = dashboard.page
+    with page.expect_response("**/api/downloads/*") as status, page.expect_download() as started:
         table.get_by_role("link", name="as CSV").click()
+    assert started.value.url.endswith(f"ticket={status.value.url.rpartition('/')[2]}")
     with started.value.path().open(newline="", encoding="utf-8") as file:
         assert sorted(row["id"] for row in csv.DictReader(file)) == sorted(selected)
 

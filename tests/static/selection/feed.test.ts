@@ -11,11 +11,11 @@ vi.mock("../../../static/data/transport/streams");
 const chart = (name: string) => ({ owner: name, dimensions: [name] });
 
 /** The chart of `a`, over a real source and selection. Stored tiles arrive at once. */
-async function setUp({ awake = true, tablets = true } = {}) {
+async function setUp({ awake = true, tablets = true, cuboids = [] as object[] } = {}) {
   const { calls: scans, stream } = scriptedStream();
   vi.mocked(serverStream).mockReturnValue(stream);
   const readTile = vi.fn(async () => [tableOf()]);
-  const source = new Source(smallCube({ tablets }), { run: readTile } as never);
+  const source = new Source(smallCube({ tablets, cuboids }), { run: readTile } as never);
   const selection = new Selection(() => true);
   const life = new AbortController();
   const subject = { axes: ["a"], aggregate: COUNT };
@@ -146,4 +146,44 @@ test("an exact answer is still there after a sleep", async () => {
   feed.wake(true);
   await settle();
   expect([feed.state, brushed(), scans.length]).toEqual(["exact", 1, 1]);
+});
+
+const cuboidOf = (...names: string[]) => ({
+  levels: Object.fromEntries(names.map((name) => [name, 0])),
+  planes: ["count"],
+  cells: 9,
+});
+
+test("a cuboid answers the current selection while the next drag is still scanned for", async () => {
+  const { scans, selection, feed, brush } = await setUp({ cuboids: [cuboidOf("a", "c")] });
+  selection.attend(chart("b"));
+  await brush("c", 1);
+  expect(scans.map(({ params }) => params[0].free)).toEqual([["b"], []]);
+  await scans[1].finish([tableOf()]);
+  expect([feed.state, feed.scanned, feed.settled]).toEqual(["exact", false, false]);
+});
+
+test("without tablets, only what a cuboid covers is streamed", async () => {
+  const { scans, feed, brush } = await setUp({ tablets: false, cuboids: [cuboidOf("a", "c")] });
+  await brush("c", 1);
+  await scans[0].finish([tableOf()]);
+  expect(feed.state).toBe("exact");
+  await brush("b", 1);
+  expect([feed.state, scans.length]).toEqual(["unavailable", 1]);
+});
+
+test("the chart under the pointer keeps the table that it has", async () => {
+  const { scans, selection, feed, brush } = await setUp();
+  selection.attend(chart("c"));
+  await brush("c", 1);
+  await scans[0].finish([tableOf()]);
+  selection.attend(chart("a"));
+  await brush("a", 2);
+  expect([feed.state, scans.length]).toEqual(["exact", 1]);
+});
+
+test("brushes that cannot be answered together go from the oldest", () => {
+  const selection = new Selection((brushes) => brushes.size <= 2);
+  for (const name of ["a", "b", "c"]) selection.brush(chart(name), [[[1, 2]]]);
+  expect([...selection.brushes.keys()]).toEqual(["b", "c"]);
 });

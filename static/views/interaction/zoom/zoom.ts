@@ -106,7 +106,7 @@ export class Zoom implements Movable {
     if (this.context.cube.streams) return { brushed, deepest: dimensions[index].deepest };
     const ladder = ladderOf(this.zoomDomain, dimensions, this.deepestLevels());
     const steps = this.linked().map((subject) =>
-      ladder.findIndex((grid) => this.context.cube.cover(this.dragged(subject, grid))),
+      ladder.findIndex((grid) => this.context.cube.stores(this.dragged(subject, grid))),
     );
     const stored = ladder[Math.max(0, ...steps)];
     return { brushed, deepest: Math.max(stored[index].level, brushed) };
@@ -174,13 +174,13 @@ export class Zoom implements Movable {
     return { axes, aggregate, sides: cut ? axes[1] : undefined };
   }
 
-  /** Without streams, the levels of the chart's own pyramid. */
+  /** Without streams, the levels of the chart's own pyramid, or of a cuboid. */
   private deepestLevels(): number[] {
     const { cube } = this.context;
     const { dimensions } = this.chart;
     const at = (depth: number) => dimensions.map((d) => d.at(Math.min(depth, d.deepest)));
     let depth = Math.max(...dimensions.map(({ deepest }) => deepest));
-    while (depth > 0 && !cube.streams && !cube.cover(pose(this.subject(at(depth)), NONE))) depth--;
+    while (depth > 0 && !cube.origin(pose(this.subject(at(depth)), NONE))) depth--;
     return at(depth).map(({ level }) => level);
   }
 

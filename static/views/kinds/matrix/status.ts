@@ -26,5 +26,5 @@ export function statusOfAll(feeds: readonly Feed[], cube: Cube): Status {
   const lack = worst.totals
     ? "links the grey charts to the selection."
     : "has the blank charts. Choose another aggregate or other fields.";
-  return { state: worst.state, message: `${cube.whyNoStreams}, and no stored tile ${lack}` };
+  return { state: worst.state, message: `${cube.nothingStored} ${lack}` };
 }

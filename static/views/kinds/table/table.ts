@@ -1,5 +1,6 @@
 import { recordsIn } from "../../../data/model/columns";
 import type { TableSpec } from "../../../data/model/manifest";
+import { ticketed } from "../../../data/transport/downloads";
 import { ScanView } from "../../core/scan-view";
 import { keysOf, oneOf, State } from "../../core/state";
 import type { Status } from "../../core/status";
@@ -42,6 +43,7 @@ export class RowTable extends ScanView<TableSpec, PageParams, Page> {
     for (const [format, name] of Object.entries(FORMATS)) {
       const link = html("a", { download: "" }, name);
       link.ariaLabel = `Download the selected ${cube.noun} as ${name}`;
+      link.addEventListener("click", () => Object.assign(link, { href: ticketed(link.href) }));
       this.links.set(format, link);
     }
     const downloads = html("span", "downloads", "Download", ...this.links.values());

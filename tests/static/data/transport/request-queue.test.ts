@@ -12,7 +12,7 @@ function setUp({ patient = false } = {}) {
   const names = new Map<object, string>();
   const add = (name: string) => {
     const question = { axes: ["a"], free: [], where: new Map(), aggregate: COUNT };
-    const request = Object.assign(new TableRequest(name, question, true), { holders: 1 });
+    const request = Object.assign(new TableRequest(name, question, "scan"), { holders: 1 });
     names.set(question, name);
     queue.add(request);
     return request;

@@ -157,7 +157,13 @@ export class Loader implements TrackedRequest {
     this.running.set(key, controller);
     try {
       const request = { ...JSON.parse(target.question), box };
-      const frame = await postForLastFrame<BatchHeader>(this.cube, "objects", request, signal);
+      const frame = await postForLastFrame<BatchHeader>(
+        this.cube,
+        "objects",
+        request,
+        signal,
+        "lookup",
+      );
       const batch = new ObjectBatch(frame.header, frame.payload, box);
       this.latest = [{ question: target.question, batch, scale: target.scale, margin }];
       this.cache.set(key, this.latest[0]);

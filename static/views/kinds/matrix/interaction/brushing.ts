@@ -97,7 +97,8 @@ export function attachBrushing(target: Target, context: Context, signal: AbortSi
 
   /** Each move asks every chart's tile anew, so the next waits until the stored ones are folded. */
   function catchUp(): void {
-    if (pending && !source.requests.some(({ wanted, streamed }) => wanted && !streamed)) commit();
+    if (pending && !source.requests.some(({ wanted, origin }) => wanted && origin === "tile"))
+      commit();
   }
 
   function commit(): void {

@@ -11,9 +11,9 @@ from ...specs.errors import InputError, quote, suggest
 from ...tiles.dimensions.axes import Axes
 from ...tiles.dimensions.bins import Axis, Codes
 from ...tiles.tablet import Tablet
-from ...tiles.tile import Filters, Tile
+from ...tiles.tile import Filters, Ranges, Tile, slot_mask
 from .kernels import Array, frozen, recycled
-from .row_filter import Listed, RowFilter
+from .row_filter import Listed, RowFilter, Test
 
 
 class RowRange(NamedTuple):
@@ -97,9 +97,32 @@ class Rows:
     def _numbers(self) -> Array:
         return _joined([np.arange(first + a, first + b) for _, a, b, first in self._ranges])
 
-    def _filter(self, filters: Filters) -> RowFilter:
-        tests = [(self.slots(name), kept, self._axes[name].size) for name, kept in filters.items()]
+    def _codes(self, name: str) -> tuple[Codes, int] | None:
+        """An axis's column as it is stored, and its base, if the rows are all of one tablet."""
+        if len(self._ranges) != 1:
+            return None
+        [(tablet, start, stop, _)], name = self._ranges, self._axes.dimension_of(name)
+        return frozen(tablet.codes[name][start:stop]), tablet.bases.get(name, 0)
+
+    def _filter(self, filters: Filters) -> RowFilter | Listed:
+        tests = [self._test(name, kept) for name, kept in filters.items()]
+        if not all(kept for _, kept, _ in tests):
+            return Listed(np.empty(0, np.uint32))
         return RowFilter(len(self), tests)
+
+    def _test(self, name: str, kept: Ranges) -> Test:
+        """It is quicker to turn a filter into codes than each row's code into a slot.
+
+        A tablet holds few dates, so a filter on them often leaves it no code at all.
+        """
+        axis, stored = self._axes[name], self._codes(name)
+        if stored and stored[0].itemsize <= 2 and not _are_slots(*stored, axis):
+            codes, base = stored
+            each = np.arange(int(codes.max(initial=0)) + 1, dtype=codes.dtype)
+            passing = slot_mask(kept, axis.size)[axis.slots(each, base)]
+            ends = np.flatnonzero(np.diff(passing, prepend=False, append=False)).tolist()
+            return codes, tuple(zip(ends[::2], ends[1::2], strict=True)), len(each)
+        return self.slots(name), kept, axis.size
 
 
 class _Kept(Rows):
@@ -108,7 +131,14 @@ class _Kept(Rows):
         self._whole, self._chosen, self._length, self._known = whole, chosen, chosen.rows, known
 
     def _slots(self, name: str) -> Array:
+        # Turning codes into slots costs more than choosing them, so it is left until after.
+        if stored := self._codes(name):
+            return self._axes[name].slots(*stored)
         return self._chosen.take(self._whole.slots(name))
+
+    def _codes(self, name: str) -> tuple[Codes, int] | None:
+        stored = self._whole._codes(name)
+        return stored and (frozen(self._chosen.take(stored[0])), stored[1])
 
     def _values(self, name: str) -> Array:
         return self._chosen.take(self._whole.values(name))
@@ -125,6 +155,11 @@ class _Kept(Rows):
     def take(self, at: Array) -> Rows:
         # Straight from the whole, so that no column is first copied for the rows in between.
         return self._whole.take(self._chosen.positions[at])
+
+
+def _are_slots(codes: Codes, base: int, axis: Axis) -> bool:
+    """Whether an axis mostly takes these codes as they are, so that its slots cost nothing."""
+    return axis.slots(first := codes[:1], base) is first
 
 
 def _joined(pieces: list[Array]) -> Array:

@@ -35,7 +35,7 @@ class ViewSpec(Model):
     """Whether a static site cannot show it."""
 
     def declare(self, declared: Declared) -> None:
-        """Add the dimensions and measures that the view implies."""
+        """Add the dimensions and measures that the view implies, and ask for what else it needs."""
 
     def defaults(self, declared: Declared) -> dict[str, Any]:
         """Check the view's names, and give values for `id`, `title` and whatever else is unset."""

@@ -24,12 +24,14 @@ class TableSpec(ViewSpec):
 
     needs_server = True
 
-    def defaults(self, declared: Declared) -> dict[str, Any]:
+    def declare(self, declared: Declared) -> None:
         if not declared.details:
             raise Fault('a table shows the columns in "details". List some there.')
         if self.sort and self.sort not in declared.details:
             hint = suggest(self.sort, declared.details)
             raise Fault(f'{quote(self.sort)} is not in "details". {hint}', "sort")
+
+    def defaults(self, declared: Declared) -> dict[str, Any]:
         if self.descending and not self.sort:
             raise Fault('say which column descends, with "sort".', "descending")
         return {"id": "table", "title": "Details"}

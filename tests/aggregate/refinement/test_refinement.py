@@ -36,7 +36,7 @@ def planted(tmp_path_factory):
     x = np.repeat(np.arange(60), sizes)
     rows = pa.table({"x": x, "m": LEVELS[x] + random.normal(0, 5, len(x))})
     dimension = {"type": "number", "domain": [0, 60], "bins": 60}
-    spec = {"dimensions": {"x": dimension}, "measures": {"m": {}}}
+    spec = {"dimensions": {"x": dimension}, "measures": {"m": {}}, "budget": {"compound_mb": 0}}
     build(
         spec | {"views": [{"x": "x", "value": "mean(m)"}]},
         out := tmp_path_factory.mktemp("c"),

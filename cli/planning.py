@@ -26,7 +26,7 @@ def plan(as_json: bool, **arguments: Any) -> None:
     from ..precompute.building import plan
 
     with progress() as stages:
-        chosen, (cuboids, coverage, with_more) = plan(**arguments, progress=stages)
+        chosen = plan(**arguments, progress=stages)
     patched = [link for link in chosen.streamed if chosen.in_pyramid(link)]
     streamed = [link for link in chosen.streamed if not chosen.in_pyramid(link)]
     if as_json:
@@ -35,8 +35,8 @@ def plan(as_json: bool, **arguments: Any) -> None:
             "pyramids": [pyramid._asdict() for pyramid in chosen.pyramids],
             "streamed": [[link.brushed, link.follower] for link in streamed],
             "in_pyramids": [[link.brushed, link.follower] for link in patched],
-            "cuboids": [cuboid.model_dump() for cuboid in cuboids],
-            "compound": coverage.report(with_more),
+            "cuboids": [cuboid.model_dump() for cuboid in chosen.cuboids],
+            "compound": chosen.coverage.report(chosen.with_more),
         }
         click.echo(json.dumps(described))
         return
@@ -66,7 +66,7 @@ def plan(as_json: bool, **arguments: Any) -> None:
         _print_links(streamed)
     if not chosen.streamed:
         click.echo("Tiles cover every single brush.")
-    click.echo("\n".join(compound_lines(coverage.report(with_more), "about ")))
+    click.echo("\n".join(compound_lines(chosen.coverage.report(chosen.with_more), "about ")))
 
 
 def compound_lines(told: dict[str, Any], about: str = "") -> list[str]:

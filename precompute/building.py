@@ -11,7 +11,6 @@ from ..specs.errors import InputError, some
 from ..specs.load import SpecLike, load_spec
 from ..specs.spec import Spec
 from ..tiles.cube import Cube, read_pointer
-from ..tiles.plan import Plan
 from ..tiles.storage.folder import check_vacant, strangers
 from ..tiles.storage.lock import locked
 from ..tiles.storage.publish import publish, sweep
@@ -88,7 +87,7 @@ def build(
 
 def plan(
     spec: SpecLike, data: Any = None, *, progress: Progress | None = None, **choice: Any
-) -> tuple[Plan, Forecast]:
+) -> Forecast:
     """Check a spec against its source, and choose its tiles.
 
     Rows are read once, to infer bins and to see that numbers and times can be read, and once more
@@ -117,7 +116,7 @@ def plan(
             return engine.run(SourceSampler(spec, dimensions, counter), splits)
 
         planner = Planner(spec, dimensions, tiled_needs(chosen, [1] * len(chosen.pyramids)), sample)
-        return chosen, planner.forecast()
+        return planner.forecast(chosen)
 
 
 def _lacks_cuboids(spec: Spec, cube: Cube) -> bool:

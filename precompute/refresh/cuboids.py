@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -34,8 +33,9 @@ _MOST_APPENDED = 16
 """Appended chunks are merged into the others once they add a quarter, or are this many."""
 
 
-class Forecast(NamedTuple):
-    """The cuboids that a build would make, by estimates of their sizes."""
+@dataclass(frozen=True, kw_only=True)
+class Forecast(Plan):
+    """A plan with the cuboids that a build would add, by estimates of their sizes."""
 
     cuboids: list[Cuboid]
     coverage: Coverage
@@ -64,11 +64,12 @@ class Planner:
         budget = self.spec.compound_bytes * times
         return Choice(self.workload, self._sizes, budget, not self.spec.tablets, refused)
 
-    def forecast(self) -> Forecast:
-        if not self.spec.compound_bytes:
-            return Forecast([], self.workload.coverage([], 0), None)
-        choice = self.choose()
-        return Forecast(choice.cuboids, choice.coverage(), self.with_more(choice))
+    def forecast(self, plan: Plan) -> Forecast:
+        cuboids, coverage, more = [], self.workload.coverage([], 0), None
+        if self.spec.compound_bytes:
+            choice = self.choose()
+            cuboids, coverage, more = choice.cuboids, choice.coverage(), self.with_more(choice)
+        return Forecast(**vars(plan), cuboids=cuboids, coverage=coverage, with_more=more)
 
     def with_more(self, choice: Choice) -> Coverage | None:
         """What a larger budget would buy, if anything."""

@@ -120,16 +120,17 @@ class CuboidRefresh:
     progress: Progress | None
     changes: Changes
     added: Sequence[StoredTablet]
-    earlier: Compound | None
     reusable: Sequence[StoredCuboid]
 
-    def run(self, rows: int) -> Compound:
-        spec, earlier = self.planner.spec, self.earlier
+    def run(self, rows: int, earlier: Compound | None) -> Compound:
+        spec = self.planner.spec
         if not spec.compound_bytes:
             return Compound(rows=rows, coverage=self.planner.workload.coverage([], 0))
         # Without tablets the kept rows are only in the cuboids, so there is no other choice.
         fixed = bool(self.changes.kept) and not spec.tablets
-        similar = earlier and not self.changes.respecified and 0.5 < rows / earlier.rows < 2
+        same_bins = self.changes.dimensions.keys() == spec.dimensions.keys()
+        similar = same_bins and not self.changes.respecified
+        similar = similar and earlier and 0.5 < rows / earlier.rows < 2
         if earlier and (fixed or similar):
             made, refused = self._make(earlier.cuboids, [])
             if fixed or not refused:

@@ -7,15 +7,17 @@ from functools import cache, partial
 
 from pydantic import ValidationError
 
+from ...aggregate.cuboids.workload import Need
 from ...aggregate.engines.engine import Engine
 from ...specs.errors import InputError
 from ...specs.spec import Spec
 from ...tiles.cube import Cube
 from ...tiles.dimensions.bins import Dimension
-from ...tiles.manifest import Ledger, Manifest, StoredCuboid
+from ...tiles.manifest import Compound, Ledger, Manifest, StoredCuboid, StoredPart, StoredSample
 from ...tiles.plan import Plan, plan_tiles
 from ...tiles.pyramid_plan import plan_pyramids
 from ...tiles.record import Record
+from ...tiles.storage.publish import check_written
 from ...tiles.storage.store import DamagedCube, Store
 from ..columns import all_fields, binning_hashes, hash_of, reading_hash
 from ..inference.survey import all_values, settle_dimensions
@@ -120,18 +122,10 @@ class Refresh:
         parts = dict(sorted((changes.kept | added).items()))
         tablets = [tablet for part in parts.values() for tablet in part.tablets]
         folded = job.merge(new.folded, reused) if reused else new.folded
-        rows = sum(part.rows for part in parts.values())
-        fresh = [tablet for part in added.values() for tablet in part.tablets]
-        sample = cache(partial(draw_sample, tablets, set(fresh), self.store, self.engine, before))
         depths = [min((run.level for run in runs), default=0) for runs in folded.pyramids]
-        planner = Planner(spec, dimensions, tiled_needs(plan, depths), sample)
-        earlier = before and before.ledger.compound
-        cuboids = CuboidRefresh(
-            planner, self.store, self.engine, self.progress, changes, fresh, earlier, old_cuboids
-        )
         try:
-            compound = cuboids.run(rows)
-            stored_sample = sample().write(self.store) if keeps_sample(spec, rows) else None
+            tiled = tiled_needs(plan, depths)
+            compound, sample = self._compound(changes, parts, dimensions, tiled, old_cuboids)
         except DamagedCube:
             if not before:
                 raise
@@ -150,7 +144,7 @@ class Refresh:
             indexes=built.indexes,
             layers=self.layers.stamp,
             compound=compound,
-            sample=stored_sample,
+            sample=sample,
         )
         contents = {index: joined.content for index, joined in shapes.items()}
         manifest = assemble(
@@ -166,6 +160,26 @@ class Refresh:
         resumed = [found for found in receipts.values() if found and all(r.resumed for r in found)]
         rows_read = sum(receipt.rows for receipt in new.receipts.values() if not receipt.resumed)
         return Refreshed(manifest, plan, rows_read, len(added) - len(resumed), warnings)
+
+    def _compound(
+        self,
+        changes: Changes,
+        parts: Mapping[str, StoredPart],
+        dimensions: Mapping[str, Dimension],
+        tiled: list[Need],
+        reusable: list[StoredCuboid],
+    ) -> tuple[Compound, StoredSample | None]:
+        """The cuboids and the sample, both made from the tablets of all the `parts`."""
+        store, engine, before = self.store, self.engine, self.before if changes.kept else None
+        tablets = [tablet for part in parts.values() for tablet in part.tablets]
+        added = [t for name, p in parts.items() if name not in changes.kept for t in p.tablets]
+        check_written(store, {tablet.path for tablet in added})
+        sample = cache(partial(draw_sample, tablets, set(added), store, engine, before))
+        planner = Planner(self.spec, dimensions, tiled, sample)
+        earlier, rows = before and before.ledger.compound, sum(p.rows for p in parts.values())
+        cuboids = CuboidRefresh(planner, store, engine, self.progress, changes, added, reusable)
+        compound = cuboids.run(rows, earlier)
+        return compound, sample().write(store) if keeps_sample(self.spec, rows) else None
 
     def _all_values(self, name: str) -> list[str]:
         return all_values(self.spec, name, self.table, self.engine, self.progress)

@@ -14,18 +14,22 @@ def publish(store: Store, manifest: Manifest, keep: int) -> Cube:
     """Make a build current. The caller holds the lock and has written the build's files."""
     cube = Cube(store, store.put("manifests", manifest.dump(), ".json"))
     files = cube.files()
-    folders = {path.partition("/")[0] for path in files}
-    if lost := files.difference(*map(store.list, folders)):
-        raise InputError(
-            f"not published: {len(lost):,} of the build's files are not in {store.name}, "
-            f"such as {min(lost)}. {SHARE_IT}"
-        )
-    store.flush([*files, *folders])
+    check_written(store, files)
+    store.flush([*files, *{path.partition("/")[0] for path in files}])
     before = read_pointer(store)
     earlier = [before.manifest, *before.earlier] if before else []
     earlier = [build for build in earlier if build != cube.build]
     _point(store, Pointer(manifest=cube.build, earlier=earlier[: keep - 1]))
     return cube
+
+
+def check_written(store: Store, files: set[str]) -> None:
+    """A machine that does not share the cube's folder writes to one of its own by that name."""
+    if lost := files.difference(*map(store.list, {path.partition("/")[0] for path in files})):
+        raise InputError(
+            f"not published: {len(lost):,} of the build's files are not in {store.name}, "
+            f"such as {min(lost)}. {SHARE_IT}"
+        )
 
 
 def rollback(location: str | os.PathLike[str]) -> Cube:

@@ -12,6 +12,8 @@ os.environ["SPARK_SUBMIT_OPTS"] = (
     " -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
 )
 
+pytest.register_assert_rewrite("short_suite")
+
 BROWSER_TESTS = Path(__file__).with_name("browser")
 # `trial` runs a benchmark, and those start a Chromium of their own.
 BROWSER_FIXTURES = {"chromium", "trial"}

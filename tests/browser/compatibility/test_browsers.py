@@ -1,0 +1,52 @@
+"""The short suite, in each browser."""
+
+from functools import partial
+
+import pytest
+from browser import Dashboard
+from other_browsers import firefox, webkit
+from short_suite import CHECKS
+
+BROWSERS = {
+    "webkit": webkit,
+    "firefox": firefox,
+    "firefox-resisting-fingerprinting": partial(firefox, resist_fingerprinting=True),
+}
+
+# The shaders do not pass these yet.
+WAITING = [(name, "wide_brush") for name in BROWSERS]
+WAITING += [("firefox-resisting-fingerprinting", check.__name__) for check in CHECKS]
+
+
+@pytest.fixture(scope="module")
+def window(request, tmp_path_factory):
+    with BROWSERS[request.param](tmp_path_factory.mktemp("browser")) as page:
+        yield page
+
+
+@pytest.mark.parametrize(
+    ("window", "check"),
+    [
+        pytest.param(name, check, id=f"{name}-{check.__name__}")
+        for name in BROWSERS
+        for check in CHECKS
+        if (name, check.__name__) not in WAITING
+    ],
+    indirect=["window"],
+)
+def test_other_browsers(check, window, sites):
+    def open_page(url):
+        assert not window.uncaught()
+        window.goto(url)
+        dashboard = Dashboard(window)
+        dashboard.idle()
+        return dashboard
+
+    window.goto("about:blank")
+    check(open_page, sites)
+    assert not window.uncaught()
+
+
+@pytest.mark.parametrize("check", CHECKS)
+def test_chromium(check, open_page, sites):
+    check(open_page, sites)

@@ -17,6 +17,20 @@ export const isDrag = (event: PointerEvent, from: Point, to: Point) =>
 export const isAdding = ({ shiftKey, ctrlKey, metaKey }: MouseEvent | KeyboardEvent) =>
   shiftKey || ctrlKey || metaKey;
 
+/**
+ * Keeps a press for its gesture until it ends. Despite `user-select`, WebKit would select the text
+ * that a drag passes over, and at the next press start to drag that text instead.
+ */
+export function capture(element: HTMLElement, { pointerId }: PointerEvent): void {
+  element.setPointerCapture(pointerId);
+  const pressed = new AbortController();
+  const options = { capture: true, signal: pressed.signal };
+  for (const type of ["selectstart", "dragstart"])
+    addEventListener(type, (event) => event.preventDefault(), options);
+  for (const type of ["pointerup", "pointercancel", "lostpointercapture"] as const)
+    addEventListener(type, (event) => event.pointerId === pointerId && pressed.abort(), options);
+}
+
 /** Not for a finger: it leaves as it lifts, and its tooltip should stay to be read. */
 export function onHoverEnd(element: HTMLElement, ended: () => void, signal: AbortSignal): void {
   const leave = ({ pointerType }: PointerEvent) => pointerType === "touch" || ended();

@@ -2,7 +2,7 @@
 import type { Brushes, Selection } from "../../selection/selection";
 import { pointOf } from "../dom/coordinates";
 import type { Point } from "../geometry/plot-layout";
-import { isDrag, onHoverEnd } from "./pointers";
+import { capture, isDrag, onHoverEnd } from "./pointers";
 
 /** What one press does. */
 export interface Press {
@@ -39,7 +39,7 @@ export function attachPresses(
     if (!press) return;
     const { pointerId: pointer } = event;
     held = { press, pointer, start: pointOf(event), before: selection.brushes, dragged: false };
-    element.setPointerCapture(pointer);
+    capture(element, event);
   }
 
   function move(event: PointerEvent): void {

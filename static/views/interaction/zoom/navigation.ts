@@ -2,7 +2,7 @@ import type { Selection } from "../../../selection/selection";
 import { pointIn } from "../../dom/coordinates";
 import type { Point } from "../../geometry/plot-layout";
 import { ARROWS } from "../keyboard/walk";
-import { isDrag } from "../pointers";
+import { capture, isDrag } from "../pointers";
 import type { Controls } from "./controls";
 
 /** Pixels of the wheel that double the scale. A trackpad's pinch comes as a much finer wheel. */
@@ -42,7 +42,7 @@ export function attachNavigation(controls: Controls, selection: Selection, signa
     if (!held) return;
     // The middle button would start the browser's own scrolling.
     if (event.button === MIDDLE_BUTTON) event.preventDefault();
-    surface.setPointerCapture(event.pointerId);
+    capture(surface, event);
   }
 
   function move(event: PointerEvent): void {

@@ -30,7 +30,7 @@ export class Device {
     });
     this.blank = this.texture(gl.R32UI, 1, 1, new Uint32Array(1));
     gl.disable(gl.DITHER);
-    gl.blendFuncSeparate(gl.SRC_ALPHA, gl.ONE_MINUS_SRC_ALPHA, gl.ZERO, gl.ONE);
+    gl.blendFuncSeparate(gl.SRC_ALPHA, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA);
   }
 
   texture(internalFormat: number, width: number, height: number, src?: ArrayBufferView) {

@@ -57,14 +57,16 @@ export class Stage {
   private moved = true;
   private frame = 0;
 
+  /** With `alpha`, which costs a little in each frame, a painter may let the page show through. */
   constructor(
     private readonly host: HTMLElement,
     private readonly paper: () => Colour,
+    alpha = false,
   ) {
     const { canvas } = this;
     // The drawing buffer is kept, so that a frame paints only the charts that changed.
     const options: WebGLContextAttributes = {
-      alpha: false,
+      alpha,
       antialias: false,
       depth: false,
       preserveDrawingBuffer: true,

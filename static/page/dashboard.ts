@@ -9,6 +9,7 @@ import { Display } from "../views/core/display";
 import type { Context, Member } from "../views/core/view";
 import { html } from "../views/dom/elements";
 import { Tooltip } from "../views/guides/tooltip";
+import { hasPlaces } from "../views/kinds/map/map-chart";
 import { createAddChart } from "./layout/add-chart";
 import { createAdded } from "./layout/added";
 import { Tabs } from "./layout/tabs";
@@ -45,7 +46,7 @@ export function mountDashboard(cube: Cube, tabulator: Tabulator, root: HTMLEleme
   const { signal } = new AbortController();
   const grid = html("div", "views");
   const display = new Display();
-  const stage = new Stage(grid, () => display.theme.paper);
+  const stage = new Stage(grid, () => display.theme.paper, hasPlaces(cube));
   display.changed.listen(() => stage.rearrange());
   const members = new Map<string, Member>();
   // A hidden tab must not limit the open one. Once opened, it says what it cannot show.

@@ -13,6 +13,8 @@ export type Ramp = (typeof RAMPS)[number];
 export interface Palette {
   paper: Colour;
   grey: Colour;
+  /** For a mark without rows, in place of the paper. */
+  empty?: Colour;
   /** A row of 256 RGBA colours for each of `RAMPS`. */
   ramps: Uint8Array;
 }
@@ -74,6 +76,7 @@ export function colourise(
       lowest: floor,
       paper: palette.paper,
       grey: palette.grey,
+      empty: palette.empty ?? palette.paper,
       shape,
       totalRange,
       exponent,

@@ -29,7 +29,7 @@ export async function pinImageOf(id: string, context: Context): Promise<PinImage
 export class PinRenderer {
   private readonly host = html("div", { className: "pin-renderer", inert: true });
   private readonly display = new Display();
-  private readonly stage = new Stage(this.host, () => this.display.theme.paper);
+  private readonly stage = new Stage(this.host, () => this.display.theme.paper, true);
   private queue: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly page: Context) {
@@ -40,7 +40,8 @@ export class PinRenderer {
     const image = this.queue.then(async () => {
       wanted.throwIfAborted();
       const done = new AbortController();
-      return this.draw(pin, AbortSignal.any([wanted, done.signal])).finally(() => done.abort());
+      wanted.addEventListener("abort", () => done.abort(wanted.reason), { signal: done.signal });
+      return this.draw(pin, done.signal).finally(() => done.abort());
     });
     this.queue = image.catch(() => undefined);
     return image;

@@ -4,7 +4,7 @@ import { html } from "../dom/elements";
 import { cssColour } from "../dom/theme";
 import { brushLabel } from "../guides/labels";
 import { download } from "./download";
-import { trace } from "./tracing";
+import { trace, traceBehind } from "./tracing";
 
 const MARGIN = 14;
 const LINE = { title: 19, note: 16 };
@@ -79,6 +79,7 @@ function compose(
   // Whole pixels, or the marks would be blurred.
   const [x, y] = [MARGIN - box.left, above - box.top].map((shift) => Math.round(shift * ratio));
   ctx.setTransform(ratio, 0, 0, ratio, x, y);
+  traceBehind(ctx, element, images);
   stage.copy(ctx, box);
   trace(ctx, element, images);
   const write = (lines: string[], font: string, colour: string, top: number, pitch: number) => {

@@ -2,7 +2,7 @@
  * Draws elements on a canvas where the browser laid them out. It knows only the CSS that charts
  * use. Unlike an SVG image of the page, it has the page's fonts and needs no inline styles.
  */
-import type { Context2D } from "../dom/context-2d";
+import { type Context2D, clearedContext } from "../dom/context-2d";
 
 /** Controls, and what only follows the pointer or the keys. */
 const LEFT_OUT = [
@@ -10,6 +10,10 @@ const LEFT_OUT = [
   "figcaption :is(button, progress, h2), .controls > :not(.badge), .infobox label",
 ].join();
 const HATCH = { width: 1.5, pitch: 5 };
+const FILTERS = [
+  ["grayscale", "saturation"],
+  ["invert", "difference"],
+] as const;
 const STOP = /(rgba?\([^)]*\)) ([\d.e-]+)%/g;
 
 const fontOf = ({ fontStyle, fontWeight, fontSize, fontFamily }: CSSStyleDeclaration) =>
@@ -119,8 +123,37 @@ function traceBox(ctx: Context2D, element: Element, style: CSSStyleDeclaration):
   }
 }
 
+/** The filters of a raster base map, as blends: Safari's contexts have no `filter`. */
+function filtered(image: CanvasImageSource, filter: string, width: number, height: number) {
+  if (filter === "none") return image;
+  const ctx = clearedContext(document.createElement("canvas"), width, height);
+  ctx.drawImage(image, 0, 0, width, height);
+  ctx.fillStyle = "white";
+  for (const [name, blend] of FILTERS) {
+    ctx.globalCompositeOperation = blend;
+    if (filter.includes(name)) ctx.fillRect(0, 0, width, height);
+  }
+  ctx.globalCompositeOperation = "destination-in";
+  ctx.drawImage(image, 0, 0, width, height);
+  return ctx.canvas;
+}
+
 const depthOf = (node: Node) =>
   (node instanceof Element && Number(getComputedStyle(node).zIndex)) || 0;
+
+const isShown = (element: Element, { display, visibility }: CSSStyleDeclaration) =>
+  display !== "none" &&
+  visibility === "visible" &&
+  !element.matches("details:not([open]) > :not(summary)");
+
+/** Draws what `trace` leaves out because it lies behind the stage, as a base map does. */
+export function traceBehind(
+  ctx: Context2D,
+  element: Element,
+  images: Map<Element, CanvasImageSource>,
+): void {
+  for (const child of element.children) if (depthOf(child) < 0) trace(ctx, child, images);
+}
 
 /** The context's units are the window's CSS pixels. Only the images in `images` are drawn. */
 export function trace(
@@ -129,24 +162,21 @@ export function trace(
   images: Map<Element, CanvasImageSource>,
 ): void {
   const style = getComputedStyle(element);
-  if (element.matches(LEFT_OUT) || !element.checkVisibility({ visibilityProperty: true })) return;
+  if (element.matches(LEFT_OUT) || !isShown(element, style)) return;
   ctx.save();
   ctx.globalAlpha *= Number(style.opacity);
-  if (style.filter !== "none") ctx.filter = style.filter;
-  if (style.mixBlendMode !== "normal") {
-    ctx.globalCompositeOperation = style.mixBlendMode as GlobalCompositeOperation;
-  }
   if (element instanceof SVGGeometryElement || element instanceof SVGTextElement) {
     traceShape(ctx, element, style);
   } else {
     traceBox(ctx, element, style);
     const { left, top, width, height } = element.getBoundingClientRect();
     const image = element instanceof HTMLCanvasElement ? element : images.get(element);
-    if (image && width * height > 0) ctx.drawImage(image, left, top, width, height);
+    if (image && width * height > 0)
+      ctx.drawImage(filtered(image, style.filter, width, height), left, top, width, height);
     if (!element.hasChildNodes()) traceContent(ctx, element, style);
     for (const node of [...element.childNodes].sort((a, b) => depthOf(a) - depthOf(b))) {
       if (node instanceof Text) traceText(ctx, node, style);
-      else if (node instanceof Element) trace(ctx, node, images);
+      else if (node instanceof Element && depthOf(node) >= 0) trace(ctx, node, images);
     }
   }
   ctx.restore();

@@ -10,7 +10,7 @@ uniform vec2 range;
 uniform vec2 totalRange;
 uniform float lowest, exponent;
 uniform bool hasSelection;
-uniform vec4 paper, grey;
+uniform vec4 paper, grey, empty;
 
 out vec4 colour;
 
@@ -30,7 +30,7 @@ void main() {
   if (isEmpty(cell)) {
     vec4 total = fieldAt(totals, mark);
     float strength = ramp == COUNTS ? mix(0.38, 1.0, intensity(total.y, totalRange)) : 0.35;
-    colour = isEmpty(total) ? paper : mix(paper, grey, strength);
+    colour = isEmpty(total) ? empty : mix(paper, grey, strength);
     return;
   }
   vec2 ends = range.x <= range.y ? range : fieldAt(extent, 0).xy;

@@ -1,7 +1,8 @@
+import type { Cube } from "../../../data/model/cube";
 import { latitude } from "../../../data/model/dimensions/scales";
 import type { ChartSpec } from "../../../data/model/manifest";
 import type { Ranges } from "../../../data/model/ranges";
-import type { Viewport } from "../../../gpu/viewport";
+import type { Colour, Viewport } from "../../../gpu/viewport";
 import type { Context } from "../../core/view";
 import { html, setText } from "../../dom/elements";
 import { bolder, type Theme } from "../../dom/theme";
@@ -17,7 +18,13 @@ import { Unplaced } from "./unplaced";
 /** How many pixels from the pointer a bin with rows may be, and still get the tooltip. */
 const REACH = 5;
 
+const TRANSPARENT: Colour = [0, 0, 0, 0];
+
 const palettes = new WeakMap<Theme, Theme>();
+
+/** Whether a page of this cube may get a map, whose base map has to show through the stage. */
+export const hasPlaces = ({ dimensions }: Cube) =>
+  [...dimensions.values()].some(({ geographic }) => geographic);
 
 /** Longitude and latitude in Web Mercator, over a base map. */
 export class MapChart extends GridChart {
@@ -46,6 +53,7 @@ export class MapChart extends GridChart {
   }
 
   override paint(view: Viewport): void {
+    view.clear(TRANSPARENT);
     super.paint(view);
     if (!this.zoom) return;
     const { spans, size } = this.zoom.zoomDomain;
@@ -78,7 +86,7 @@ export class MapChart extends GridChart {
 
   protected override get palette(): Theme {
     const { theme } = this.context.display;
-    const palette = palettes.get(theme) ?? bolder(theme);
+    const palette = palettes.get(theme) ?? { ...bolder(theme), empty: TRANSPARENT };
     palettes.set(theme, palette);
     return palette;
   }

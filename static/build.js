@@ -1,8 +1,10 @@
 import { copyFile, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import { createRequire } from "node:module";
 import { build } from "esbuild";
+import { TARGETS } from "./compatibility/minimum.js";
 
-const outdir = "../viewer/assets";
+const ASSETS = "../viewer/assets";
+const outdir = process.argv[2] ?? ASSETS;
 
 // The look of a kind of view lies in its folder, and need not be listed anywhere else.
 const kindStyles = (await readdir("views/kinds", { recursive: true }))
@@ -15,7 +17,7 @@ const withKindStyles = async ({ path }) => ({
   loader: "css",
 });
 
-await rm(outdir, { recursive: true, force: true });
+if (outdir === ASSETS) await rm(outdir, { recursive: true, force: true });
 await build({
   entryPoints: {
     index: "page/index.html",
@@ -27,7 +29,7 @@ await build({
   bundle: true,
   minify: true,
   format: "iife",
-  target: "es2022",
+  target: ["es2022", ...TARGETS],
   legalComments: "linked",
   assetNames: "[name]",
   loader: { ".glsl": "text", ".html": "copy", ".woff2": "file" },

@@ -16,6 +16,12 @@ const RETRY_MS = 2000;
 const base = new URL(".", location.href);
 const parsed = new Promise((resolve) => addEventListener("DOMContentLoaded", resolve));
 
+/** The style sheet decides, and shows the notice. */
+async function outdated(): Promise<boolean> {
+  await parsed;
+  return Boolean(document.getElementById("outdated")?.offsetHeight);
+}
+
 function showFailure({ message }: Error, retrying: boolean): void {
   const action = retrying ? "Trying again…" : button("Reload", () => location.reload());
   const heading = html("h1", "", "The charts cannot be shown");
@@ -30,13 +36,11 @@ async function openCube(): Promise<Cube> {
     try {
       const pointer = await readPointer(base);
       if (pointer.manifest || !pointer.watch) return await readCube(base, pointer);
-      await parsed;
       problem.show(pointer.problem);
       if (!problem.element.isConnected) document.body.replaceChildren(problem.element);
       await pause(WATCH_MS);
     } catch (error) {
       if (!(error instanceof Unreachable)) throw error;
-      await parsed;
       showFailure(error, true);
       await pause(RETRY_MS);
     }
@@ -44,6 +48,7 @@ async function openCube(): Promise<Cube> {
 }
 
 async function start(): Promise<Dashboard> {
+  if (await outdated()) throw new Error("This browser is too old for these charts.");
   if (base.protocol === "file:") {
     throw new Error(
       "A browser cannot run them from a file. Put this folder on any web server, or try it with: python -m http.server -d FOLDER",
@@ -51,7 +56,7 @@ async function start(): Promise<Dashboard> {
   }
   shareConnections();
   const tabulator = new Tabulator(new URL("assets/worker.js", base));
-  const [cube] = await Promise.all([openCube(), parsed]);
+  const cube = await openCube();
   // Labels are measured to keep them apart. Without the font, its stand-in is measured.
   await document.fonts.load(TICK_FONT).catch(() => undefined);
   return mountDashboard(cube, tabulator, document.body);
@@ -60,6 +65,5 @@ async function start(): Promise<Dashboard> {
 const ready = start();
 window.tilecube = createApi(ready);
 ready.catch(async (error) => {
-  await parsed;
-  showFailure(asError(error), false);
+  if (!(await outdated())) showFailure(asError(error), false);
 });

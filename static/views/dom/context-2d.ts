@@ -7,7 +7,11 @@ export function clearedContext(canvas: HTMLCanvasElement, width: number, height:
     Object.assign(canvas, { width: across, height: down });
   }
   const ctx = canvas.getContext("2d") as CanvasRenderingContext2D;
-  ctx.reset();
+  // Back to the state that was saved the last time, which is the initial one.
+  ctx.restore();
+  ctx.save();
+  ctx.beginPath();
+  ctx.clearRect(0, 0, across, down);
   ctx.scale(devicePixelRatio, devicePixelRatio);
   return ctx;
 }

@@ -1,11 +1,17 @@
 import type { Context } from "../../views/core/view";
 import { button, html, setText } from "../../views/dom/elements";
 import { brushLabel } from "../../views/guides/labels";
+import { pressWord } from "../../views/interaction/pointers";
 import { isDrill } from "../../views/kinds/matrix/drill";
 
 /** The brushes as removable chips, one for each dimension. */
 export function createChips({ cube, selection }: Context): HTMLElement {
-  const hint = html("span", "hint", "Drag across a chart, or click a bar, to filter the others.");
+  const press = pressWord().toLowerCase();
+  const hint = html(
+    "span",
+    "hint",
+    `Drag across a chart, or ${press} a bar, to filter the others.`,
+  );
   const clear = button("Clear all", () => selection.replace(new Map()), "link");
   const element = html("div", "chips", hint, clear);
   Object.assign(element, { role: "group", ariaLabel: "Brushes", tabIndex: -1 });

@@ -10,8 +10,25 @@ const FINGER = { slop: 8, reach: 14 };
 export const toleranceOf = ({ pointerType }: PointerEvent) =>
   pointerType === "touch" ? FINGER : MOUSE;
 
+/** Whether the main pointer is a finger, which taps and cannot hover. */
+export const byTouch = () => matchMedia("(hover: none) and (pointer: coarse)").matches;
+
+export const pressWord = () => (byTouch() ? "Tap" : "Click");
+
+/** "Double-click" or "Double-tap". */
+export const doublePressWord = () => `Double-${pressWord().toLowerCase()}`;
+
 export const isDrag = (event: PointerEvent, from: Point, to: Point) =>
   Math.hypot(to[0] - from[0], to[1] - from[1]) > toleranceOf(event).slop;
+
+/** In milliseconds and pixels: how soon after a first tap, and how near it, a second one comes. */
+const DOUBLE_TAP = { time: 400, reach: 20 };
+
+/** Given two presses. Browsers do not all count a finger's taps in a click's `detail`. */
+export const isDoubleTap = (first: PointerEvent, second: PointerEvent) =>
+  second.pointerType === "touch" &&
+  second.timeStamp - first.timeStamp < DOUBLE_TAP.time &&
+  Math.hypot(second.clientX - first.clientX, second.clientY - first.clientY) < DOUBLE_TAP.reach;
 
 /** Whether what is picked joins the brush, rather than replacing it. */
 export const isAdding = ({ shiftKey, ctrlKey, metaKey }: MouseEvent | KeyboardEvent) =>

@@ -29,6 +29,9 @@ export class RowGrid {
   private readonly body = html("tbody");
   private readonly headings: Map<string, HTMLElement>;
   private shown?: readonly Column[];
+  private sorted?: HTMLElement;
+  /** Whether the sorted column has been in view with rows under it. The viewer may then leave it. */
+  private revealed = false;
 
   constructor(
     private readonly cube: Cube,
@@ -46,12 +49,17 @@ export class RowGrid {
     table.append(this.body);
     this.element.append(table);
     this.element.ariaLabel = table.ariaLabel = title;
+    // On a tab that is not open, it has no width yet.
+    new ResizeObserver(() => this.reveal()).observe(this.element);
   }
 
   showOrder({ sort, descending }: Order): void {
     for (const [name, heading] of this.headings) {
       heading.ariaSort = name !== sort ? null : descending ? "descending" : "ascending";
     }
+    const sorted = sort === null ? undefined : this.headings.get(sort);
+    if (sorted !== this.sorted) this.revealed = false;
+    this.sorted = sorted;
   }
 
   /** Times are on the clock of a dimension in `brushed`, so that they agree with its brush. */
@@ -84,5 +92,17 @@ export class RowGrid {
     );
     this.body.replaceChildren(...rows);
     this.element.scrollTop = 0;
+    this.reveal();
+  }
+
+  /** Scrolls sideways as little as shows the sorted column. The page itself must stay put. */
+  private reveal(): void {
+    const { element, sorted } = this;
+    if (this.revealed || !sorted || !this.shown || element.clientWidth === 0) return;
+    const { left, right } = sorted.getBoundingClientRect();
+    const start = element.getBoundingClientRect().left;
+    const beyond = Math.max(right - start - element.clientWidth, 0);
+    element.scrollLeft += Math.ceil(Math.min(beyond, left - start));
+    this.revealed = true;
   }
 }

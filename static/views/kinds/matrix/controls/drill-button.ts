@@ -2,6 +2,7 @@ import { COUNT } from "../../../../data/model/aggregate";
 import { Feed, rowsOf } from "../../../../selection/feed";
 import type { Context } from "../../../core/view";
 import { button } from "../../../dom/elements";
+import { doublePressWord } from "../../../interaction/pointers";
 import type { Drill } from "../drill";
 
 /** Turns the selection into drill-downs, once it is known to hold rows. */
@@ -15,7 +16,7 @@ export function createDrillButton(drill: Drill, context: Context, signal: AbortS
     const rows = reading && state !== "updating" ? rowsOf(reading) : 0;
     element.disabled = drill.selected.size === 0 || rows === 0;
     element.title = element.disabled
-      ? "Select some rows first, or double-click a bar or cell"
+      ? `Select some rows first, or ${doublePressWord().toLowerCase()} a bar or cell`
       : "Keep only the selected rows";
   };
   feed.changed.listen(update, signal);

@@ -5,6 +5,7 @@ import type { Context } from "../../../core/view";
 import { checkbox } from "../../../dom/choices";
 import { html, setData, setText } from "../../../dom/elements";
 import { brushLabel, formatCount, formatShort, formatValue } from "../../../guides/labels";
+import { byTouch, doublePressWord } from "../../../interaction/pointers";
 import type { Mark } from "../interaction/surface";
 import { change, type Settings } from "../settings";
 import { drawDistribution } from "./distribution";
@@ -15,10 +16,14 @@ export const INFOBOX = { width: 320, height: 262 };
 /** A pointer that only passes over a chart should not start a scan for it. */
 const REST_MS = 120;
 
-const HINTS = [
-  ["Point", "at a bar or cell for its figures."],
-  ["Click", "to highlight its rows everywhere."],
-  ["Double-click", "to drill down to them."],
+const hints = () => [
+  ...(byTouch()
+    ? [["Tap", "a bar or cell for its figures, and to highlight its rows everywhere."]]
+    : [
+        ["Point", "at a bar or cell for its figures."],
+        ["Click", "to highlight its rows everywhere."],
+      ]),
+  [doublePressWord(), "to drill down to them."],
   ["Drag", "across a chart or an axis for a range."],
 ];
 
@@ -37,7 +42,7 @@ function figureText(kind: AggregateKind, { state, cells }: Answer): string {
 /** The figures and the distribution of the mark that was last pointed at. */
 export class Infobox {
   readonly element: HTMLElement;
-  private readonly hints = html("div", "hints", ...HINTS.map(hintOf));
+  private readonly hints = html("div", "hints", ...hints().map(hintOf));
   private readonly heading = html("h3");
   private readonly about = html("span");
   private readonly figures = new Map(KINDS.map((kind) => [kind, html("dd")]));

@@ -7,7 +7,7 @@ import { pointIn, pointOf, within } from "../../../dom/coordinates";
 import type { Point } from "../../../geometry/plot-layout";
 import { hasEdges } from "../../../geometry/reordered-layout";
 import { BrushDrag, pick } from "../../../interaction/brush-geometry";
-import { isAdding, toleranceOf } from "../../../interaction/pointers";
+import { isAdding, isDoubleTap, toleranceOf } from "../../../interaction/pointers";
 import { attachPresses, type Press } from "../../../interaction/presses";
 import { type Drill, isDrill } from "../drill";
 import type { Scroller } from "../layout/scroller";
@@ -22,7 +22,7 @@ export interface Target {
 }
 
 interface Tap {
-  start: Point;
+  event: PointerEvent;
   mark: Mark;
   before: Brushes;
   adding: boolean;
@@ -65,7 +65,7 @@ export function attachBrushing(target: Target, context: Context, signal: AbortSi
     if (!mark) return undefined;
     const adding = isAdding(event);
     const drag = dragFrom(mark, event, adding);
-    const own = { start: pointOf(event), mark, before: selection.brushes, adding, drag };
+    const own = { event, mark, before: selection.brushes, adding, drag };
     // It waits for the click, which alone can tell the second of two from a first.
     const tap = () => {
       tapped = own;
@@ -135,7 +135,8 @@ export function attachBrushing(target: Target, context: Context, signal: AbortSi
   function click(event: MouseEvent): void {
     const now = tapped;
     tapped = undefined;
-    if (event.detail === 2 && first && !first.adding) {
+    const second = event.detail === 2 || (first && now && isDoubleTap(first.event, now.event));
+    if (second && first && !first.adding) {
       target.point();
       drillInto(first);
       first = undefined;
@@ -143,7 +144,7 @@ export function attachBrushing(target: Target, context: Context, signal: AbortSi
       first = now;
       if (!now) return;
       select(now);
-      target.point(now.mark, now.start);
+      target.point(now.mark, pointOf(now.event));
     }
   }
 

@@ -2,13 +2,14 @@ import type { Dimension } from "../../../../data/model/dimensions/dimension";
 import type { Context } from "../../../core/view";
 import { boxOfSlots, type Point } from "../../../geometry/plot-layout";
 import { brushLabel, zonedTitle } from "../../../guides/labels";
+import { doublePressWord } from "../../../interaction/pointers";
 import { Cell } from "../cells/cell";
 import type { Infobox } from "../infobox/infobox";
 import type { Bands } from "./bands";
 import type { Mark } from "./surface";
 
 const CLEARANCE = 30;
-const GESTURES = [{ name: "Double-click", value: "to drill down", kind: "hint" as const }];
+const gestures = () => [{ name: doublePressWord(), value: "to drill down", kind: "hint" as const }];
 
 /** Shows what is under the pointer: its bands, its tooltip and its figures. */
 export class Hover {
@@ -55,7 +56,7 @@ export class Hover {
     });
     const figures = mark.on && this.cell ? this.cell.describe(mark.on.slots) : [];
     const holds = mark.holds();
-    const content = { places, rows: [...figures, ...(holds ? GESTURES : [])] };
+    const content = { places, rows: [...figures, ...(holds ? gestures() : [])] };
     tooltip.show(content, at, this.dismissed);
     // It opens above the point that it is given, which is where bands that bend upwards are.
     const lower = at[1] + tooltip.element.offsetHeight + CLEARANCE;

@@ -33,11 +33,15 @@ def describe_layer(
         described["color"] = {"column": layer.color, "scale": "linear", "values": {}}
     if layer.region_column:
         described["region"] = layer.region_column
+    # Objects come with their boxes, so a column that only places them need not be sent. But an
+    # axis has to know its column's type.
+    unsent = [
+        key for key in PLACEMENT if key not in ("x", "y") or canvas.axis_layer(key) is not layer
+    ]
     return described | {
         "data": layer.data,
         "columns": list(dict.fromkeys(column for column, _ in layer.uses())),
-        # Objects come with their boxes, so a column that only places them need not be sent.
-        "sent": list(dict.fromkeys(c for c, path in layer.uses() if path[0] not in PLACEMENT)),
+        "sent": list(dict.fromkeys(c for c, path in layer.uses() if path[0] not in unsent)),
         "jumps": [_jump(jump, canvases[jump.to]) for jump in layer.jumps],
     }
 
@@ -68,6 +72,7 @@ def _amount(amount: float | str | ScaleSpec, key: str, canvas: CanvasSpec | None
         whole = [0, canvas.width] if key[0] == "x" else [canvas.height or canvas.width, 0]
     if isinstance(amount, ScaleSpec):
         scaled = {"column": amount.column, "scale": amount.scale, "range": amount.range or whole}
+        scaled |= {"title": amount.title} if amount.title else {}
         return scaled | ({"domain": amount.ends} if amount.domain else {})
     if not (canvas and canvas.projection and key[0] in "xy"):
         return {"column": amount} if isinstance(amount, str) else amount

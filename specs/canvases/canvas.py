@@ -26,8 +26,23 @@ class CanvasSpec(Model):
     """How far a viewer can zoom in, in pixels for each unit."""
     tile: Annotated[int, Field(ge=64, le=8192)] | None = None
     """Fetch fixed tiles of this many pixels, in place of one box around the viewport."""
+    axes: bool = False
+    """True labels the bottom and the left side, each by the first layer that a column places that
+    way."""
     layers: Annotated[list[LayerSpec], Field(min_length=1, max_length=limits.LAYERS)]
     """From the bottom up."""
+
+    def axis_layer(self, key: str) -> LayerSpec | None:
+        """The layer whose `x` or `y` the axis shows."""
+        placed = (layer for layer in self.layers if key in layer.placed_by and not layer.static)
+        return next(placed, None) if self.axes else None
+
+    @model_validator(mode="after")
+    def _check_axes(self) -> Self:
+        if self.axes and not (self.axis_layer("x") or self.axis_layer("y")):
+            problem = 'no layer that pans has a column for its "x" or "y". Add one, or remove this.'
+            raise Fault(problem, "axes")
+        return self
 
     @model_validator(mode="after")
     def _check_projection(self) -> Self:

@@ -35,6 +35,9 @@ def check_canvases(
                 for column in jump.filter:
                     at = (*path, "jumps", number, "filter", column)
                     _check_filter(column, target, declared, at)
+                for dimension, column in jump.select.items():
+                    at = (*path, "jumps", number, "select", dimension)
+                    _check_select(dimension, column, layer, declared, at)
     for name in reached:
         leads = {jump.to for layer in canvases[name].layers for jump in layer.jumps}
         reached += sorted(leads.difference(reached))
@@ -92,3 +95,18 @@ def _check_filter(column: str, target: CanvasSpec, declared: Declared, path: Pat
     if column not in choices:
         hint = suggest(column, dict.fromkeys(choices))
         raise Fault(f"no layer of the target can be filtered by {quote(column)}. {hint}", *path)
+
+
+def _check_select(name: str, column: str, layer: LayerSpec, declared: Declared, path: Path) -> None:
+    """A brush is whole bins, which hold more than one object's own number or time."""
+    by = layer.by or []
+    if declared.dimension(name, *path).type != "category" and not (name == column and name in by):
+        raise Fault(
+            f"{quote(name)} is selected by the bin, and only an object of a layer with "
+            f'"by": [{quote(name)}] is one. There, write {quote(name)}: {quote(name)}.',
+            *path,
+        )
+    labelled = column in by and declared.dimensions[column].type == "category"
+    if layer.by is not None and name != column and not labelled:
+        problem = f"{quote(column)} holds no labels, so it cannot select a value of {quote(name)}."
+        raise Fault(f'{problem} Name a category in "by".', *path)

@@ -45,6 +45,8 @@ class ScaleSpec(_Scaled):
     range: Pair | None = None
     """What the domain's ends become. Defaults to the canvas from left to right or from bottom to
     top, and for a `size` to [2, 12]."""
+    title: Name | None = None
+    """The heading of its axis or size key. Defaults to the column's name."""
 
 
 class PaletteSpec(_Scaled):

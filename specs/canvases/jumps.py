@@ -65,6 +65,9 @@ class JumpSpec(Model):
     """Only objects with these values in these columns offer it."""
     filter: dict[Name, Name] = {}
     """Columns of the target, each with the clicked object's column that it must equal."""
+    select: dict[Name, Name] = {}
+    """Dimensions to brush, each with the clicked object's column that has the value. The other
+    views follow, until the viewer goes back."""
     zoom: Literal["semantic", "geometric", "both"] = "semantic"
     """`semantic` fades to another picture, `geometric` magnifies the same place, and `both`
     magnifies while it fades."""
@@ -78,5 +81,6 @@ class JumpSpec(Model):
         yield from ((column, ("label",)) for column in fields_of(self.label))
         yield from ((column, ("when", column)) for column in self.when)
         yield from ((column, ("filter", key)) for key, column in self.filter.items())
+        yield from ((column, ("select", key)) for key, column in self.select.items())
         if isinstance(self.viewport, ViewportSpec):
             yield from ((column, ("viewport", *path)) for column, path in self.viewport.uses())

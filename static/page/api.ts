@@ -1,10 +1,11 @@
 import type { Key } from "../data/model/dimensions/dimension";
 import { formatSelection, parseBrush, type Selected } from "../selection/keys";
 import { type Brush, brushOn } from "../selection/selection";
+import { ownerOf } from "../views/core/owner";
 import { afterPaint, type Context, type Member } from "../views/core/view";
 import type { Extent } from "../views/interaction/zoom/zoom-domain";
 import type { Dashboard } from "./dashboard";
-import { depthsOf, ownerOf } from "./owners";
+import { depthsOf } from "./owners";
 
 declare global {
   interface Window {

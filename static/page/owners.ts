@@ -1,14 +1,7 @@
-/** Which chart a brush belongs to, when no gesture made it. */
+/** What a chart allows of a brush that a link or a script gives it. */
 import type { Depths } from "../selection/keys";
-import type { Context, Member } from "../views/core/view";
+import type { Context } from "../views/core/view";
 import { kindOf } from "../views/kinds/registry";
-
-export function ownerOf(members: Iterable<Member | undefined>, name: string): string | undefined {
-  const charts = [...members].flatMap((member) =>
-    member?.focus?.dimensions.includes(name) ? [member.focus] : [],
-  );
-  return (charts.find(({ dimensions }) => dimensions.length === 1) ?? charts[0])?.owner;
-}
 
 /** Whether a gesture on this page could have given `owner` a brush on a dimension. */
 export function mayOwn({ members, cube }: Context, owner: string, name: string): boolean {

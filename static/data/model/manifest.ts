@@ -100,7 +100,7 @@ export type ViewportSpec = {
   y?: number | string | ScaleSpec;
   scale?: number;
 };
-export type ScaleSpec = Scaled & { range?: [number, number] };
+export type ScaleSpec = Scaled & { range?: [number, number]; title?: string };
 export type Scaled = {
   column: string;
   domain?: [number | string, number | string];
@@ -143,6 +143,7 @@ export type CanvasSpec = {
   projection?: "mercator";
   max_scale?: number;
   tile?: number;
+  axes?: boolean;
   layers: LayerSpec[];
 };
 export type LayerSpec = {
@@ -173,6 +174,7 @@ export type JumpSpec = {
   label?: string;
   when?: Record<string, (string | boolean | number | null)[] | BoundsSpec>;
   filter?: Record<string, string>;
+  select?: Record<string, string>;
   zoom?: "semantic" | "geometric" | "both";
   viewport?: "canvas" | "object" | ViewportSpec;
 };

@@ -1,10 +1,11 @@
 import { type Brush, brushOn } from "../../selection/selection";
+import { ownerOf } from "../../views/core/owner";
 import type { State } from "../../views/core/state";
 import type { Context, View } from "../../views/core/view";
 import { brushLabel } from "../../views/guides/labels";
 import type { JumpPath } from "../../views/kinds/canvas/navigation/jump-path";
 import { ADDED_ID, type Added } from "../layout/added";
-import { depthsOf, mayOwn, ownerOf } from "../owners";
+import { depthsOf, mayOwn } from "../owners";
 import { fitBrush, spellBrush } from "./brushes";
 import {
   extentSpelling,

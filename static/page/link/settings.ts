@@ -4,7 +4,7 @@ import { parseIso } from "../../data/model/dimensions/periods";
 import { keysOf } from "../../views/core/state";
 import type { Extent } from "../../views/interaction/zoom/zoom-domain";
 import type { Camera } from "../../views/kinds/canvas/camera";
-import type { JumpPath } from "../../views/kinds/canvas/navigation/jump-path";
+import type { JumpPath, Step } from "../../views/kinds/canvas/navigation/jump-path";
 import { readEdge, spellEdge } from "./brushes";
 import {
   escaped,
@@ -101,37 +101,48 @@ function readCamera(text = ""): Camera {
   return { x, y, scale };
 }
 
-function readJump(text: string) {
+const spellValues = (values: Step["match"]) =>
+  Object.entries(values).map(([name, value]) => `${escaped(name)}:${spellScalar(value ?? null)}`);
+
+const readValues = (parts: string[]) =>
+  Object.fromEntries(
+    parts
+      .map((part) => splitOnce(part, ":"))
+      .map(([name, value = ""]) => [unescaped(name), readScalar(value)]),
+  );
+
+/** `next` is the pair after the jump's own, which has what it selected, if anything. */
+function readJump(text: string, next?: Pairs[number]) {
   const [route, camera] = splitOnce(text, "@");
   const [canvas, label, ...match] = route.split(",");
-  const values = match
-    .map((part) => splitOnce(part, ":"))
-    .map(([column, value = ""]) => [unescaped(column), readScalar(value)]);
   return {
     canvas: unescaped(canvas),
     label: label && unescaped(label),
-    match: Object.fromEntries(values),
+    match: readValues(match),
+    select: readValues(next?.[0] === "select" ? next[1].split(",") : []),
     viewport: readCamera(camera),
   };
 }
 
 export function jumpPathSpelling([{ canvas: first }]: JumpPath): Spelling<JumpPath> {
-  const jumpsIn = (pairs: Pairs) => pairs.filter(([name]) => name === "jump");
+  const jumpsIn = (pairs: Pairs) =>
+    pairs.flatMap(([name, text], at) => (name === "jump" ? [readJump(text, pairs[at + 1])] : []));
+  const selected = (steps: readonly { select: object }[]) =>
+    JSON.stringify(steps.map(({ select }) => select));
   return {
     spell: (jumpPath) =>
-      jumpPath.flatMap(({ canvas, label, match, viewport }, index): Pairs => {
+      jumpPath.flatMap(({ canvas, label, match, select, viewport }, index): Pairs => {
         const camera = viewport && spellCamera(viewport);
         if (index === 0) return camera ? [["at", camera]] : [];
-        const values = Object.entries(match).map(
-          ([column, value]) => `${escaped(column)}:${spellScalar(value ?? null)}`,
-        );
-        const route = [escaped(canvas), escaped(label), ...values].join(",");
-        return [["jump", camera ? `${route}@${camera}` : route]];
+        const route = [escaped(canvas), escaped(label), ...spellValues(match)].join(",");
+        const jump = ["jump", camera ? `${route}@${camera}` : route] as const;
+        const brushed = spellValues(select).join(",");
+        return brushed ? [jump, ["select", brushed]] : [jump];
       }),
     read: (pairs) => [
       { canvas: first, viewport: readCamera(pairs.find(([name]) => name === "at")?.[1]) },
-      ...jumpsIn(pairs).map(([, text]) => readJump(text)),
+      ...jumpsIn(pairs),
     ],
-    holds: (jumpPath, pairs) => jumpPath.length === jumpsIn(pairs).length + 1,
+    holds: (jumpPath, pairs) => selected(jumpPath.slice(1)) === selected(jumpsIn(pairs)),
   };
 }

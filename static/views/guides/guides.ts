@@ -62,7 +62,7 @@ export function drawTicks(
 }
 
 /** Keeps a centred label from running out of the chart. */
-function centred(pixel: number, text: string, plot: Rectangle): number {
+export function centred(pixel: number, text: string, plot: Rectangle): number {
   const half = widthOf(text) / 2;
   return Math.max(Math.min(pixel, plot.width + PADDING - half), half - plot.left);
 }
@@ -146,6 +146,10 @@ export function valueAxis(
 export function scrollHint(rows: number, plot: Rectangle): SVGElement {
   return label(-plot.left, plot.height + FOOT - 4, `↕ ${formatCount(rows)} in all`);
 }
+
+/** The two sides of a plot that its axes run along. */
+export const plotEdge = (plot: Rectangle) =>
+  svg("path", { class: "edge", d: `M-0.5,0V${plot.height + 0.5}H${plot.width}` });
 
 export function bottomTitle(title: string, plot: Rectangle, below: number): SVGElement {
   const text = shorten(title, plot.width + plot.left);

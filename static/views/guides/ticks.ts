@@ -1,7 +1,8 @@
 import { range } from "d3-array";
 import { scaleUtc } from "d3-scale";
-import { utcDay, utcMonth, utcYear } from "d3-time";
+import { utcDay, utcMinute, utcMonth, utcYear } from "d3-time";
 import type { Dimension } from "../../data/model/dimensions/dimension";
+import type { Scale } from "../../data/model/dimensions/scales";
 import { widthOf } from "../dom/text";
 import type { AxisLayout } from "../geometry/axis-layout";
 import {
@@ -43,8 +44,9 @@ export function numberLabels(values: number[], shortFrom: number): string[] {
 function timeLabel(date: Date, index: number, all: Date[]): string {
   const within = (interval: typeof utcDay) => interval.floor(date) < date;
   const daily = all.some((other) => utcMonth.floor(other) < other);
+  const clock = all.some((other) => utcMinute.floor(other) < other) ? "%H:%M:%S" : "%H:%M";
   let pattern = "%Y";
-  if (within(utcDay)) pattern = index === 0 ? "%-d %b, %H:%M" : "%H:%M";
+  if (within(utcDay)) pattern = index === 0 ? `%-d %b, ${clock}` : clock;
   else if (daily)
     pattern = index === 0 || all[index - 1] < utcYear.floor(date) ? "%-d %b %Y" : "%-d %b";
   else if (within(utcYear)) pattern = index === 0 ? "%b %Y" : "%b";
@@ -57,6 +59,49 @@ function fortnightly(dates: Date[]): Date[] {
   return dates.filter((date) => Math.floor(Number(date) / WEEK) % 2 === 0);
 }
 
+/** Values to mark along an axis, each with its label. */
+export type Labels = (readonly [value: number, text: string])[];
+
+/** About `count` round times between two, all in milliseconds. */
+export function roundTimes(low: number, high: number, count: number, thinned: boolean): Labels {
+  const dates = scaleUtc([low, high], [0, 1]).ticks(count);
+  return (thinned ? fortnightly(dates) : dates)
+    .filter((date) => Number(date) < high)
+    .map((date, index, all) => [Number(date), timeLabel(date, index, all)]);
+}
+
+/** About `count` round numbers between two, less those that are not `wanted`. */
+export function roundNumbers(
+  scale: Scale,
+  [low, high]: readonly number[],
+  count: number,
+  wanted: (value: number) => boolean,
+): Labels {
+  const values = scale.ticks(low, high, count).filter(wanted);
+  const { hemispheres } = scale;
+  const labels = hemispheres
+    ? values.map((value) => formatDegrees(value, hemispheres, (high - low) / count / 10))
+    : numberLabels(values, 1e4);
+  return labels.map((text, index) => [values[index], text]);
+}
+
+/** The fullest set of ticks, of up to about `most`, whose labels keep apart. */
+export function spacedTicks(
+  make: (count: number, thinned: boolean) => Tick[],
+  most: number,
+  measure: Measure,
+): Tick[] | undefined {
+  const roomy: Measure = (text) => measure(text) + 6;
+  for (let count = Math.max(Math.round(most), 2); count >= 1; count--) {
+    for (const thinned of [false, true]) {
+      const ticks = make(count, thinned);
+      const apart = ticks.every((tick, i) => i === 0 || !overlap(ticks[i - 1], tick, roomy));
+      if (apart && ticks.length > 0) return ticks;
+    }
+  }
+  return undefined;
+}
+
 function lineTicks(axis: AxisLayout, count: number, thinned: boolean): Tick[] {
   const { dimension } = axis;
   const { spec, scale, integers } = dimension;
@@ -66,26 +111,15 @@ function lineTicks(axis: AxisLayout, count: number, thinned: boolean): Tick[] {
       ? dimension.whole.edge(dimension.start + place)
       : dimension.valueAt(place),
   );
-  if (spec.type === "time") {
-    const dates = scaleUtc([low, high], [0, 1]).ticks(Math.min(count, bins));
-    return (thinned ? fortnightly(dates) : dates)
-      .filter((date) => Number(date) < high)
-      .map((date, index, all) => ({
-        pixel: axis.edgeAt(dimension.locate(Number(date))),
-        text: timeLabel(date, index, all),
-        ruled: true,
-      }));
-  }
-  const centred = countsByOne(dimension);
-  const values = scale
-    .ticks(low, high, count)
-    .filter((value) => (!integers || Number.isInteger(value)) && !(centred && value === high));
-  const { hemispheres } = scale;
-  const labels = hemispheres
-    ? values.map((value) => formatDegrees(value, hemispheres, (high - low) / count / 10))
-    : numberLabels(values, 1e4);
-  return labels.map((text, index) => ({
-    pixel: axis.edgeAt(dimension.locate(values[index]) + (centred ? 0.5 : 0)),
+  const centred = spec.type !== "time" && countsByOne(dimension);
+  const wanted = (value: number) =>
+    (!integers || Number.isInteger(value)) && !(centred && value === high);
+  const labels =
+    spec.type === "time"
+      ? roundTimes(low, high, Math.min(count, bins), thinned)
+      : roundNumbers(scale, [low, high], count, wanted);
+  return labels.map(([value, text]) => ({
+    pixel: axis.edgeAt(dimension.locate(value) + (centred ? 0.5 : 0)),
     text,
     ruled: !centred,
   }));
@@ -121,15 +155,8 @@ function binTicks(axis: AxisLayout, length: number, measure: Measure): Tick[] {
   }
   // Calendar intervals are far apart, so time starts from more ticks and backs off.
   const spacing = spec.type !== "time" && measure("0000") > measure("0") ? 55 : 38;
-  for (let count = Math.max(Math.round(length / spacing), 2); count >= 1; count--) {
-    for (const thinned of [false, true]) {
-      const ticks = lineTicks(axis, count, thinned);
-      const roomy: Measure = (text) => measure(text) + 6;
-      const apart = ticks.every((tick, i) => i === 0 || !overlap(ticks[i - 1], tick, roomy));
-      if (apart && ticks.length > 0) return ticks;
-    }
-  }
-  return bandTicks(axis, length, bins);
+  const make = (count: number, thinned: boolean) => lineTicks(axis, count, thinned);
+  return spacedTicks(make, length / spacing, measure) ?? bandTicks(axis, length, bins);
 }
 
 /** Ticks that never overlap, between pixel 0 and `length`. */

@@ -44,6 +44,20 @@ GROUPS = {"by": ["kind"], "x": 1, "y": 1}
         (jumping(when={"pay": [1]}), 'jumps[0].when.pay: "pay" is not in "details"'),
         (jumping(viewport={"x": "pay"}), 'jumps[0].viewport.x: "pay" is not in "details"'),
         (jumping(filter={"pay": "x"}), "jumps[0].filter.pay: no layer of the target can be"),
+        (jumping(select={"kynd": "x"}), 'jumps[0].select.kynd: no dimension "kynd". Did'),
+        (jumping(select={"kind": "pay"}), 'jumps[0].select.kind: "pay" is not in "details"'),
+        (
+            jumping(select={"x": "x"}) | {"dimensions": {"x": {"type": "number"}}},
+            'select.x: "x" is selected by the bin, and only an object of a layer with "by": ["x"]',
+        ),
+        (
+            spec(GROUPS | {"jumps": [{"to": "main", "select": {"kind": "count"}}]}),
+            'select.kind: "count" holds no labels',
+        ),
+        (
+            spec(canvases={"main": {"axes": True, "layers": [GROUPS]}}),
+            "canvases.main.axes: no layer that pans has a column",
+        ),
         (jumping(zoom="semantik"), 'jumps[0].zoom: "semantik" is not allowed here. Did'),
         (spec(GROUPS | {"by": ["kynd"]}), 'layers[0].by[0]: no dimension "kynd"'),
         (spec(GROUPS | {"color": "sum(pay)"}), 'layers[0].color: no measure "pay"'),

@@ -1,5 +1,5 @@
 /** How values are spread along a dimension's bins, or across a canvas. Python has the same table. */
-import { ticks } from "d3-array";
+import { range, ticks } from "d3-array";
 import { between } from "./decimals";
 
 /** A transform with its inverse. */
@@ -60,6 +60,17 @@ export const latitude: Scale = {
   hemispheres: "SN",
 };
 
+/** Powers of ten, with 2 and 5 times them where there is room. A short stretch is nearly linear. */
+function logTicks(low: number, high: number, count: number): number[] {
+  const [from, to] = [low, high].map(Math.log10);
+  if (!(low > 0) || to - from < 1) return ticks(low, high, count);
+  const stride = Math.ceil((to - from) / count);
+  const digits = 2.5 * (to - from) <= count ? [1, 2, 5] : [1];
+  return range(Math.floor(from / stride) * stride, to + 1, stride)
+    .flatMap((power) => digits.map((digit) => Number(`${digit}e${power}`)))
+    .filter((value) => value >= low && value <= high);
+}
+
 export const SCALES: Record<string, Scale> = {
   linear,
   longitude,
@@ -73,6 +84,7 @@ export const SCALES: Record<string, Scale> = {
     ...linear,
     forward: (value) => Math.log(Math.max(value, 0)),
     inverse: Math.exp,
+    ticks: logTicks,
     domain: (low, high) => [low > 0 ? low : Math.min(1, high / 1000), high],
   },
 };

@@ -5,32 +5,39 @@ import { type Status, UPDATING } from "../../core/status";
 import type { Context } from "../../core/view";
 import { clearedContext } from "../../dom/context-2d";
 import { boxInWindow } from "../../dom/coordinates";
-import { html } from "../../dom/elements";
+import { html, type Rectangle, setText } from "../../dom/elements";
 import type { Point } from "../../geometry/plot-layout";
 import type { CellRecord } from "../../model/records";
 import { ChartMenu } from "../../saving/chart-menu";
 import type { Numbers } from "../../saving/csv";
+import { axesOf, plotIn } from "./axes";
 import { type Camera, confined, overview, type Size } from "./camera";
 import { crumbs, legendOf } from "./header";
 import { batchCache } from "./layers/loader";
 import { type Canvas, type CanvasViewSpec, canvasesOf } from "./model";
 import { CameraControls } from "./navigation/camera-controls";
+import { JumpBrushes, unselectable } from "./navigation/jump-brushes";
 import { type JumpPath, routeOf, settleJumpPath } from "./navigation/jump-path";
 import { cameraFor } from "./navigation/jumps";
 import { Picking } from "./navigation/picking";
 import { syncView } from "./navigation/sync";
 import { Transition } from "./navigation/transition";
 import { Scene } from "./scene";
+import { sizeKeyOf } from "./size-key";
 
 /** A window on a canvas, and on those that its jumps lead to. */
 export class CanvasView extends CardView<CanvasViewSpec> {
   readonly state: State<JumpPath>;
-  size: Size = { width: 800, height: this.spec.height };
+  private room: Size = { width: 800, height: this.spec.height };
+  size: Rectangle = { left: 0, top: 0, ...this.room };
 
   private readonly canvases = canvasesOf(this.context.cube);
   private readonly picture = html("canvas", "picture");
   private readonly crumbs = html("nav", "crumbs");
   private readonly legends = html("div", "legends");
+  private readonly yTitle = html("span", "axis-title");
+  private readonly caution = html("p", { className: "caution", role: "status" });
+  private readonly jumpBrushes = new JumpBrushes(this.context);
   private readonly cache = batchCache();
   private readonly cameraControls: CameraControls;
   private readonly picking: Picking;
@@ -48,7 +55,8 @@ export class CanvasView extends CardView<CanvasViewSpec> {
     element.classList.add("canvas", "grid");
     body.style.minHeight = `${spec.height}px`;
     this.crumbs.ariaLabel = `Jumps taken: ${spec.title}`;
-    key.append(this.crumbs, this.legends);
+    key.append(this.crumbs, this.yTitle, this.legends);
+    body.append(this.caution);
     plot.prepend(this.picture);
     const numbers = async () => new Map([[spec.id, await this.numbers()]]);
     if (cube.pointer.live) {
@@ -88,6 +96,12 @@ export class CanvasView extends CardView<CanvasViewSpec> {
     return super.busy || this.nextDraw !== 0;
   }
 
+  travel(jumpPath: JumpPath): void {
+    const from = this.state.get();
+    this.state.set(jumpPath);
+    this.jumpBrushes.travel(from, this.state.get());
+  }
+
   look(viewport: Camera | undefined): void {
     const jumpPath = this.state.get();
     this.state.set(jumpPath.with(-1, { ...jumpPath[jumpPath.length - 1], viewport }));
@@ -120,11 +134,13 @@ export class CanvasView extends CardView<CanvasViewSpec> {
     const { canvas: name, match } = jumpPath[jumpPath.length - 1];
     const canvas = this.canvases.get(name) as Canvas;
     const focused = this.crumbs.contains(document.activeElement);
-    const back = (steps: number) => this.state.set(this.state.get().slice(0, steps));
+    const back = (steps: number) => this.travel(this.state.get().slice(0, steps));
     this.crumbs.replaceChildren(crumbs(jumpPath, back));
     this.crumbs.hidden = jumpPath.length === 1 && jumpPath[0].label === this.spec.title;
     if (focused) this.card.surface.focus({ preventScroll: true });
     element.dataset.canvas = name;
+    element.classList.toggle("with-axes", canvas.axes === true);
+    setText(this.caution, unselectable(jumpPath[jumpPath.length - 1], context.cube));
     const left = new AbortController();
     const { signal } = left;
     const scene = new Scene({ context, view: this, cache, name, canvas, match, signal });
@@ -140,16 +156,24 @@ export class CanvasView extends CardView<CanvasViewSpec> {
       this.transition = from && Transition.wanted() ? new Transition(from, zoom, back) : undefined;
       this.shown.left.abort();
       this.shown = this.enter(jumpPath);
+      this.fit();
     }
     this.picking.moved();
     this.refresh();
   }
 
+  /** Says whether the plot's size has changed. */
+  private fit(): boolean {
+    const { clientWidth, clientHeight } = this.card.body;
+    if (clientWidth > 0) this.room = { width: clientWidth, height: clientHeight };
+    const { width, height } = this.size;
+    this.size = plotIn(this.room, this.canvas);
+    this.card.placePlot(this.size);
+    return width !== this.size.width || height !== this.size.height;
+  }
+
   override place(visible: boolean): void {
-    const { clientWidth: width, clientHeight: height } = this.card.body;
-    const resized = width > 0 && (width !== this.size.width || height !== this.size.height);
-    if (resized) this.size = { width, height };
-    this.card.placePlot({ left: 0, top: 0, ...this.size });
+    const resized = this.fit();
     super.place(visible);
     if (resized) this.refresh();
   }
@@ -187,7 +211,16 @@ export class CanvasView extends CardView<CanvasViewSpec> {
     } else scene.draw(ctx, camera, size);
     this.shown.camera = camera;
     super.refresh();
-    this.legends.replaceChildren(...scene.layers.flatMap((layer) => legendOf(layer, context.cube)));
+    const { cube } = context;
+    const keys = scene.layers.flatMap((layer) => [
+      ...sizeKeyOf(layer, cube),
+      ...legendOf(layer, cube),
+    ]);
+    this.legends.replaceChildren(...keys);
+    // In flight, the picture is not where the camera is.
+    const axes = this.transition ? undefined : axesOf(scene, cube, camera, size);
+    this.card.drawGuides(axes?.guides ?? []);
+    setText(this.yTitle, axes?.title ? `↑ ${axes.title}` : "");
     this.cameraControls.controls.show(this.state.get().at(-1)?.viewport === undefined);
   }
 }

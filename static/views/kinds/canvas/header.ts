@@ -7,7 +7,7 @@ import { paintRamp } from "../../guides/legend";
 import { columnTitle } from "../../rows/wording";
 import { densityColour } from "./layers/density";
 import type { LiveLayer } from "./layers/layer";
-import { domainOf } from "./layers/scales";
+import { domainOf, isTimed } from "./layers/scales";
 import type { JumpPath } from "./navigation/jump-path";
 
 const MOST_SWATCHES = 10;
@@ -48,7 +48,7 @@ export function legendOf(layer: LiveLayer, cube: Cube): HTMLElement[] {
     const shown = [...own, ...(own.length < all.length ? [["Others", grey]] : [])];
     return [...lost, html("span", "", title, ...shown.map(([label, fill]) => swatch(label, fill)))];
   }
-  const timed = ["date", "time"].includes(batch.column(color.column)?.type ?? "");
+  const timed = isTimed(batch.column(color.column));
   const [low, high] = domainOf(color, batch).map((end) =>
     timed ? new Date(end * 1000).toISOString().slice(0, 10) : formatShort(end),
   );

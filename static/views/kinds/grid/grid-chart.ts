@@ -6,7 +6,7 @@ import { percentile, pool, readField, readMagnitudes } from "../../../gpu/passes
 import type { Viewport } from "../../../gpu/viewport";
 import { Chart } from "../../core/chart";
 import type { Context } from "../../core/view";
-import { html, setText, svg } from "../../dom/elements";
+import { html, setText } from "../../dom/elements";
 import { cssColour, type Theme } from "../../dom/theme";
 import type { PlotLayout, Point, Room } from "../../geometry/plot-layout";
 import { ColourKey } from "../../guides/colour-key";
@@ -80,7 +80,7 @@ export class GridChart extends Chart {
     const xTitle = x.ordered ? `${withZone(periodTitle(x), x.spec.timezone)} →` : x.title;
     this.card.placePlot(plot);
     this.card.drawGuides([
-      svg("path", { class: "edge", d: `M-0.5,0V${plot.height + 0.5}H${plot.width}` }),
+      guides.plotEdge(plot),
       ...guides.bottomAxis(axes[0], plot),
       ...guides.leftAxis(axes[1], plot),
       guides.bottomTitle(xTitle, plot, below),

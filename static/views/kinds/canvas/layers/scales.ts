@@ -35,6 +35,23 @@ export function amountOf(
   return (row) => from + (to - from) * (bounded ? clamp(share(row), 0, 1) : share(row));
 }
 
+/** A column's way to pixels or a canvas's units, and back, for an axis or a key. */
+export function mappingOf(scaled: Scaled, batch: ObjectBatch) {
+  const scale = SCALES[scaled.scale ?? "linear"];
+  const [low, high] = scaled.range ? domainOf(scaled, batch).map(scale.forward) : [0, 1];
+  const [from, to] = scaled.range ?? [0, 1];
+  const share = (value: number) =>
+    low === high ? 0.5 : (scale.forward(value) - low) / (high - low);
+  return {
+    scale,
+    amountAt: (value: number) => from + (to - from) * share(value),
+    valueAt: (amount: number) =>
+      scale.inverse(low + ((amount - from) / (to - from)) * (high - low)),
+  };
+}
+
+export const isTimed = (column?: Column) => column?.type === "date" || column?.type === "time";
+
 /** Fills in a text such as "Towns of {country}". */
 export const filled = (template: string, cube: Cube, batch: ObjectBatch, row: number) =>
   template.replace(/\{\{|\}\}|\{([^{}]+)\}/g, (braces, name) => {

@@ -45,11 +45,13 @@ export function stepFor(jump: Jump, mark: Mark, cube: Cube, from: Canvas, size: 
   const { batch, row } = mark;
   const to = canvasesOf(cube).get(jump.to) as Canvas;
   const cell = (name: string) => batch.column(name)?.values[row];
-  const match = Object.entries(jump.filter).map(([key, own]) => [key, cell(own)]);
+  const valuesOf = (columns: Record<string, string> = {}) =>
+    Object.fromEntries(Object.entries(columns).map(([key, own]) => [key, cell(own) ?? null]));
   return {
     canvas: jump.to,
     label: (jump.label && filled(jump.label, cube, batch, row)) || to.title,
-    match: Object.fromEntries(match),
+    match: valuesOf(jump.filter),
+    select: valuesOf(jump.select),
     zoom: jump.zoom,
     viewport: arrival(jump, mark, from, to, size),
   };

@@ -14,6 +14,8 @@ export interface Navigable {
   readonly size: Size;
   /** Absent while its objects are on the move. */
   readonly still: Scene | undefined;
+  /** Takes a jump, or goes back, as a viewer does: the selection goes along. */
+  travel(jumpPath: JumpPath): void;
   /** Without a camera, it returns to its first view. */
   look(camera: Camera | undefined): void;
 }

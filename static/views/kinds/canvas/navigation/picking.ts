@@ -4,7 +4,7 @@ import { pointIn, pointInWindow } from "../../../dom/coordinates";
 import { html } from "../../../dom/elements";
 import type { Point } from "../../../geometry/plot-layout";
 import { createAnnouncer } from "../../../interaction/keyboard/announcer";
-import { onHoverEnd } from "../../../interaction/pointers";
+import { onHoverEnd, pressWord } from "../../../interaction/pointers";
 import { placesOf } from "../../../rows/wording";
 import type { Hit } from "../scene";
 import type { Step } from "./jump-path";
@@ -76,7 +76,10 @@ export class Picking {
     const { batch, row } = hit.mark;
     const columns = hit.layer.spec.tooltip.flatMap((name) => batch.column(name) ?? []);
     const steps = this.stepsOf(hit);
-    const rows = steps.map(({ label }, at) => ({ name: at ? "or" : "Click for", value: label }));
+    const rows = steps.map(({ label }, at) => ({
+      name: at ? "or" : `${pressWord()} for`,
+      value: label,
+    }));
     const places = placesOf(cube, columns, row);
     tooltip.show({ places, rows }, pointInWindow(card.plot, at), this.unpoint);
     this.showing = true;
@@ -111,10 +114,11 @@ export class Picking {
   private offer(steps: Step[], at: Point): void {
     this.clear();
     const choices = steps.map((step) => ({ label: step.label, go: () => this.go(step) }));
-    this.menu.show(choices, at);
+    const { offsetLeft, offsetTop } = this.view.card.plot;
+    this.menu.show(choices, [at[0] + offsetLeft, at[1] + offsetTop]);
   }
 
   private go(step: Step): void {
-    this.view.state.set([...this.view.state.get(), step]);
+    this.view.travel([...this.view.state.get(), step]);
   }
 }

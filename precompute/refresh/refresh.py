@@ -127,6 +127,7 @@ class Refresh:
             tiled = tiled_needs(plan, depths)
             compound, sample = self._compound(changes, parts, dimensions, tiled, old_cuboids)
         except DamagedCube:
+            check_written(self.store, {t.path for part in added.values() for t in part.tablets})
             if not before:
                 raise
             return self._after_damage(changes)
@@ -173,7 +174,6 @@ class Refresh:
         store, engine, before = self.store, self.engine, self.before if changes.kept else None
         tablets = [tablet for part in parts.values() for tablet in part.tablets]
         added = [t for name, p in parts.items() if name not in changes.kept for t in p.tablets]
-        check_written(store, {tablet.path for tablet in added})
         sample = cache(partial(draw_sample, tablets, set(added), store, engine, before))
         planner = Planner(self.spec, dimensions, tiled, sample)
         earlier, rows = before and before.ledger.compound, sum(p.rows for p in parts.values())

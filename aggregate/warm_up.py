@@ -26,7 +26,7 @@ def warm_up(cubes: Iterable[CubeLike], engine: Engine | None) -> None:
                 for ranges in (((0, manifest.dimensions[name].size),), ((0, 1), (1, 2)))
             ]
             for cuboid in cube.ledger.cuboids[:1]:
-                names = cuboid.axes[-2:]
+                names = [min(cuboid.levels, key=lambda name: manifest.dimensions[name].size)]
                 where = {name: ((0, manifest.axes[name].size),) for name in cuboid.axes}
                 layout = checked_layout(cube, names, cuboid.planes)
                 stored_answers(cube, [TileQuery(layout, where)], tiles=False)

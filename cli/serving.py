@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from ..viewer.build_cache import BuildCache
 
 _PORT = 8750
+_WARM_SECONDS = 1
 
 server_options = options.together(
     click.option(
@@ -187,12 +188,16 @@ def run_server(
     url = f"{server.url}{settings['prefix'].strip('/')}".rstrip("/") + "/"
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with contextlib.suppress(KeyboardInterrupt), server:
-        click.echo(f"Serving {url}")
-        say(f"{'Open it with ?token=TOKEN. ' if token else ''}Press Ctrl+C to stop.")
         cubes = [
             builds.store.location for builds in served.values() if "watch" not in builds.announced
         ]
-        threading.Thread(target=warm_up, args=(cubes, settings.get("engine")), daemon=True).start()
+        warming = threading.Thread(target=warm_up, args=(cubes, settings.get("engine")))
+        warming.daemon = True
+        warming.start()
+        # The first request would wait for the kernels anyway, and compete with their loading.
+        warming.join(_WARM_SECONDS)
+        click.echo(f"Serving {url}")
+        say(f"{'Open it with ?token=TOKEN. ' if token else ''}Press Ctrl+C to stop.")
         if not no_open:
             webbrowser.open(f"{url}?{urlencode({'token': token})}" if token else url)
         server.wait()

@@ -21,6 +21,7 @@ from ..tiles.dimensions.bins import (
     PlaceDimension,
 )
 from ..tiles.dimensions.periods import PER_SECOND, Integers, period_of, place_in_cycle
+from ..tiles.dimensions.zones import utc_offsets
 
 pc: Any = pyarrow.compute  # Its functions are made at import, so a type checker sees none.
 
@@ -39,8 +40,7 @@ def wall_clock(array: pa.Array, zone: str | None) -> tuple[Integers, NDArray[np.
     present = array.is_valid().to_numpy(zero_copy_only=False)
     seconds = array.drop_null().cast(pa.int64()).to_numpy() // PER_SECOND[array.type.unit]
     if array.type.tz and (zone := zone or array.type.tz) != "UTC":
-        local = pc.local_timestamp(pa.array(seconds, pa.timestamp("s", zone)))
-        seconds = local.cast(pa.int64()).to_numpy()
+        seconds = seconds + utc_offsets(seconds, zone)
     return seconds, present
 
 

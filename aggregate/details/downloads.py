@@ -9,6 +9,7 @@ import pyarrow.csv
 import pyarrow.parquet as pq
 
 from ...tiles.cube import Cube
+from ...tiles.dimensions.zones import is_named, spelled
 from ...tiles.tile import Filters
 from ..scan.rows import RowRange, Rows
 from .listed_columns import listed_schema, pc, table_of
@@ -35,6 +36,7 @@ def csv_file(schema: pa.Schema, tables: Iterator[pa.Table]) -> Iterator[bytes]:
 
     def lines(table: pa.Table, header: bool) -> bytes:
         columns = [_inert(c) if pa.types.is_string(c.type) else c for c in table.columns]
+        columns = [spelled(c) if is_named(c.type) else c for c in columns]
         sink = io.BytesIO()
         options = pyarrow.csv.WriteOptions(include_header=header)
         pyarrow.csv.write_csv(pa.table(columns, names), sink, options)

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from ...specs import limits
-from ..binning import floats, pc
+from ..binning import floats, pc, wall_clock
 from .region_names import regions_named
 
 Kind = Literal["category", "number", "time", "longitude", "latitude"]
@@ -115,9 +115,7 @@ def _labels(name: str, values: pa.Array, filled: float) -> Role | Unused:
 def _times(values: pa.Array, filled: float) -> Role:
     if pa.types.is_date(values.type):
         values = values.cast(pa.timestamp("ms"))
-    elif values.type.tz:
-        values = pc.local_timestamp(values)
-    seconds = values.to_numpy().astype("datetime64[s]").astype(np.int64)
+    seconds, _ = wall_clock(values, None)
     distinct, (early, late) = len(np.unique(seconds)), np.percentile(seconds, [1, 99])
     has_clock = len(np.unique(seconds % 86_400 // 3600)) > 2
     return Role("time", distinct, filled * (distinct > 1), float(late - early), has_clock)

@@ -9,6 +9,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from ...tiles.dimensions.zones import spelled
+
 _SAFE = 2**53 - 1
 _TIME = re.compile(r"(\S+) ([\d:]+)(\.\d+)?(Z|[+-]\d\d)?(\d\d)?")
 
@@ -32,7 +34,7 @@ def _encoded(column: pa.ChunkedArray) -> tuple[str, list[Any]]:
         return "number", _patched(column, values, ~np.isfinite(values), json.dumps)
     if pa.types.is_boolean(kind):
         return "boolean", column.to_pylist()
-    texts = column.cast(pa.string()).to_pylist()
+    texts = spelled(column).to_pylist()
     if pa.types.is_timestamp(kind):
         return "time", [text and _iso(text) for text in texts]
     return "date" if pa.types.is_date(kind) else "text", texts

@@ -5,6 +5,7 @@ import uuid
 import numpy as np
 import pyarrow as pa
 
+from ....tiles.dimensions.zones import spelled
 from .arrays import blank, is_bytes, is_text, pc, to_json, try_cast
 
 
@@ -48,7 +49,7 @@ def to_text(array: pa.Array) -> pa.Array:
         return _float_text(array)
     if pa.types.is_nested(kind) or pa.types.is_duration(kind) or pa.types.is_interval(kind):
         return _spell([None if cell is None else _written(cell) for cell in array.to_pylist()])
-    text = array.cast(pa.string())
+    text = spelled(array)
     if pa.types.is_decimal(kind) or pa.types.is_timestamp(kind) or pa.types.is_time(kind):
         text = pc.replace_substring_regex(text, r"^(-?)0E[-+]\d+$", "0")
         return pc.replace_substring_regex(text, r"(?:\.0+|(\.\d*[1-9])0+)(Z|[-+]\d+)?$", r"\1\2")

@@ -4,13 +4,14 @@ import logging
 import os
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from ..aggregate.engines.engine import Engine
 from ..specs.errors import InputError, some
 from ..specs.load import SpecLike, load_spec
 from ..specs.spec import Spec
-from ..tiles.cube import Cube, read_pointer
+from ..tiles.cube import Cube, DamagedPointer, read_pointer, whole_builds
 from ..tiles.storage.folder import check_vacant, strangers
 from ..tiles.storage.lock import locked
 from ..tiles.storage.publish import publish, sweep
@@ -61,7 +62,8 @@ def build(
     if max_drop is not None and not 0 <= max_drop <= 1:
         raise InputError(f"max_drop is a share from 0 to 1, not {max_drop}. For 10%, write 0.1.")
     began, spec, store = time.monotonic(), load_spec(spec), Store(out)
-    read_pointer(store)
+    with suppress(*[DamagedPointer] if full else []):
+        read_pointer(store)
     with (
         open_inputs(spec, data, engine, master, conf, strict=strict) as (runner, table),
         open_layers(spec, data, runner, strict=strict) as layers,
@@ -72,13 +74,12 @@ def build(
         stale = bool(kept and (layers.stale(kept) or _lacks_cuboids(spec, kept)))
         changes = compare(spec, table.parts, kept, stale)
         if before and changes.nothing:
-            sweep(store)  # In case the last build was killed just after it had published.
+            sweep(store, check_lock)  # The last build may have been killed once it had published.
             return _report(before, began, len(table.parts))
         done = Refresh(spec, table, layers, store, runner, kept, progress).run(changes)
         _guard(before, done.manifest.rows, spec.publish.max_drop if max_drop is None else max_drop)
-        check_lock()
-        cube = publish(store, done.manifest, spec.publish.keep)
-        sweep(store)
+        cube = publish(store, done.manifest, spec.publish.keep, check_lock)
+        sweep(store, check_lock)
         for warning in done.warnings:
             log.warning("%s", warning)
         gone = changes.removed.keys() - {part.name for part in table.parts}
@@ -127,7 +128,12 @@ def _lacks_cuboids(spec: Spec, cube: Cube) -> bool:
 
 
 def _current(store: Store, full: bool) -> Cube | None:
-    pointer = read_pointer(store)
+    try:
+        pointer = read_pointer(store)
+    except DamagedPointer:
+        if not full:
+            raise
+        return next((Cube(store, build) for build in whole_builds(store)), None)
     if pointer is None:
         check_vacant(store)
         if others := strangers(store):

@@ -1,9 +1,11 @@
 """One build of a cube, open for reading."""
 
 import json
+import logging
 import os
-from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property, lru_cache, partial
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache, cached_property, lru_cache, partial
 from itertools import accumulate
 from typing import Any, Self
 
@@ -34,8 +36,15 @@ _MOST_MAPPED = 30_000
 """Linux allows a process about 65,000 mappings."""
 
 
+class DamagedPointer(DamagedCube):
+    """The folder holds builds, but its pointer cannot be read."""
+
+
 def read_pointer(store: Store) -> Pointer | None:
-    raw = store.read(POINTER)
+    return parse_pointer(store, store.read(POINTER))
+
+
+def parse_pointer(store: Store, raw: bytes | None) -> Pointer | None:
     if raw is None:
         return None
     try:
@@ -43,7 +52,16 @@ def read_pointer(store: Store) -> Pointer | None:
         if version <= FORMAT:
             return Pointer.model_validate_json(raw)
     except (ValueError, KeyError, TypeError, ValidationError):
-        raise InputError(f"{store.name}: its {POINTER} is not a cube's pointer.") from None
+        # Without builds, the file may be another program's, and must never be replaced.
+        if not any(_builds(store)):
+            raise InputError(
+                f"{store.name}: its {POINTER} is not a cube's pointer. "
+                "Use another folder, or remove that file."
+            ) from None
+        raise DamagedPointer(
+            f"{store.name}: its {POINTER} is damaged. Go back to the newest whole build with "
+            "tilecube rollback, or build with --full."
+        ) from None
     raise InputError(
         f"{store.name} has cube format {version}, and this tilecube reads up to format {FORMAT}. "
         "Upgrade tilecube."
@@ -55,6 +73,26 @@ def require_pointer(store: Store) -> Pointer:
     if pointer is None:
         raise InputError(f"{store.name} is not a cube. Make one with: tilecube build SPEC -o CUBE")
     return pointer
+
+
+def whole_builds(store: Store) -> list[str]:
+    """The builds that have all their files, newest first: all there is without a pointer."""
+    listed, found = cache(store.listing), []
+    for cube in _builds(store):
+        with suppress(DamagedCube):
+            if all(path in listed(path.partition("/")[0]) for path in cube.files()):
+                written = listed("manifests")[cube.build].modified
+                found.append((cube.manifest.built, written, cube.build))
+    return [build for *_, build in sorted(found, reverse=True)]
+
+
+def _builds(store: Store) -> Iterator["Cube"]:
+    for path in store.list("manifests"):
+        try:
+            cube = Cube(store, path)
+        except (DamagedCube, ValidationError):
+            continue
+        yield cube
 
 
 def write_plane(store: Store, plane: Plane) -> StoredPlane:
@@ -78,11 +116,18 @@ class Cube:
 
     @classmethod
     def open(cls, location: "str | os.PathLike[str] | Self") -> Self:
-        """The current build."""
+        """The current build. If the pointer is damaged, the newest whole one, with a warning."""
         if not isinstance(location, str | os.PathLike):
             return location
         store = Store(location)
-        return cls(store, require_pointer(store).manifest)
+        try:
+            return cls(store, require_pointer(store).manifest)
+        except DamagedPointer as error:
+            if not (builds := whole_builds(store)):
+                raise
+            cube, log = cls(store, builds[0]), logging.getLogger("tilecube")
+            log.warning("%s Meanwhile, this is from the build of %s.", error, cube.manifest.built)
+            return cube
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _reopen, (self.store.location, self.build)

@@ -26,7 +26,8 @@ class BuildCache:
     """Holds a cube's kept builds open, so that a page keeps its build through a refresh."""
 
     def __init__(self, location: str | os.PathLike[str]) -> None:
-        self.store = Store(location)
+        # A page tries again by itself, and meanwhile holds none of the server's threads.
+        self.store = Store(location).impatient()
         self._builds: dict[str, Cube] = {}
         self._public: set[str] = set()
         self._lock = threading.Lock()
@@ -52,7 +53,7 @@ class BuildCache:
         with self._lock:
             try:
                 pointer = require_pointer(self.store)
-            except (InputError, OSError) as error:
+            except (TilecubeError, OSError) as error:
                 # The cause names the cube's location, which is not for viewers.
                 logging.getLogger("tilecube").error("%s", error)
                 raise Unreadable from None

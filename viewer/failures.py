@@ -9,6 +9,7 @@ from werkzeug.wrappers import Response as AnyResponse
 from ..aggregate.queries import TooLarge
 from ..aggregate.scan.progressive import NoTablets
 from ..specs.errors import InputError
+from ..tiles.storage.faults import StoreFailed
 from ..tiles.storage.store import DamagedCube
 from .api.coordinator import Busy
 from .build_cache import BuildGone, Unreadable
@@ -30,6 +31,10 @@ def respond(error: Exception) -> AnyResponse:
         response.set_data(jsonify(error=error.description).get_data())
         response.mimetype = "application/json"
         return response
+    if isinstance(error, StoreFailed):
+        # The cause names the cube's location, which is not for viewers.
+        logging.getLogger("tilecube").error("%s", error)
+        error = Unreadable()
     for kind, status in _STATUSES.items():
         if isinstance(error, kind):
             return _failure(str(error), status)

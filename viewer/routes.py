@@ -8,6 +8,7 @@ from flask import Blueprint, Response, abort, jsonify, request, send_from_direct
 
 from ..aggregate.engines.engine import Engine
 from ..tiles.cube import Cube
+from ..tiles.storage.backends.headers import FOR_EVER
 from ..tiles.storage.store import digest
 from .access import policy
 from .api.coordinator import Coordinator, Producer
@@ -58,8 +59,7 @@ def cube_routes(builds: BuildCache, coordinator: Coordinator, engine: Engine | N
         if content is None:
             abort(404, "no kept build has this file.")
         response = Response(content, mimetype=_TYPES[folder])
-        # No proxy may "optimise" a tile: its pixels are numbers.
-        response.headers["Cache-Control"] = "max-age=31536000, immutable, no-transform"
+        response.headers["Cache-Control"] = FOR_EVER
         response.set_etag(name)
         response.make_conditional(request)
         return response

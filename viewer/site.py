@@ -3,6 +3,7 @@
 import json
 import os
 import zlib
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from ..tiles.storage.store import Store
 from .routes import ASSETS
 
 MOST_SHIPPED_BYTES = 256 * 10**6
+_COPIES_AT_ONCE = 16
 
 
 def export(cube: CubeLike, site: str | os.PathLike[str], *, tablets: bool = False) -> int:
@@ -32,10 +34,10 @@ def export(cube: CubeLike, site: str | os.PathLike[str], *, tablets: bool = Fals
     files = {cube.build, *cube.manifest.files()}
     shipped = _columns(cube) if tablets else None
     # The pointer marks the folder as ours, even if this export is interrupted.
-    if store.read(POINTER) is None:
+    if not store.read(POINTER):
         store.write(POINTER, json.dumps(pointer | {"exported": True}).encode())
-    for path in files:
-        store.write(path, cube.store.get(path))
+    with ThreadPoolExecutor(_COPIES_AT_ONCE, "tilecube") as pool:
+        list(pool.map(lambda path: store.write(path, cube.store.get(path)), files))
     if shipped:
         pointer["rows"] = {
             role: {name: _ship(store, column, files) for name, column in columns.items()}
@@ -49,8 +51,7 @@ def export(cube: CubeLike, site: str | os.PathLike[str], *, tablets: bool = Fals
     sizes = store.list("assets")
     for folder in ("manifests", "tiles", "shapes", "rows"):
         sizes |= store.list(folder)
-    for path in filter(is_ours, sizes.keys() - files):
-        store.remove(path)
+    store.remove(sorted(filter(is_ours, sizes.keys() - files | store.list("partial").keys())))
     if store.local and not store.list("partial"):
         Path(store.root, "partial").rmdir()
     return sum(sizes.get(path, 0) for path in files)
@@ -58,11 +59,17 @@ def export(cube: CubeLike, site: str | os.PathLike[str], *, tablets: bool = Fals
 
 def _check_free(store: Store) -> None:
     pointer = store.read(POINTER)
-    has_page = pointer is None and store.read("index.html") is not None
-    taken = has_page or (pointer is not None and b'"exported"' not in pointer)
+    if pointer == b"":
+        # An interrupt could leave it so in an earlier release. Only a cube has ledgers.
+        names = store.names()
+        taken = "ledgers" in names or ("index.html" in names and "manifests" not in names)
+    elif pointer is None:
+        taken = store.read("index.html") is not None
+    else:
+        taken = b'"exported"' not in pointer
     if taken or (store.local and Path(store.root).is_file()):
         raise InputError(f"{store.name} holds something other than an export. Use a new folder.")
-    if pointer is None:
+    if not pointer:
         check_vacant(store)
 
 

@@ -17,7 +17,7 @@ import pytest
 from tilecube.aggregate.queries import Query
 from tilecube.aggregate.verify import verify
 from tilecube.precompute import build
-from tilecube.tiles.storage.store import Store
+from tilecube.tiles.storage.backends.filesystem import FilesystemBackend as Files
 
 VALUES = ["count", "sum(fare)", "min(fare)", "max(fare)"]
 SPEC = {
@@ -111,7 +111,7 @@ def build_until(step, log, *arguments):
     """
     os.environ["TILECUBE_THREADS"] = "1"
     steps = itertools.count()
-    write, flush, remove = Store.write, Store.flush, Store.remove
+    write, flush, remove = Files.write, Files.flush, Files._remove
 
     def reach(what):
         if threading.current_thread().name.startswith("tilecube-flush"):
@@ -121,7 +121,7 @@ def build_until(step, log, *arguments):
         with Path(log).open("a") as file:
             file.write(f"{what}\n")
 
-    Store.write = lambda store, path, *a, **k: (write(store, path, *a, **k), reach(f"wrote {path}"))
-    Store.flush = lambda store, paths: (reach("flushing"), flush(store, paths))
-    Store.remove = lambda store, path: (reach(f"removing {path}"), remove(store, path))
+    Files.write = lambda store, path, *a, **k: (write(store, path, *a, **k), reach(f"wrote {path}"))
+    Files.flush = lambda store, paths: (reach("flushing"), flush(store, paths))
+    Files._remove = lambda store, path: (reach(f"removing {path}"), remove(store, path))
     build(*arguments)

@@ -1,16 +1,20 @@
 """One writer at a time for each cube."""
 
-import json
+import errno
 import threading
 import time
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
+from typing import Self
 
 import filelock
+from pydantic import ValidationError
 
 from ...specs.errors import InputError, TilecubeError
+from ..record import Record
+from .faults import StoreFailed
 from .store import Store
 
 LOCK = ".lock"
@@ -38,7 +42,9 @@ def _file_lock(store: Store) -> Iterator[Callable[[], None]]:
         lock = filelock.FileLock(Path(store.root, LOCK)).acquire(blocking=False)
     except filelock.Timeout:
         raise CubeBusy(store) from None
-    except (FileExistsError, NotADirectoryError, PermissionError) as error:
+    except OSError as error:
+        if error.errno not in (errno.EEXIST, errno.ENOTDIR, errno.EACCES, errno.EPERM, errno.EROFS):
+            raise
         raise InputError(f"cannot write a cube at {store.name}: {error.strerror}.") from None
     with lock:
         yield lambda: None
@@ -47,41 +53,58 @@ def _file_lock(store: Store) -> Iterator[Callable[[], None]]:
 @contextmanager
 def _lease(store: Store) -> Iterator[Callable[[], None]]:
     """Object stores have no locks, so claim the cube for a while and keep renewing the claim."""
-    me, done = uuid.uuid4().hex, threading.Event()
+    me, done, renewing = uuid.uuid4().hex, threading.Event(), threading.Lock()
     busy = CubeBusy(store, f"If it was killed, the lock ends within {LEASE_SECONDS:.0f} seconds.")
 
-    def holder() -> str | None:
-        lease = json.loads(store.read(LOCK) or "null")
-        return lease["owner"] if lease and lease["until"] > time.time() else None
+    def mine() -> bytes:
+        return _Lease(owner=me, until=time.time() + LEASE_SECONDS).dump()
 
-    def claim() -> None:
-        store.write(LOCK, json.dumps({"owner": me, "until": time.time() + LEASE_SECONDS}).encode())
-
-    def check() -> None:
-        if holder() != me:
+    def claimed(found: bytes | None) -> bytes:
+        if (lease := _Lease.of(found)).owner != me and lease.until > time.time():
             raise busy
+        return mine()
+
+    def renewed(found: bytes | None) -> bytes:
+        if _Lease.of(found).owner != me:
+            raise busy
+        return mine()
 
     def renew() -> None:
-        while not done.wait(LEASE_SECONDS / 4):
-            try:
-                if holder() != me:
-                    return
-                claim()
-            except OSError:
-                continue  # There are three more tries before the lease ends.
+        with renewing:
+            store.update(LOCK, renewed)
 
-    if holder():
-        raise busy
-    claim()
-    # Of two builds that claim at once, the one that wrote last goes on.
-    time.sleep(SETTLE_SECONDS)
-    check()
-    renewer = threading.Thread(target=renew, daemon=True)
-    renewer.start()
+    def keep_renewing() -> None:
+        with suppress(CubeBusy):
+            while not done.wait(LEASE_SECONDS / 4):
+                with suppress(StoreFailed, OSError), renewing:  # There is time for more tries.
+                    if not done.is_set():
+                        store.update(LOCK, renewed)
+
     try:
-        yield check
+        store.update(LOCK, claimed)
+        if not store.keeps_conditions(LOCK, mine()):
+            # Of two builds that claim at once, the one that wrote last goes on.
+            time.sleep(SETTLE_SECONDS)
+            renew()
+        threading.Thread(target=keep_renewing, daemon=True).start()
+        yield renew
     finally:
         done.set()
-        renewer.join()
-        if holder() == me:
-            store.remove(LOCK)
+        # A lease that cannot be given back runs out, so that must not hide how the build ended.
+        with suppress(StoreFailed, OSError), renewing:
+            briefly = store.impatient()
+            if _Lease.of(briefly.read(LOCK)).owner == me:
+                briefly.remove([LOCK])
+
+
+class _Lease(Record):
+    owner: str = ""
+    until: float = 0
+
+    @classmethod
+    def of(cls, content: bytes | None) -> Self:
+        """A lease that is missing or damaged is nobody's."""
+        try:
+            return cls.model_validate_json(content or b"")
+        except ValidationError:
+            return cls()

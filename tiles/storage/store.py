@@ -1,30 +1,33 @@
 """The files of a cube, in a folder or an object store."""
 
-import contextlib
 import errno
 import hashlib
+import mmap
 import os
 import socket
 import tempfile
-import uuid
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import lru_cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-from pyarrow import fs
 
 from ...specs.errors import InputError, TilecubeError
+from .backends.backend import Backend, Change, Content, Listed
+from .backends.filesystem import FilesystemBackend, HdfsBackend
+from .backends.s3 import S3Backend
+from .faults import Result, StoreFailed, retried, retry_seconds
 from .location import is_uri, locate, public_name
 
-Content = bytes | pa.Buffer
-
 SHARE_IT = "On a cluster, keep the cube in an object store or a folder that every machine mounts."
+REMOVED_AT_ONCE = 1000
 
+_BRIEFLY_SECONDS = 2
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-_flusher = ThreadPoolExecutor(1, "tilecube-flush")
+_CAN_REOPEN = os.name != "nt"
+"""Whether a temporary file can be opened again by its name."""
 
 
 class DamagedCube(TilecubeError):
@@ -40,22 +43,30 @@ def digest(content: Content) -> str:
 
 
 class Store:
+    """Every call tries passing faults again for a while, and then raises `StoreFailed`."""
+
     def __init__(self, location: str | os.PathLike[str]) -> None:
         self.name = public_name(os.fspath(location))
         self.local = not is_uri(os.fspath(location))
-        self.filesystem, root = locate(location)
-        self.root = root.rstrip("/")
+        self.root = locate(location)[1].rstrip("/")
         self.location = self.root if self.local else os.fspath(location)
+        self._patience = retry_seconds()
+        self._backends: dict[int, Backend] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _arrived, (self.location,)
+        return _arrived, (self.location, self._patience)
+
+    def impatient(self) -> "Store":
+        """The same store, for a caller who would rather fail than wait out a fault."""
+        return self._retrying_for(min(self._patience, _BRIEFLY_SECONDS))
+
+    def _retrying_for(self, seconds: float) -> "Store":
+        other = Store.__new__(Store)
+        vars(other).update(vars(self), _patience=seconds)
+        return other
 
     def read(self, path: str) -> bytes | None:
-        try:
-            with self.filesystem.open_input_stream(f"{self.root}/{path}", None) as stream:
-                return stream.readall()
-        except (FileNotFoundError, NotADirectoryError):
-            return None
+        return self._do(f"read {path} in", lambda backend: backend.read(path))
 
     def get(self, path: str) -> bytes:
         """The content of a file that is named by its hash, checked against it."""
@@ -67,13 +78,15 @@ class Store:
     def map(self, path: str) -> pa.Buffer:
         """A file mapped into memory. One in an object store is first copied to a temporary file."""
         if self.local:
-            with pa.memory_map(f"{self.root}/{path}") as file:
-                return file.read_buffer()
-        with tempfile.NamedTemporaryFile(prefix="tilecube-") as copy:
-            copy.write(self.get(path))
-            copy.flush()
-            with pa.memory_map(copy.name) as file:
-                return file.read_buffer()
+            return self._do(f"read {path} in", lambda _: _mapped(f"{self.root}/{path}"))
+        content = self.get(path)
+        try:
+            return _mapped_copy(content)
+        except OSError as error:
+            raise StoreFailed(
+                f"cannot copy {path} to the temporary folder: {error.strerror}. "
+                "Make room there, or name another in TMPDIR."
+            ) from None
 
     def damaged(self, path: str, problem: str) -> DamagedCube:
         if self.local and not Path(self.root).is_dir():
@@ -86,66 +99,103 @@ class Store:
         self.write(path, content)
         if self.local:
             # A head start for `flush`, so that the disk works while the cores do.
-            _flusher.submit(self.flush, [path])
+            _flusher(os.getpid()).submit(self.flush, [path])
         return path
 
-    def write(self, path: str, content: Content, *, durable: bool = False) -> None:
+    def write(self, path: str, content: Content) -> None:
         """Write a file whole or not at all."""
-        target = f"{self.root}/{path}"
-        if self.filesystem.type_name in ("s3", "gcs"):
-            # An object appears only once its upload is complete.
-            with self.filesystem.open_output_stream(target, None) as stream:
-                stream.write(content)
-            return
-        partial = f"partial/{uuid.uuid4().hex}.partial"
-        try:
-            for folder in (f"{self.root}/partial", target.rpartition("/")[0]):
-                self.filesystem.create_dir(folder)
-            with self.filesystem.open_output_stream(f"{self.root}/{partial}", None) as stream:
-                stream.write(content)
-            self.flush([partial] if durable else [])
-            self.filesystem.move(f"{self.root}/{partial}", target)
-        except BaseException as error:
-            with contextlib.suppress(OSError):
-                self.remove(partial)
-            if isinstance(error, OSError) and error.errno in _NO_ROOM:
-                raise NoRoom(
-                    f"cannot write to {self.name}: {os.strerror(error.errno)}. "
-                    "Make room and build again, which reuses the finished tablets."
-                ) from None
-            raise
+        self._do(f"write {path} to", lambda backend: backend.write(path, content))
+
+    def update(self, path: str, change: Change) -> None:
+        """Replace a file durably, and where the store can, only if it is still as `change` saw it.
+
+        If the store's answer is lost, `change` is called again, with what it gave itself.
+        """
+        self._do(f"write {path} to", lambda backend: backend.update(path, change))
+
+    def keeps_conditions(self, path: str, content: bytes) -> bool:
+        """Whether `update` is safe against other writers, tried on a file that was just written."""
+        return self._do(f"write {path} to", lambda backend: backend.keeps_conditions(path, content))
 
     def flush(self, paths: Iterable[str]) -> None:
         """Wait until these files or folders would survive a power cut."""
-        for path in paths if self.local and os.name == "posix" else ():
-            descriptor = os.open(f"{self.root}/{path}", os.O_RDONLY)
-            try:
-                os.fsync(descriptor)
-            finally:
-                os.close(descriptor)
+        # Not tried again: after a failure, the system forgets the pages that it could not write.
+        self._backend().flush(paths)
 
     def list(self, folder: str) -> dict[str, int]:
         """The files of a folder, with their sizes."""
-        found = self.filesystem.get_file_info(fs.FileSelector(f"{self.root}/{folder}", True))
-        return {f"{folder}/{info.base_name}": info.size for info in found if info.is_file}
+        return {path: found.size for path, found in self.listing(folder).items()}
+
+    def listing(self, folder: str) -> dict[str, Listed]:
+        found = self._do(f"list {folder} in", lambda backend: backend.list(folder))
+        return {f"{folder}/{name}": about for name, about in found.items()}
 
     def names(self) -> set[str]:
         """The files and folders at the top."""
-        return {
-            i.base_name for i in self.filesystem.get_file_info(fs.FileSelector(self.root, True))
-        }
+        return self._do("list", lambda backend: backend.names())
 
-    def remove(self, path: str) -> None:
-        with contextlib.suppress(FileNotFoundError):
-            self.filesystem.delete_file(f"{self.root}/{path}")
+    def remove(self, paths: Sequence[str], before_each: Callable[[], None] = lambda: None) -> None:
+        """Remove files in batches. `before_each` may raise, to stop."""
+        for start in range(0, len(paths), REMOVED_AT_ONCE):
+            before_each()
+            batch = paths[start : start + REMOVED_AT_ONCE]
+            self._do("remove files from", lambda backend, batch=batch: backend.remove(batch))
+
+    def _do(self, doing: str, action: Callable[[Backend], Result]) -> Result:
+        try:
+            return retried(lambda: action(self._backend()), f"{doing} {self.name}", self._patience)
+        except FileNotFoundError:
+            raise
+        except OSError as error:
+            if error.errno not in _NO_ROOM:
+                raise StoreFailed(f"cannot {doing} {self.name}: {error}") from None
+            raise NoRoom(
+                f"cannot write to {self.name}: {os.strerror(error.errno)}. "
+                "Make room and build again, which reuses the finished tablets."
+            ) from None
+
+    def _backend(self) -> Backend:
+        """One for each process: a forked child must not speak over its parent's connections."""
+        if (process := os.getpid()) not in self._backends:
+            self._backends[process] = _open_backend(self.location or "/", self.root)
+        return self._backends[process]
+
+
+def _open_backend(location: str, root: str) -> Backend:
+    filesystem, _ = locate(location)
+    if filesystem.type_name == "s3":
+        return S3Backend(location, root)
+    kind = HdfsBackend if filesystem.type_name == "hdfs" else FilesystemBackend
+    return kind(filesystem, root)
+
+
+@cache
+def _flusher(process: int) -> ThreadPoolExecutor:
+    """A forked child has none of its parent's threads."""
+    return ThreadPoolExecutor(1, "tilecube-flush")
+
+
+def _mapped(path: str) -> pa.Buffer:
+    with pa.memory_map(path) as file:
+        return file.read_buffer()
+
+
+def _mapped_copy(content: bytes) -> pa.Buffer:
+    with tempfile.NamedTemporaryFile(prefix="tilecube-") as copy:
+        copy.write(content)
+        copy.flush()
+        if _CAN_REOPEN:
+            return _mapped(copy.name)
+        # This mapping holds a descriptor, of which only Windows has enough for every tablet.
+        return pa.py_buffer(mmap.mmap(copy.fileno(), 0, access=mmap.ACCESS_READ))
 
 
 _reopened = lru_cache(maxsize=8)(Store)
 
 
-def _arrived(location: str) -> Store:
+def _arrived(location: str, patience: float) -> Store:
     """A store sent to another process, which must not start a folder of its own by that name."""
-    store = _reopened(location)
+    store = _reopened(location)._retrying_for(patience)
     if store.local and not Path(store.root).is_dir():
         raise InputError(_not_here(store))
     return store

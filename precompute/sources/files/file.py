@@ -1,6 +1,7 @@
 """The bytes of a file, wherever it lies and however it is packed."""
 
 import bz2
+import errno
 import gzip
 import io
 import lzma
@@ -9,15 +10,24 @@ import shutil
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import IO, Any, cast
 
 import pyarrow as pa
 from pyarrow import fs
 
 from ....specs.errors import InputError, quote
+from ....tiles.storage.faults import (
+    Result,
+    StoreFailed,
+    resumed,
+    retried,
+    retry_seconds,
+    store_failure,
+)
 
 ALWAYS_UNPACKED = 256 << 20
 _CODECS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
@@ -44,6 +54,14 @@ class File:
     max_ratio: float
     member: str | None = None
     codec: str | None = None
+    native: bool = False
+    """Whether reads go straight to Arrow, and leave passing faults to `resuming`."""
+    patience: float = field(default_factory=retry_seconds)
+    """It goes with the file to Spark's executors, which have an environment of their own."""
+
+    @property
+    def _doing(self) -> str:
+        return f"read {self.name}"
 
     @property
     def packed(self) -> bool:
@@ -57,7 +75,10 @@ class File:
     def stream(self) -> Iterator[IO[bytes]]:
         """The unpacked bytes, from the start."""
         with self.reading(), ExitStack() as stack:
-            data: Any = stack.enter_context(self.filesystem.open_input_file(self.path))
+            data: Any = self._retried(partial(self.filesystem.open_input_file, self.path))
+            stack.enter_context(data)
+            if not self.local and not self.native:
+                data = stack.enter_context(_Retrying(data, self._retried))
             if self.member is not None:
                 archive = stack.enter_context(zipfile.ZipFile(data))
                 try:
@@ -91,6 +112,17 @@ class File:
         with self.stream() as data:
             return data.read(size)
 
+    def resuming(self, read: "Callable[[File], Generator[Result]]") -> Generator[Result]:
+        """What `read` gives, for a library that fetches several ranges at once.
+
+        It can do so only from Arrow's own file. After a passing fault, `read` starts again.
+        """
+        start = partial(read, replace(self, native=not self.packed))
+        return resumed(start, self._doing, self.patience)
+
+    def _retried(self, action: Callable[[], Result]) -> Result:
+        return retried(action, self._doing, self.patience)
+
     @contextmanager
     def reading(self) -> Iterator[None]:
         """Report whatever a library raises on a damaged file as a fault in the input."""
@@ -103,6 +135,10 @@ class File:
         except PermissionError:
             raise InputError(f"{self.name}: no permission to read it. Check its mode.") from None
         except _DAMAGE as error:
+            if failure := store_failure(error, self._doing):
+                raise (error if self.native else failure) from None
+            if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL, errno.EISDIR):
+                raise StoreFailed(f"cannot {self._doing}: {reason(error)}.") from None
             raise self.damaged(reason(error)) from None
 
     def damaged(self, why: str) -> InputError:
@@ -126,6 +162,43 @@ def reason(error: BaseException) -> str:
 
 def codec_of(start: bytes) -> str | None:
     return next((name for name, (magic, _) in _CODECS.items() if re.match(magic, start)), None)
+
+
+class _Retrying(io.BufferedIOBase):
+    """A file in an object store, each read of which outlasts passing faults."""
+
+    def __init__(self, data: pa.NativeFile, retry: Callable[[Callable[[], bytes]], bytes]) -> None:
+        self._data, self._retry, self._size, self._position = data, retry, data.size(), 0
+        self._failure: StoreFailed | None = None
+
+    def __exit__(self, *raised: Any) -> None:
+        # A library may have passed the failure off as a fault in the file, or as its end.
+        if self._failure:
+            raise self._failure from None
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
+        if (position := offset + (0, self._position, self._size)[whence]) < 0:
+            raise OSError(errno.EINVAL, "it is too short")
+        self._position = position
+        return position
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        left = max(self._size - self._position, 0)
+        if not (size := left if size is None or size < 0 else min(size, left)):
+            return b""
+        try:
+            chunk = self._retry(partial(self._data.read_at, size, self._position))
+        except StoreFailed as failure:
+            self._failure = failure
+            raise
+        self._position += len(chunk)
+        return chunk
 
 
 class _SizeLimited(io.BufferedIOBase):

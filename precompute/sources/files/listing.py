@@ -3,12 +3,14 @@
 import re
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
+from typing import Any
 from urllib.parse import unquote
 
 import pyarrow as pa
 from pyarrow import fs
 
 from ....specs.errors import InputError, quote, some, suggest
+from ....tiles.storage.faults import retried
 from ....tiles.storage.folder import without_cubes
 from ....tiles.storage.location import is_uri, locate, public_name
 from .file import File, reason
@@ -58,7 +60,7 @@ def _find(path: str, base: str) -> tuple[fs.FileSystem, str, list[fs.FileInfo], 
     origin = "" if is_uri(rest) or Path(rest).is_absolute() else base or "."
     filesystem, start = locate(origin or rest)
     full = (f"{start.rstrip('/')}/{rest}" if origin else start).rstrip("/") or "/"
-    info = filesystem.get_file_info(full)
+    info = file_info(filesystem, full)
     if info.type == fs.FileType.File:
         return filesystem, full.rpartition("/")[0], [info], False
     if info.type == fs.FileType.Directory:
@@ -75,9 +77,15 @@ def _find(path: str, base: str) -> tuple[fs.FileSystem, str, list[fs.FileInfo], 
     return filesystem, root, list({info.path: info for info in found}.values()), False
 
 
+def file_info(filesystem: fs.FileSystem, wanted: str | fs.FileSelector) -> Any:
+    """As `get_file_info`, outlasting passing faults."""
+    path = wanted if isinstance(wanted, str) else wanted.base_dir
+    return retried(lambda: filesystem.get_file_info(wanted), f"list {path}")
+
+
 def _children(filesystem: fs.FileSystem, folder: str) -> list[fs.FileInfo]:
     try:
-        return filesystem.get_file_info(fs.FileSelector(folder, allow_not_found=True))
+        return file_info(filesystem, fs.FileSelector(folder, allow_not_found=True))
     except NotADirectoryError:
         return []
 
@@ -85,7 +93,7 @@ def _children(filesystem: fs.FileSystem, folder: str) -> list[fs.FileInfo]:
 def _walk(filesystem: fs.FileSystem, folder: str) -> list[fs.FileInfo]:
     return [
         info
-        for info in filesystem.get_file_info(fs.FileSelector(folder, recursive=True))
+        for info in file_info(filesystem, fs.FileSelector(folder, recursive=True))
         if info.is_file and not any(map(is_hidden, info.path.removeprefix(folder).split("/")))
     ]
 

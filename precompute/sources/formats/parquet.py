@@ -64,7 +64,10 @@ class RowGroups:
     rows: int
 
     def batches(self, columns: Sequence[str], labels: Set[str]) -> Generator[Batch]:
-        with self.file.seekable() as data:
+        return self.file.resuming(lambda file: self._read(file, columns, labels))
+
+    def _read(self, file: File, columns: Sequence[str], labels: Set[str]) -> Generator[Batch]:
+        with file.seekable() as data:
             parquet = _open(data)
             known, metadata = leaves(parquet.schema_arrow), parquet.metadata
             if metadata.num_row_groups < self.groups.stop or not known.keys() >= set(columns):

@@ -1,10 +1,14 @@
 """Commands that serve cubes."""
 
+import atexit
 import contextlib
+import functools
 import hashlib
 import os
 import shlex
+import shutil
 import signal
+import tempfile
 import threading
 import webbrowser
 from collections.abc import Mapping, Sequence
@@ -147,8 +151,21 @@ def export(cube: str, out: str, tablets: bool) -> None:
 
 
 def cache_folder() -> Path:
-    home = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
-    return Path(os.environ.get("TILECUBE_CACHE") or Path(home, "tilecube"))
+    if given := os.environ.get("TILECUBE_CACHE"):
+        return Path(given)
+    with contextlib.suppress(OSError, RuntimeError):  # A container's user may have no home.
+        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "tilecube")
+        folder.mkdir(parents=True, exist_ok=True)
+        if os.access(folder, os.W_OK):
+            return folder
+    return _cache_for_this_run()
+
+
+@functools.cache
+def _cache_for_this_run() -> Path:
+    folder = tempfile.mkdtemp(prefix="tilecube-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
 
 
 def cache_for(purpose: str, location: str) -> Path:

@@ -21,6 +21,7 @@ _ROWS = {
     "A request": "{REQUEST_BYTES}; {REQUEST_QUERIES} queries",
     "A request's results together": "{CELLS} cells and {RESULT_BYTES}",
     "Queries streaming at once": "{RUNNING_QUERIES} (`--max-queries`); tiles are still served",
+    "A client that stops reading": "Its stream or download is broken off after {STALLED_SECONDS} s",
 }
 _DEFAULTS = {"BUNDLED_REGIONS"}
 """These refuse nothing, and the spec's reference gives them."""

@@ -3,6 +3,7 @@
 import hashlib
 import hmac
 import ipaddress
+import re
 from collections.abc import Collection, Iterable
 from urllib.parse import urlencode, urlsplit
 
@@ -52,6 +53,13 @@ def guard(app: Flask, token: str | None, hosts: Collection[str] | None) -> None:
         return response
 
 
+def _over_tls() -> bool:
+    """Any proxy is believed: a client that lies can only keep its own cookie from being sent."""
+    first = request.headers.get("X-Forwarded-Proto", "").partition(",")[0].strip().lower()
+    forwarded = request.headers.get("Forwarded", "").partition(",")[0]
+    return request.is_secure or first == "https" or bool(re.search(r'(?i)proto="?https', forwarded))
+
+
 def _admit(token: str) -> AnyResponse | None:
     def matches(given: str | None) -> bool:
         return hmac.compare_digest((given or "").encode(), token.encode())
@@ -63,7 +71,7 @@ def _admit(token: str) -> AnyResponse | None:
         # Trade the token for a cookie, so that it leaves the address bar and copied links.
         rest = urlencode([pair for pair in request.args.items(multi=True) if pair[0] != "token"])
         response = redirect(f"./?{rest}" if rest else "./")
-        response.set_cookie(cookie, token, httponly=True, samesite="Lax", secure=request.is_secure)
+        response.set_cookie(cookie, token, httponly=True, samesite="Lax", secure=_over_tls())
         return response
     bearer = request.headers.get("Authorization", "").removeprefix("Bearer ")
     if not any(map(matches, (request.cookies.get(cookie), bearer, request.args.get("token")))):

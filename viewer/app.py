@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterable, Mapping
 from contextlib import ExitStack
 from pathlib import PurePosixPath
 
-from flask import Flask, Response, jsonify, render_template
+from flask import Flask, Response, abort, jsonify, render_template
 
-from ..aggregate.engines.engine import Engine
+from ..aggregate.engines.engine import Engine, LocalEngine
 from ..aggregate.engines.opening import open_engine
 from ..specs import limits
 from ..specs.errors import InputError, quote
@@ -44,7 +44,15 @@ def create_app(
     with ExitStack() as held:
         runner = held.enter_context(open_engine(engine))
         app = serve_cubes(served, prefix, token, hosts, max_queries, runner)
-        weakref.finalize(app, held.pop_all().close)
+        owner, close = os.getpid(), held.pop_all().close
+        weakref.finalize(app, lambda: os.getpid() == owner and close())
+
+    @app.before_request
+    def check_process() -> None:
+        # Forked workers would all speak to Java over their parent's one connection.
+        if os.getpid() != owner and not isinstance(runner, LocalEngine):
+            abort(500, "a Spark session cannot be forked. Start the server without --preload.")
+
     return app
 
 

@@ -3,6 +3,8 @@
 import contextlib
 import socket
 import threading
+from collections.abc import Callable
+from functools import partial
 from typing import Any, Self
 
 import waitress.server
@@ -50,8 +52,21 @@ class Server:
             # A small buffer makes a slow client skip snapshots instead of queueing them.
             outbuf_high_watermark=2**16,
             max_request_body_size=limits.REQUEST_BYTES * 4,
+            # They say whether the token's cookie can be `Secure`, and are used for nothing else.
+            clear_untrusted_proxy_headers=False,
+            cleanup_interval=max(1, limits.STALLED_SECONDS // 4),
         )
+        self._waitress.maintenance = partial(self._drop_stalled, self._waitress.maintenance)
         self._thread = threading.Thread(target=self._waitress.run, daemon=True)
+
+    def _drop_stalled(self, usual: Callable[[float], None], now: float) -> None:
+        """Waitress never times out a response, so a client that stops reading keeps its thread."""
+        usual(now)
+        for channel in list(self._waitress.active_channels.values()):
+            if channel.total_outbufs_len and now - channel.last_activity > limits.STALLED_SECONDS:
+                # The loop then sees the connection end, and closes it as if the client had left.
+                with contextlib.suppress(OSError):
+                    channel.socket.shutdown(socket.SHUT_RDWR)
 
     def __enter__(self) -> Self:
         self._thread.start()

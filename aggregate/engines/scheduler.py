@@ -1,6 +1,7 @@
 """Share warm threads between scans, and keep each exact when a thread fails or stalls."""
 
 import itertools
+import os
 import queue
 import threading
 import time
@@ -8,6 +9,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
+from weakref import WeakSet
 
 from ...specs.errors import InputError, TilecubeError
 from ..job import Fold, Item, State
@@ -35,9 +37,14 @@ class Workers:
 
     def __init__(self, size: int) -> None:
         self.size = size
+        self.reset()
+        _ALL_WORKERS.add(self)
+
+    def reset(self) -> None:
+        """Start with no threads and no turns, as a forked child must."""
         self._turns = queue.PriorityQueue[tuple[bool, int, Callable[[], bool]]]()
         self._numbers = itertools.count()
-        self._unstarted = threading.Semaphore(size)
+        self._unstarted = threading.Semaphore(self.size)
 
     def submit(self, turn: Callable[[], bool], prefetch: bool) -> None:
         """Queue a turn. It returns False if its thread has been replaced and should end."""
@@ -57,6 +64,11 @@ class Workers:
     def _work(self) -> None:
         while self._turns.get()[2]():
             pass
+
+
+_ALL_WORKERS: WeakSet[Workers] = WeakSet()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=lambda: [workers.reset() for workers in _ALL_WORKERS])
 
 
 @dataclass(eq=False)

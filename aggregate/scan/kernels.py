@@ -3,7 +3,7 @@
 Indexes are unsigned throughout: that spares a test for negative ones, and lets loops vectorise.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,10 +16,16 @@ from ...specs.aggregates.parts import M2, MAX, MIN, MOST_ROUNDINGS, ROUNDING, SU
 Array = NDArray[Any]
 Four = tuple[Array, Array, Array, Array]
 
-kernel = njit(nogil=True, cache=True, error_model="numpy")
-
 _BLOCK = 2048
 """Rows whose cells are worked out before any is counted: few enough for the first-level cache."""
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile on first use, and keep the code on disk if there is anywhere to write it."""
+    try:
+        return njit(nogil=True, cache=True, error_model="numpy")(function)
+    except RuntimeError:
+        return njit(nogil=True, error_model="numpy")(function)
 
 
 def frozen(array: Array) -> Array:

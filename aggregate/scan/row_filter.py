@@ -6,16 +6,17 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from llvmlite import binding, ir
+from llvmlite import ir
 from numba import config, types
 from numba.core.cgutils import get_or_insert_function
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic
 
 from ...tiles.tile import Ranges, slot_mask
 from .kernels import Array, frozen, gather, kernel
 
 _numba: Any = config
-_HOST = "" if _numba.CPU_NAME else binding.get_host_cpu_features().flatten()
+_HOST = "" if _numba.CPU_NAME else get_host_cpu_features()  # It heeds NUMBA_ENABLE_AVX.
 CAN_PACK = "+avx512vbmi2" in (_numba.CPU_FEATURES or _HOST)
 """Whether the processor has an instruction that packs the chosen bytes of a vector together."""
 

@@ -10,7 +10,9 @@ from cachetools import LRUCache
 from ...aggregate.engines.scheduler import Interest, Stopped
 from ...specs import limits
 from ...specs.errors import TilecubeError
+from ...tiles.storage.faults import StoreFailed
 from .frames import frame
+from .readers import Readers
 
 Producer = Callable[[threading.Event], Iterator[bytes]]
 """Makes a scan's frames, until the event is set."""
@@ -65,6 +67,7 @@ class Coordinator:
         self._places = threading.Semaphore(most)
         self._prefetches = threading.Semaphore(_MOST_PREFETCHES)
         self._changed = threading.Condition()
+        self._readers = Readers()
 
     def listen(
         self,
@@ -88,13 +91,15 @@ class Coordinator:
             shared = self._running.get(key) or self._start(key, produce, cumulative, prefetch)
             shared.stop.prefetch &= prefetch
             shared.listeners += 1
-        return self._frames(shared, gone, leave), leave
+        return self._readers.watched(self._frames(shared, gone, leave), leave), leave
 
-    def admit(self) -> Callable[[], None]:
-        """Take a place among the running queries. Gives what frees it, and is safe to repeat."""
-        return self._hold(self._places, lambda: None)
+    def admit(self, pieces: Iterator[bytes]) -> tuple[Iterator[bytes], Callable[[], None]]:
+        """Give a download a place among the running queries. The result is as from `listen`."""
+        leave = self._hold(self._places, lambda: None)
+        return self._readers.watched(pieces, leave), leave
 
     def _hold(self, places: threading.Semaphore, after: Callable[[], None]) -> Callable[[], None]:
+        self._readers.drop_stalled()
         if not places.acquire(blocking=False):
             full = f"{self.most} queries" if places is self._places else "enough prefetches"
             raise Busy(f"{full} are running already. Try again in a moment.")
@@ -151,6 +156,8 @@ class Coordinator:
             return
         except TilecubeError as error:
             log.error("%s", failure := error)
+            if isinstance(error, StoreFailed) or isinstance(error.__cause__, StoreFailed):
+                failure = "the cube cannot be read. The server's log has the cause."
         except Exception:
             log.exception(failure := "the scan failed. The server's log has the cause.")
         with self._changed:

@@ -30,7 +30,7 @@ def attachment(cube: Cube, where: str, kind: str, coordinator: Coordinator) -> R
     write, media = _KINDS[kind]
     pieces = write(schema, selected_tables(cube, checked_filters(cube, asked.where)))
     # A file must go at its reader's pace, so it only holds a place among the running queries.
-    leave = coordinator.admit()
+    pieces, leave = coordinator.admit(pieces)
     response = Response(pieces, content_type=media)
     response.headers["Content-Disposition"] = _disposition(cube.manifest.title, kind)
     response.headers["Cache-Control"] = "no-store"

@@ -72,16 +72,16 @@ def plan(as_json: bool, **arguments: Any) -> None:
 def compound_lines(told: dict[str, Any], about: str = "") -> list[str]:
     """Which numbers of brushes need no scan, from a report's `compound`."""
     stored = f" ({about}{size(told['bytes'])} of cuboids)" if told["bytes"] else ""
-    lines = [f"Instant: {_instant(told)}{stored}."]
+    lines = [f"Instant: {instant_brushes(told)}{stored}."]
     if told["instant_brushes"] != "any":
         lines[0] += " The rest scans the rows."
     if more := told.get("with_more"):
         budget = f"{more['compound_mb']:.12g}"
-        lines.append(f'With "budget": {{"compound_mb": {budget}}}: {_instant(more)}.')
+        lines.append(f'With "budget": {{"compound_mb": {budget}}}: {instant_brushes(more)}.')
     return lines
 
 
-def _instant(told: dict[str, Any]) -> str:
+def instant_brushes(told: dict[str, Any]) -> str:
     if (instant := told["instant_brushes"]) == "any":
         return "any number of brushes"
     parts = [{0: "", 1: "one brush"}.get(instant, f"up to {instant} brushes")]

@@ -20,6 +20,7 @@ import click
 
 from . import options
 from .building import build_with_progress, summary
+from .planning import instant_brushes
 from .terminal import say, size
 from .watching import watch_spec
 
@@ -136,15 +137,37 @@ def serve(
     is_flag=True,
     help="Publish every row's bins and measures too, so that all brushes work with no server.",
 )
-def export(cube: str, out: str, tablets: bool) -> None:
+@click.option(
+    "--compound-mb",
+    type=click.FloatRange(min=0),
+    default=0,
+    metavar="MB",
+    help="Publish cuboids up to this size, so that several brushes work with no server or rows. "
+    "A cell of one may be a single row.",
+)
+def export(cube: str, out: str, tablets: bool, compound_mb: float) -> None:
     """Write a static site, for any web server."""
     from ..tiles.cube import Cube
-    from ..viewer import export
+    from ..tiles.storage.store import Store
+    from ..viewer.site import write_site
+    from ..viewer.site_cuboids import workload_of
     from ..viewer.site_limits import site_limits
 
     opened = Cube.open(cube)
-    click.echo(f"Wrote {size(export(opened, out, tablets=tablets))}.")
-    for limit in site_limits(opened.manifest, tablets):
+    site = write_site(opened, Store(out), tablets, compound_mb)
+    click.echo(f"Wrote {size(site.bytes)}.")
+    if compound_mb:
+        told = workload_of(opened).coverage(site.cuboids, site.cuboid_bytes).report()
+        held = f"{size(site.cuboid_bytes)} of cuboids" if site.cuboids else "tiles alone"
+        rest = " The rest scans the rows." * (tablets and told["instant_brushes"] != "any")
+        click.echo(f"From {held}, the site answers {instant_brushes(told)}.{rest}")
+    if site.cuboids and not tablets:
+        alone = f", as at least {site.single_rows:,} are here" if site.single_rows > 1 else ""
+        say(
+            "note: the cuboids publish the count and measures of every occupied cell. A cell may "
+            f"be a single row, with its exact measures{alone}."
+        )
+    for limit in site_limits(opened.manifest, tablets, site.cuboids):
         say(f"note: {limit}")
     if "://" not in out:
         say(f"Try it with: python -m http.server -d {shlex.quote(out)}")

@@ -43,6 +43,8 @@ class Choice:
     """Whether there will be no rows to scan, so that a cuboid is wanted even if it saves little."""
     refused: Sequence[Need] = ()
     """Needs whose cuboids turned out too large."""
+    spare_seconds: float = 0
+    """Processor time that the cuboids may take, however few the rows are."""
     cuboids: list[Cuboid] = field(init=False, default_factory=list)
     short_of_room: bool = field(init=False, default=False)
     """Whether a larger budget would add any."""
@@ -135,6 +137,7 @@ class Choice:
         allowed = min(_TIME_EACH * len(self.sizes.axes), _MOST_TIME) * max(
             self.budget / COMPOUND_BYTES, 1
         )
+        allowed = max(allowed, self.spare_seconds * 1e9 / self.sizes.rows)
         lattice = self.cuboids[bool(self._root) :]
         return allowed - sum(fold_cost(c, self.sizes.space(c.levels)) for c in lattice)
 

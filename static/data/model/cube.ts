@@ -44,7 +44,8 @@ export class Cube {
       Object.entries(manifest.dimensions).map(([name, spec]) => [name, new Dimension(name, spec)]),
     );
     this.streams = Boolean(pointer.live ? manifest.tablets : pointer.rows);
-    this.cuboids = ((pointer.live && manifest.cuboids) || []).toSorted((a, b) => a.cells - b.cells);
+    const cuboids = pointer.live ? manifest.cuboids : pointer.cuboids;
+    this.cuboids = (cuboids ?? []).toSorted((a, b) => a.cells - b.cells);
     this.noun = manifest.noun ?? "rows";
     const stored = [...manifest.tiles, ...(manifest.totals ?? [])];
     this.smallestFirst = stored.sort((a, b) => cellsIn(a.shape) - cellsIn(b.shape));

@@ -1,3 +1,5 @@
+import type { Cuboid } from "./manifest";
+
 /** `cube.json`, with what a server or an export adds to it. */
 export interface Pointer {
   format: number;
@@ -10,6 +12,7 @@ export interface Pointer {
   /** Whether a notebook's kernel wants to hear of the selection. */
   notebook?: boolean;
   rows?: ShippedRows;
+  cuboids?: ShippedCuboid[];
 }
 
 export interface ShippedColumn {
@@ -21,4 +24,9 @@ export interface ShippedColumn {
 export interface ShippedRows {
   dimensions: Record<string, ShippedColumn>;
   measures: Record<string, ShippedColumn>;
+}
+
+/** A cuboid in an export. Each column has an entry for each occupied cell. */
+export interface ShippedCuboid extends Cuboid {
+  columns: Record<"dimensions" | "planes", Record<string, ShippedColumn>>;
 }

@@ -37,16 +37,18 @@ export class Source {
     readonly cube: Cube,
     private readonly tabulator: Tabulator,
   ) {
-    const { rows } = cube.pointer;
-    // A worker of its own, so that a scan never holds up the tiles.
-    const stream = rows
-      ? shippedStream(cube, rows, tabulator.another())
-      : serverStream(cube, tabulator);
-    const pair = () => ({
-      ahead: new RequestQueue(cube, stream, false),
-      direct: new RequestQueue(cube, stream, true),
-    });
-    this.queues = { cuboid: pair(), scan: pair() };
+    const { rows, cuboids } = cube.pointer;
+    const pair = (shipped: boolean) => {
+      // A worker of its own, so that a scan never holds up the tiles.
+      const stream = shipped
+        ? shippedStream(cube, tabulator.another())
+        : serverStream(cube, tabulator);
+      return {
+        ahead: new RequestQueue(cube, stream, false),
+        direct: new RequestQueue(cube, stream, true),
+      };
+    };
+    this.queues = { cuboid: pair(Boolean(cuboids)), scan: pair(Boolean(rows)) };
   }
 
   /** The request for a question, held until it is released; nothing if there is no way to answer. */

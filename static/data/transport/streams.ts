@@ -1,10 +1,9 @@
-/** Where the snapshots of a scan come from: the server, or rows that a static site ships. */
+/** Where the snapshots of a scan come from: the server, or the columns that a static site ships. */
 
 import { planesOf } from "../model/aggregate";
 import type { Cube } from "../model/cube";
-import type { ShippedRows } from "../model/pointer";
 import { dimensionsOf, type Question } from "../model/question";
-import { planScan } from "../worker/scan-plan";
+import { planScan, type ScanPlan } from "../worker/scan-plan";
 import type { Tables, Tabulator } from "../worker/tabulator";
 import { newest, type StreamHeader } from "./frames";
 import { postForFrames } from "./post";
@@ -63,15 +62,15 @@ export function serverStream(cube: Cube, tabulator: Tabulator, prefetch = false)
 
 let scans = 0;
 
-export function shippedStream(cube: Cube, shipped: ShippedRows, scanner: Tabulator): Stream {
+export function shippedStream(cube: Cube, scanner: Tabulator): Stream {
   return async function* (questions, wanted) {
     const scan = scans++;
     try {
-      const plan = planScan(cube, shipped, questions);
-      let tables = await scanner.run({ scan, plan, wanted: wanted() });
-      yield tables;
-      while (tables.some((table) => table?.sample)) {
-        tables = await scanner.run({ scan, wanted: wanted() });
+      let plan: ScanPlan | undefined = planScan(cube, questions);
+      for (let more = true; more; plan = undefined) {
+        const asked = wanted();
+        const tables = await scanner.run({ scan, plan, wanted: asked });
+        more = tables.some((table, index) => asked[index] && (!table || table.sample));
         yield tables;
       }
     } finally {

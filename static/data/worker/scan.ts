@@ -1,5 +1,6 @@
 import { planesOf } from "../model/aggregate";
 import { emptyPlanes, type Planes, updaters } from "../model/parts";
+import type { ShippedColumn } from "../model/pointer";
 import { type Table, tabulate } from "../model/table";
 import { cellsIn } from "../model/tile";
 import type { ScanPlan, ScanTarget } from "./scan-plan";
@@ -7,6 +8,9 @@ import { readColumn, readLevel, type Values } from "./shipped";
 
 const BLOCK = 4096;
 const SLICE_MS = 250;
+
+/** Where each of a block's rows goes. */
+const cells = new Uint32Array(BLOCK);
 
 /** The rows of a block that pass some filters. Targets with equal filters share one. */
 class RowFilter {
@@ -34,8 +38,7 @@ class RowFilter {
   }
 }
 
-async function openRowFilter(plan: ScanPlan, where: ScanTarget["where"]): Promise<RowFilter> {
-  const { base, rows } = plan;
+async function openRowFilter(base: string, { where, rows }: ScanTarget): Promise<RowFilter> {
   const tests = where.map(async ({ level, ranges }) => {
     const passes = new Uint8Array(ranges.at(-1)?.[1] ?? 0);
     for (const [from, to] of ranges) passes.fill(1, from, to);
@@ -44,16 +47,34 @@ async function openRowFilter(plan: ScanPlan, where: ScanTarget["where"]): Promis
   return new RowFilter(await Promise.all(tests));
 }
 
+/** Adds some rows to a target's planes. Each goes to its entry of `cells`. */
+type Add = (rows: Uint32Array) => void;
+
+/** Rows are folded, and a cuboid's cells are merged. */
+async function openAdd(base: string, target: ScanTarget, into: Planes): Promise<Add> {
+  const read = (column: ShippedColumn) => readColumn(base, column, target.rows);
+  const parts = updaters(into);
+  if (target.planes) {
+    const columns = target.planes.map(async ([part, column]) => [part, await read(column)]);
+    const from: Planes = Object.fromEntries(await Promise.all(columns));
+    return (rows) => {
+      for (const part of parts) part.merge(into, from, rows, cells);
+    };
+  }
+  const values = target.measure ? await read(target.measure) : [];
+  return (rows) => {
+    for (const part of parts) part.fold(into, values, rows, cells);
+  };
+}
+
 /** A target with its columns, and the planes of the rows that were scanned so far. */
 interface Counter {
   target: ScanTarget;
   rowFilter: RowFilter;
   slots: Values[];
-  values: ArrayLike<number>;
+  add: Add;
   planes: Planes;
 }
-
-const cells = new Uint32Array(BLOCK);
 
 function place({ target, slots }: Counter, rows: Uint32Array): void {
   cells.fill(0, 0, rows.length);
@@ -69,7 +90,7 @@ function place({ target, slots }: Counter, rows: Uint32Array): void {
 
 const divisor = (a: number, b: number): number => (b ? divisor(b, a % b) : a);
 
-/** A pass over a static site's shipped rows, in slices that each end in a snapshot. */
+/** A pass over a static site's shipped rows or cells, in slices that each end in a snapshot. */
 export class ShippedScan {
   private readonly blocks: number;
   /** Each tablet is shuffled only within itself, so a fair sample takes blocks from all over. */
@@ -87,44 +108,49 @@ export class ShippedScan {
   }
 
   static async open(plan: ScanPlan): Promise<ShippedScan> {
-    const { base, rows, targets } = plan;
+    const { base, targets } = plan;
     const rowFilters = new Map<string, Promise<RowFilter>>();
     const counters = targets.map(async (target) => {
-      const key = JSON.stringify(target.where);
-      const opening = rowFilters.get(key) ?? openRowFilter(plan, target.where);
+      const key = JSON.stringify([target.rows, target.where]);
+      const opening = rowFilters.get(key) ?? openRowFilter(base, target);
       rowFilters.set(key, opening);
-      const [rowFilter, values = [], slots] = await Promise.all([
-        opening,
-        target.measure && readColumn(base, target.measure, rows),
-        Promise.all(target.axes.map(({ level }) => readLevel(base, level, rows))),
-      ]);
       const size = cellsIn(target.axes.map((axis) => axis.slots));
-      const planes = emptyPlanes(planesOf(target.question.aggregate, true).keys(), size);
-      return { target, rowFilter, slots, values, planes };
+      const planes = emptyPlanes(planesOf(target.question.aggregate, !target.planes).keys(), size);
+      const [rowFilter, add, slots] = await Promise.all([
+        opening,
+        openAdd(base, target, planes),
+        Promise.all(target.axes.map(({ level }) => readLevel(base, level, target.rows))),
+      ]);
+      return { target, rowFilter, slots, add, planes };
     });
-    return new ShippedScan(rows, await Promise.all(counters));
+    const longest = Math.max(...targets.map(({ rows }) => rows));
+    return new ShippedScan(longest, await Promise.all(counters));
   }
 
-  /** Scans for a while, and gives a table for each target that is `wanted`. */
+  /**
+   * Scans for a while, and gives a table for each target that is `wanted`. Some of a cuboid's cells
+   * are no fair sample of its rows, so its tables come only at the end.
+   */
   advance(wanted: readonly boolean[], milliseconds = SLICE_MS): (Table | undefined)[] {
     const { total, blocks, counters } = this;
-    const parts = counters.map(({ planes }) => updaters(planes));
     const until = performance.now() + milliseconds;
     while (this.visited < blocks) {
       const start = ((this.visited++ * this.stride) % blocks) * BLOCK;
       const stop = Math.min(start + BLOCK, total);
-      for (const [index, counter] of counters.entries()) {
-        const rows = counter.rowFilter.sift(start, stop);
+      for (const counter of counters) {
+        if (start >= counter.target.rows) continue;
+        const rows = counter.rowFilter.sift(start, Math.min(stop, counter.target.rows));
         place(counter, rows);
-        for (const part of parts[index]) part.fold(counter.planes, counter.values, rows, cells);
+        counter.add(rows);
       }
       this.seen += stop - start;
       if (performance.now() >= until) break;
     }
     const sample = this.seen < total ? { rows: this.seen, total } : undefined;
-    return counters.map(({ target: { question, axes }, planes }, index) => {
-      const shape = axes.map(({ slots }) => slots);
-      return wanted[index] ? tabulate({ shape, planes }, question, sample) : undefined;
+    return counters.map(({ target, planes }, index) => {
+      if (!wanted[index] || (sample && target.planes)) return undefined;
+      const shape = target.axes.map(({ slots }) => slots);
+      return tabulate({ shape, planes }, target.question, sample);
     });
   }
 }

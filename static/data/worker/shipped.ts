@@ -21,7 +21,7 @@ const cached = arrayCache<Values>(CACHE_BYTES);
 
 async function inflate(base: string, { type, file }: ShippedColumn, rows: number): Promise<Values> {
   const url = new URL(file, base);
-  const bytes = await downloadStored(url, "the rows");
+  const bytes = await downloadStored(url, "the data");
   try {
     // The browser's own inflater verifies the checksum, so a damaged file cannot give wrong numbers.
     const stream = new Blob([bytes as BlobPart])
@@ -40,7 +40,7 @@ export function readColumn(base: string, column: ShippedColumn, rows: number): P
   return cached(`${column.type} ${column.file}`, () => inflate(base, column, rows));
 }
 
-/** The slot that holds a bin of the finest level, given as its slot. */
+/** The slot that holds a bin of the column's own level, given as its slot. */
 function holderAt(coarser: NonNullable<LevelColumn["coarser"]>): (slot: number) => number {
   if ("halvings" in coarser) return (slot) => ((slot - 2) >> coarser.halvings) + 2;
   const { from, to } = coarser;

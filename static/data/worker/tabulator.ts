@@ -11,7 +11,7 @@ export type Task =
   | { base: string; mosaic: Mosaic; question: Question }
   /** A gap among the questions skips a result that nobody waits for. */
   | { frame: Frame<StreamHeader>; questions: (Question | undefined)[] }
-  /** A slice of a scan of shipped rows. The first has the plan; without `wanted`, the scan ends. */
+  /** A slice of a scan of shipped columns. The first has the plan; without `wanted`, the scan ends. */
   | { scan: number; plan?: ScanPlan; wanted?: boolean[] };
 
 /** Without a task, it withdraws the one with that id. */

@@ -1,13 +1,11 @@
 """Exported sites on a plain web server, against the same page on the real one."""
 
 import json
-import re
-import subprocess
-import sys
 
 import pytest
 from matrices import charts, drill
 from playwright.sync_api import Error, expect
+from serving import hosted
 from tilecube.viewer import export
 from visits import numbers, open_tab
 
@@ -22,13 +20,8 @@ def sites(visits_cube, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def host(sites):
-    command = [sys.executable, "-u", "-m", "http.server", "--bind", "127.0.0.1", "0"]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(command, cwd=sites, text=True, **pipes) as server:
-        try:
-            yield re.search(r"http://[\d.:]+/", server.stdout.readline())[0]
-        finally:
-            server.terminate()
+    with hosted(sites) as url:
+        yield url
 
 
 def assert_needs_a_server(page):

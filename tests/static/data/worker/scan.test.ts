@@ -33,7 +33,7 @@ test("a scan's snapshots are samples from all tablets, and its last is exact", a
   } as const;
   const cube = new Cube(
     new URL("http://127.0.0.1/"),
-    { format: 1, manifest: "" },
+    { format: 1, manifest: "", rows: shipped },
     {
       format: 1,
       rows: ROWS,
@@ -48,7 +48,7 @@ test("a scan's snapshots are samples from all tablets, and its last is exact", a
     where: new Map(),
     aggregate: parseAggregate("mean(m)"),
   };
-  const scan = await ShippedScan.open(planScan(cube, shipped, [question]));
+  const scan = await ShippedScan.open(planScan(cube, [question]));
 
   function halves(rows: number) {
     const plane = (value: number) => Float64Array.of(0, 0, value, value, 0);
@@ -84,14 +84,18 @@ test.each(scans.cases)("as on the server: $name", async (given) => {
   }
   serve(files);
   const manifest = { format: 1, rows: rows.m.length, dimensions, views: [], tiles: [] };
-  const cube = new Cube(new URL("http://127.0.0.1/"), { format: 1, manifest: "" }, manifest);
+  const cube = new Cube(
+    new URL("http://127.0.0.1/"),
+    { format: 1, manifest: "", rows: shipped },
+    manifest,
+  );
   const question = {
     axes: given.dimensions,
     free: [],
     where: new Map(Object.entries(given.where)),
     aggregate: parseAggregate(given.value),
   };
-  const scan = await ShippedScan.open(planScan(cube, shipped, [question]));
+  const scan = await ShippedScan.open(planScan(cube, [question]));
   const [found] = scan.advance([true], Number.POSITIVE_INFINITY) as Table[];
 
   const planes = Object.entries(given.planes).map(([part, cells]) => [
@@ -103,4 +107,44 @@ test.each(scans.cases)("as on the server: $name", async (given) => {
   expect(exact(found)).toEqual(exact(expected));
   if (!expected.moments) return;
   for (const [cell, m2] of given.planes.m2.entries()) expect(m2In(found, cell)).toBeCloseTo(m2, 9);
+});
+
+test("cuboids give no table until all their cells are merged, and only their own are read", async () => {
+  const [counts, short] = [Uint8Array.from(slots, (_, cell) => 1 + (cell % 2)), Uint8Array.of(3)];
+  serve({ "/long": slots.buffer, "/counts": counts.buffer, "/short": short.buffer });
+  const cuboid = (name: string, cells: number, file: string, count: string) => ({
+    levels: { [name]: 0 },
+    planes: ["count"],
+    cells,
+    columns: {
+      dimensions: { [name]: { type: "u8", file } },
+      planes: { count: { type: "u8", file: count } },
+    },
+  });
+  const cuboids = [
+    cuboid("d", ROWS + 1, "absent", "absent"),
+    cuboid("d", ROWS, "long", "counts"),
+    cuboid("e", 1, "short", "short"),
+  ];
+  const axis = { title: "", type: "number", edges: [0, 1, 2] };
+  const cube = new Cube(
+    new URL("http://127.0.0.1/"),
+    { format: 1, manifest: "", cuboids },
+    { format: 1, rows: 1.5 * ROWS, dimensions: { d: axis, e: axis }, views: [], tiles: [] },
+  );
+  const aggregate = parseAggregate("count");
+  const questions = ["d", "e"].map((x) => ({ axes: [x], free: [], where: new Map(), aggregate }));
+  const scan = await ShippedScan.open(planScan(cube, questions));
+
+  expect(scan.advance([true, true], 0)).toEqual([undefined, undefined]);
+  const totals = [
+    Float64Array.of(0, 0, 0.75 * ROWS, 0.75 * ROWS, 0),
+    Float64Array.of(0, 0, 0, 3, 0),
+  ];
+  expect(scan.advance([true, true], Number.POSITIVE_INFINITY)).toEqual(
+    totals.map((count, index) => tabulate({ shape: [5], planes: { count } }, questions[index])),
+  );
+  expect(() => planScan(cube, [{ ...questions[0], free: ["e"] }])).toThrow(
+    "no stored tile or cuboid",
+  );
 });

@@ -13,7 +13,7 @@ from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic
 
 from ...tiles.tile import Ranges, slot_mask
-from .kernels import Array, frozen, gather, kernel
+from .kernels import Array, frozen, gather, kernel, recycled
 
 _numba: Any = config
 _HOST = "" if _numba.CPU_NAME else get_host_cpu_features()  # It heeds NUMBA_ENABLE_AVX.
@@ -38,7 +38,7 @@ class RowFilter:
     """The rows that pass every test."""
 
     def __init__(self, rows: int, tests: Iterable[Test]) -> None:
-        mask = self._mask = np.empty(-(-rows // 64) * 64, np.uint8)
+        mask = self._mask = recycled(-(-rows // 64) * 64, np.uint8)
         mask[rows:] = 0
         plain: dict[np.dtype[Any], list[tuple[Array, int, int]]] = defaultdict(list)
         listed: list[Test] = []
@@ -61,7 +61,7 @@ class RowFilter:
 
     @cached_property
     def positions(self) -> Array:
-        out = np.empty(self.rows + 8, np.uint32)
+        out = recycled(self.rows + 8, np.uint32)
         _positions(self._mask, out)
         return out[: self.rows]
 
@@ -70,7 +70,7 @@ class RowFilter:
         if not CAN_PACK or self.rows * 64 < array.nbytes:
             return gather(array, self.positions)
         words = frozen(array.view(f"u{array.itemsize}"))
-        out = np.empty(self.rows + 64, words.dtype)
+        out = recycled(self.rows + 64, words.dtype)
         _pack(words, self._mask, out)
         return out[: self.rows].view(array.dtype)
 

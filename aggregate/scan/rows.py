@@ -105,7 +105,7 @@ class Rows:
         return frozen(tablet.codes[name][start:stop]), tablet.bases.get(name, 0)
 
     def _filter(self, filters: Filters) -> RowFilter | Listed:
-        tests = [self._test(name, kept) for name, kept in filters.items()]
+        tests = [self._once(each, partial(self._test, *each)) for each in filters.items()]
         if not all(kept for _, kept, _ in tests):
             return Listed(np.empty(0, np.uint32))
         return RowFilter(len(self), tests)

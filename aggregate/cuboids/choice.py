@@ -134,9 +134,8 @@ class Choice:
 
     def _time(self) -> float:
         """A budget above the usual one allows as much more time."""
-        allowed = min(_TIME_EACH * len(self.sizes.axes), _MOST_TIME) * max(
-            self.budget / COMPOUND_BYTES, 1
-        )
+        usual = min(_TIME_EACH * len(self.sizes.axes), _MOST_TIME)
+        allowed = usual * max(self.budget / COMPOUND_BYTES, 1)
         allowed = max(allowed, self.spare_seconds * 1e9 / self.sizes.rows)
         lattice = self.cuboids[bool(self._root) :]
         return allowed - sum(fold_cost(c, self.sizes.space(c.levels)) for c in lattice)

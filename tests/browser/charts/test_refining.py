@@ -19,7 +19,7 @@ SPEC = {
     },
     "measures": {"v": {}},
     # Too little for a link to `shop`, so a brush on that is streamed.
-    "budget": {"tile_mb": 0.015},
+    "budget": {"tile_mb": 0.015, "compound_mb": 0},
     "views": [
         {"id": "line", "type": "line", "x": "x", "value": "mean(v)", "progressive": "refine"},
         {"id": "heat", "type": "heatmap", "x": "x", "y": "y", "progressive": "refine"},

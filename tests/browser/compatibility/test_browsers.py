@@ -13,28 +13,21 @@ BROWSERS = {
     "firefox-resisting-fingerprinting": partial(firefox, resist_fingerprinting=True),
 }
 
-# The shaders do not pass these yet.
 WAITING = [(name, "wide_brush") for name in BROWSERS]
 WAITING += [("firefox-resisting-fingerprinting", check.__name__) for check in CHECKS]
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="module", params=BROWSERS)
 def window(request, tmp_path_factory):
     with BROWSERS[request.param](tmp_path_factory.mktemp("browser")) as page:
         yield page
 
 
-@pytest.mark.parametrize(
-    ("window", "check"),
-    [
-        pytest.param(name, check, id=f"{name}-{check.__name__}")
-        for name in BROWSERS
-        for check in CHECKS
-        if (name, check.__name__) not in WAITING
-    ],
-    indirect=["window"],
-)
-def test_other_browsers(check, window, sites):
+@pytest.mark.parametrize("check", CHECKS)
+def test_other_browsers(check, window, sites, request):
+    if (request.node.callspec.params["window"], check.__name__) in WAITING:
+        pytest.skip("The shaders do not pass this yet.")
+
     def open_page(url):
         assert not window.uncaught()
         window.goto(url)

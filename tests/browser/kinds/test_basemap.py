@@ -4,6 +4,7 @@ import io
 import threading
 
 import numpy as np
+import pytest
 from checkins import SPEC, around
 from flask import Flask, abort
 from PIL import Image
@@ -68,3 +69,27 @@ def test_a_raster_source_is_drawn_under_the_bins(make_cube, open_cube, serve, ch
     broken.set()
     page.zoom("map", lon=[10, 20], lat=[10, 20])
     expect(page.chart("map").locator(".credit")).to_contain_text("could not be loaded")
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_a_saved_map_looks_as_it_did(theme, make_cube, open_cube, serve, checkins):
+    source, file = Flask(__name__), io.BytesIO()
+    Image.new("RGB", (256, 256), (220, 150, 120)).save(file, "PNG")
+    headers = {"Content-Type": "image/png", "Access-Control-Allow-Origin": "*"}
+    source.get("/<path:tile>")(lambda tile: (file.getvalue(), headers))
+    basemap = {"url": serve(source) + "{z}/{x}/{y}.png", "attribution": "Us"}
+    views = [{"id": "map", "x": "lon", "y": "lat", "basemap": basemap}]
+    cube = make_cube(SPEC | {"views": views, "budget": {"pyramids_mb": 0}}, checkins.table)
+    page = open_cube(cube, size=(700, 620), color_scheme=theme)
+    page.zoom("map", **around(2))
+    shown = page.pixels(page.box("map"))
+    page.chart("map").get_by_label("Menu of").click()
+    with page.page.expect_download() as download:
+        page.chart("map").get_by_role("button", name="PNG").click()
+    saved = np.asarray(Image.open(download.value.path()).convert("RGB"), dtype=int)
+
+    ground = [np.median(pixels, axis=(0, 1)) for pixels in (shown, saved)]
+    assert np.abs(ground[0] - page.colours("--paper")[0]).min() > 20
+    assert ground[1] == pytest.approx(ground[0], abs=4)
+    bins = [(pixels[..., 2] > pixels[..., 0] + 30).sum() for pixels in (shown, saved)]
+    assert bins[1] >= bins[0] > 1000

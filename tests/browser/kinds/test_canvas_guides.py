@@ -89,7 +89,7 @@ def test_axes_and_the_size_key_agree_with_the_marks(url, open_page):
     assert up["1k"] + np.log10(5) * (up["10k"] - up["1k"]) == pytest.approx(y, abs=0.1)
 
     samples = view.locator(".sizes .sample").all()
-    widths = {int(s.text_content()): s.locator("rect").bounding_box()["width"] for s in samples}
+    widths = {int(s.text_content()): s.locator("path").bounding_box()["width"] for s in samples}
     assert len(widths) == 3
     assert widths == pytest.approx({legs: 2.4 * legs**0.5 for legs in widths}, abs=0.1)
     assert widths[100] == pytest.approx(page.box("zoo", id=0)["width"], abs=0.1)

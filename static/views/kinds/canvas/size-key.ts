@@ -36,7 +36,10 @@ const candidates = (low: number, high: number): [Scale, number[]] =>
 
 function sample(mark: "point" | "line", size: number, text: string): HTMLElement {
   const [width, height] = mark === "point" ? [2 * size, 2 * size] : [LINE_LENGTH, size];
-  const shape = svg("rect", { width, height, rx: mark === "point" ? size : 0 });
+  // A path, since a saved picture can draw that.
+  const half = (way: number) => `a${size},${size} 0 0 0 ${way * width},0`;
+  const d = mark === "point" ? `M0,${size}${half(1)}${half(-1)}` : `M0,0h${width}v${height}H0z`;
+  const shape = svg("path", { d });
   return html("span", "sample", svg("svg", { width, height, "aria-hidden": "true" }, shape), text);
 }
 

@@ -95,10 +95,12 @@ class Proxy:
     "cut" to hang up half way through the answer. `after` is called once the server has acted.
     """
 
-    def __init__(self, server):
+    def __init__(self, server, tls=None):
         self.server, self.requests, self.lock = server, [], threading.Lock()
         self.calm()
         self._listener = ThreadingHTTPServer(("127.0.0.1", 0), _Relay)
+        if tls:
+            self._listener.socket = tls.wrap_socket(self._listener.socket, server_side=True)
         self._listener.proxy = self
         self.endpoint = f"127.0.0.1:{self._listener.server_port}"
 
@@ -132,7 +134,7 @@ class _Relay(BaseHTTPRequestHandler):
         pass
 
     def handle(self):
-        with suppress(ConnectionError):
+        with suppress(OSError):
             super().handle()
 
     def relay(self):

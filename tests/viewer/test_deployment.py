@@ -62,7 +62,8 @@ def gunicorn(folder, cube):
             "--no-control-socket",
             "site_app:app",
         ]
-        env = os.environ | {"CUBE": cube}
+        # With one thread, the parent has started all that there are before it forks.
+        env = os.environ | {"CUBE": cube, "TILECUBE_THREADS": "1"}
         with subprocess.Popen(command, cwd=folder, env=env, pass_fds=[listening.fileno()]) as run:
             try:
                 until(lambda: run.poll() or len(psutil.Process(run.pid).children()) == 2)

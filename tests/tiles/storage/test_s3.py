@@ -3,12 +3,13 @@
 import json
 import threading
 import time
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import pyarrow as pa
 import pytest
 from nightly import SPEC, assert_holds, night
-from s3 import SECRET
+from s3 import SECRET, Proxy
 from tilecube.precompute import build
 from tilecube.specs.errors import InputError
 from tilecube.tiles.storage import lock
@@ -19,6 +20,7 @@ from tilecube.tiles.storage.lock import CubeBusy, locked
 from tilecube.tiles.storage.publish import rollback, sweep
 from tilecube.tiles.storage.store import Store
 from tilecube.viewer import create_app
+from werkzeug.serving import load_ssl_context, make_ssl_devcert
 
 CONDITIONS = ("If-Match", "If-None-Match")
 
@@ -184,3 +186,21 @@ def test_keys_and_addresses_are_those_that_arrow_would_use(
     assert ours == arrow and ours[0] == f"/{bucket.name}/a b/é[1]?/cube.json"
     key = {"uri": "in+uri", "environment": "set", "profile": "filed"}.get(given)
     assert f"={key}/" in ours[1] and "/eu-west-3/" in ours[1] if key else not ours[1]
+
+
+def test_a_private_authority_is_trusted_only_when_the_uri_says_so(proxy, bucket, tmp_path):
+    certificate, key = make_ssl_devcert(str(tmp_path / "ours"), "localhost")
+    (tmp_path / "0123abcd.0").symlink_to(certificate)
+    bucket.fill({"cube/note": b"here"})
+    with Proxy(proxy.server, load_ssl_context(certificate, key)) as tls:
+        endpoint = tls.endpoint.replace("127.0.0.1", "localhost")
+        uri = f"s3://a:b@{bucket.name}/cube?region=us-east-1&endpoint_override={endpoint}"
+        for option in (
+            f"ca_file_path={certificate}",
+            f"ca_dir_path={tmp_path}",
+            "verify_certificates=false",
+        ):
+            with warnings.catch_warnings(action="ignore"):
+                assert Store(f"{uri}&tls_{option}").read("note") == b"here"
+        with pytest.raises(StoreRefused, match="CERTIFICATE_VERIFY_FAILED"):
+            Store(uri).read("note")

@@ -1,13 +1,17 @@
 """S3 through botocore, as Arrow has neither conditional writes nor removal in batches."""
 
+import atexit
 import base64
 import hashlib
 import os
+import ssl
+import tempfile
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
+from pathlib import Path
 from typing import Any, Self
 from urllib.parse import unquote, urlsplit
 
@@ -180,7 +184,7 @@ def _client(options: S3Options) -> Any:
             "s3",
             region_name=options.region,
             use_ssl=options.secure,
-            verify=_system_certificates() if options.verify is True else options.verify,
+            verify=_trusted(options.verify),
             endpoint_url=options.endpoint,
             aws_access_key_id=options.access_key if signed else None,
             aws_secret_access_key=options.secret_key if signed else None,
@@ -211,12 +215,22 @@ def _models() -> Any:
     return create_loader()
 
 
-def _system_certificates() -> str | None:
-    """Arrow trusts the system's authorities, where botocore would trust only its own list."""
-    import ssl
+def _trusted(verify: bool | str) -> bool | str | None:
+    if verify is True:
+        # Arrow trusts the system's authorities, where botocore would trust only its own list.
+        return os.environ.get("AWS_CA_BUNDLE") or ssl.get_default_verify_paths().cafile
+    return _bundle(verify, os.getpid()) if verify and Path(verify).is_dir() else verify
 
-    system = ssl.get_default_verify_paths()
-    return os.environ.get("AWS_CA_BUNDLE") or system.cafile or system.capath
+
+@cache
+def _bundle(folder: str, process: int) -> str:
+    """A folder of certificates as the one file that botocore takes."""
+    handle, path = tempfile.mkstemp(".pem", "tilecube-")
+    atexit.register(lambda: os.getpid() == process and Path(path).unlink(missing_ok=True))
+    with os.fdopen(handle, "wb") as bundle:
+        # OpenSSL looks only at the files that are named by a hash and a number.
+        bundle.writelines(file.read_bytes() + b"\n" for file in Path(folder).glob("????????.[0-9]"))
+    return path
 
 
 def _add_md5(params: dict[str, Any], **_: Any) -> None:

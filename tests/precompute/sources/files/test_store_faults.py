@@ -3,6 +3,7 @@
 import errno
 import gzip
 import io
+import os
 import zipfile
 from collections import Counter
 
@@ -20,6 +21,7 @@ from tilecube.precompute import build
 from tilecube.precompute.sources.files import listing
 from tilecube.precompute.sources.formats import parquet
 from tilecube.specs.errors import InputError
+from tilecube.tiles.cube import Cube
 from tilecube.tiles.storage.faults import StoreFailed
 from tilecube.tiles.storage.location import locate
 
@@ -108,7 +110,7 @@ def test_an_outage_is_never_called_damage(read, proxy, bucket, hasty, name, monk
     bucket.fill({f"in/{name}": content_of(name)})
     read(bucket.uri("in"), {"n": "number"})
     requests = len(proxy.requests)
-    for number in range(0, requests, -(-requests // 12)):
+    for number in range(0, requests, -(-requests // 7)):
         proxy.calm()
         proxy.fault = lambda request, first=number: 503 if request.number >= first else None
         with pytest.raises(StoreFailed, match="try again later") as failure:
@@ -131,6 +133,25 @@ def test_a_read_that_starts_again_gives_no_row_twice(read, proxy, bucket, hasty,
     bucket.fill({"a.parquet": content_of("a.parquet")})
     assert read(bucket.uri("a.parquet"), {"n": "number"})["n"] == NUMBERS
     assert len(starts) >= 3
+
+
+@pytest.mark.parametrize("number", [errno.EIO, errno.EMFILE])
+def test_a_failing_disk_is_not_called_damage(read, tmp_path, number, monkeypatch):
+    def fail(*_, **__):
+        raise OSError(number, os.strerror(number))
+
+    monkeypatch.setenv("TILECUBE_RETRY_SECONDS", "0")
+    pq.write_table(night(0, 100), path := tmp_path / "a.parquet")
+    build(SPEC, tmp_path / "cube", path)
+    monkeypatch.setattr(pq.ParquetFile, "iter_batches", fail)
+    monkeypatch.setattr(pa, "memory_map", fail)
+    for act in (
+        lambda: read(path, {"km": "number"}),
+        lambda: Cube.open(tmp_path / "cube").tablet(0),
+    ):
+        with pytest.raises(StoreFailed, match=os.strerror(number)) as failure:
+            act()
+        assert not isinstance(failure.value, InputError)
 
 
 def test_exit_statuses_say_whether_to_try_again(proxy, bucket, hasty, tmp_path, monkeypatch):

@@ -3,7 +3,7 @@
 import json
 import logging
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, cached_property, lru_cache, partial
 from itertools import accumulate
@@ -109,9 +109,7 @@ class Cube:
         self.build = build
         """The path of the manifest."""
         self.manifest = Manifest.model_validate_json(store.get(build))
-        self.mapped: Callable[[StoredTablet], Tablet] = lru_cache(_MOST_MAPPED)(
-            partial(Tablet.open, store)
-        )
+        self.mapped = lru_cache(_MOST_MAPPED)(partial(Tablet.open, store))
         """A tablet, or a chunk of a cuboid, mapped on first use."""
 
     @classmethod

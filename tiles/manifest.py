@@ -134,6 +134,9 @@ class StoredTablet(Record):
     path: str
     rows: int
 
+    def __hash__(self) -> int:
+        return hash(self.path)
+
 
 class StoredPart(Record):
     """What came of one source file."""

@@ -44,7 +44,11 @@ engine = together(
         show_default=True,
         help="Threads on this machine, or Spark.",
     ),
-    click.option("--master", metavar="URL", help="The Spark cluster. Local by default."),
+    click.option(
+        "--master",
+        metavar="URL",
+        help="The Spark cluster, or sc://HOST:PORT for Spark Connect. Local by default.",
+    ),
     click.option(
         "--conf", metavar="KEY=VALUE", multiple=True, callback=settings, help="A Spark setting."
     ),

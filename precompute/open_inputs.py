@@ -27,9 +27,10 @@ def open_inputs(
     on_spark = engine == "spark" or hasattr(engine, "session")
     if not on_spark and kind_of(origin_of(spec.source, spec.folder, data)).implies_spark:
         engine, on_spark = "spark", True
+    given = data.sparkSession if hasattr(type(data), "sparkSession") else None
     with ExitStack() as stack:
         # As late as can be, so that a wrong path is reported without waiting for Spark to start.
-        start: Any = cache(lambda: stack.enter_context(open_engine(engine, master, conf)))
+        start: Any = cache(lambda: stack.enter_context(open_engine(engine, master, conf, given)))
         spark = (lambda: start().session) if on_spark else None
         opening = open_source(spec.source, spec.folder, data, strict=strict, spark=spark)
         table = stack.enter_context(opening)

@@ -34,7 +34,8 @@ def pytest_collection_modifyitems(items):
     A file's tests share fixtures and so a worker. All that use Spark share its one cluster.
     """
     for item in items:
-        on_spark = "spark" in item.nodeid.partition("[")[0]
+        name, _, cases = item.nodeid.partition("[")
+        on_spark = "spark" in name or "spark" in cases.removesuffix("]").split("-")
         if on_spark:
             item.add_marker(pytest.mark.spark)
         if BROWSER_FIXTURES & set(item.fixturenames) or item.path.is_relative_to(BROWSER_TESTS):

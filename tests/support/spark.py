@@ -1,8 +1,10 @@
-"""One Spark cluster for all tests: a master and two executor processes, on loopback."""
+"""One Spark cluster for all tests: a master, two executors and a Connect server, on loopback."""
 
 import atexit
 import os
 import signal
+import socket
+import sys
 import tempfile
 import time
 from contextlib import ExitStack
@@ -31,11 +33,41 @@ def cluster():
         "spark.sql.shuffle.partitions": "2",
         "spark.sql.warehouse.dir": str(home / "warehouse"),
         "spark.master.rest.enabled": "false",
+        "spark.plugins": "org.apache.spark.sql.connect.SparkConnectPlugin",
+        "spark.connect.grpc.binding.address": "127.0.0.1",
+        "spark.connect.grpc.binding.port": str(_connect_port()),
+        "spark.connect.progress.reportInterval": "100ms",
     }
     environment = {"SPARK_HOME": str(home), "AWS_EC2_METADATA_DISABLED": "true"}
+    environment["PYSPARK_PYTHON"] = sys.executable  # The Connect server has no setting for it.
     with mock.patch.dict(os.environ, environment):
         engine = stack.enter_context(open_engine("spark", MASTER, conf))
     wait_for_executors(engine)
+    return engine
+
+
+def connect_url():
+    """The Connect server, which runs in the cluster's driver."""
+    cluster()
+    return f"sc://127.0.0.1:{_connect_port()}"
+
+
+@cache
+def _connect_port():
+    return free_port()
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+@cache
+def client():
+    """An engine on a Connect session. Each new session would start Python workers of its own."""
+    stack = ExitStack()
+    engine = stack.enter_context(open_engine("spark", connect_url()))
+    atexit.register(stack.close)
     return engine
 
 

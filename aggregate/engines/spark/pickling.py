@@ -10,7 +10,9 @@ from types import FunctionType, ModuleType
 from typing import Any
 
 import pyarrow as pa
-from pyspark.cloudpickle import cloudpickle
+from pyspark.cloudpickle import CloudPickler, cloudpickle
+
+from .counting import RowCounter
 
 _ON_EXECUTORS = {"__main__", "tilecube", "pyspark", "py4j", *sys.stdlib_module_names}
 _SIZE_BYTES = 8
@@ -18,10 +20,13 @@ _SIZE_BYTES = 8
 _registry_lock = threading.Lock()
 
 
-def pack(value: object) -> bytes:
-    """Code from modules that are not installed, such as a user's jobs, goes along by value."""
+def pack(value: object, counters: list[RowCounter] | None = None) -> bytes:
+    """Code from modules that are not installed, such as a user's jobs, goes along by value.
+
+    Any counter that the value holds is added to `counters`.
+    """
     file = io.BytesIO()
-    pickler = _Pickler(file)
+    pickler = _Pickler(file, [] if counters is None else counters)
     # cloudpickle's list of such modules is shared with the rest of the process.
     with _registry_lock:
         try:
@@ -39,13 +44,16 @@ def unpack(packed: bytes) -> Any:
     return pickle.loads(pa.decompress(memoryview(packed)[_SIZE_BYTES:], size, "lz4"))
 
 
-class _Pickler(cloudpickle.Pickler):
-    def __init__(self, file: io.BytesIO) -> None:
+class _Pickler(CloudPickler):
+    def __init__(self, file: io.BytesIO, counters: list[RowCounter]) -> None:
         super().__init__(file)
+        self._counters = counters
         self.registered: list[ModuleType] = []
 
     def reducer_override(self, obj: Any) -> Any:
-        if isinstance(obj, type | FunctionType | ModuleType):
+        if isinstance(obj, RowCounter):
+            self._counters.append(obj)
+        elif isinstance(obj, type | FunctionType | ModuleType):
             name = obj.__name__ if isinstance(obj, ModuleType) else obj.__module__
             if _only_here(name) and name not in cloudpickle.list_registry_pickle_by_value():
                 cloudpickle.register_pickle_by_value(sys.modules[name])

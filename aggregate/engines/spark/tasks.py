@@ -2,98 +2,95 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyarrow as pa
-from pyspark import Accumulator, AccumulatorParam, TaskContext
+from pyspark import TaskContext
 
 from ....specs.errors import TilecubeError
 from ...job import Fold
+from .counting import take_count
 from .pickling import pack, unpack
+
+PIECE_BYTES = 2**20
+"""Java holds several copies of each record that it moves, and gRPC limits a message's size."""
+
+
+class Piece(NamedTuple):
+    """Some bytes of a task's packed result."""
+
+    task: int
+    number: int
+    of: int
+    data: bytes
+
+
+class Folded(NamedTuple):
+    state: Any
+    rows: int
+    """What the job added to its counter."""
 
 
 @dataclass(frozen=True)
 class Tasks:
-    """Each gives one packed state. Spark keeps one attempt of a task, so nothing counts twice."""
+    """Each gives one state. Spark keeps one attempt of a task, so nothing counts twice."""
 
     job: bytes
-    alarm: "Accumulator[Any]"
-    """Takes an error to the driver without waiting for the other tasks."""
+    tell: Callable[[int, bytes], None] | None = None
+    """Takes a task's rows, or its packed error, to the driver without waiting for other tasks."""
 
-    def fold(self, shares: Iterable[bytes]) -> Iterator[bytes]:
-        yield self._guarded(lambda job: _folded(job, (i for s in shares for i in unpack(s))))
+    def fold(self, task: int, shares: Iterable[bytes]) -> Iterator[Piece]:
+        return self._run(task, lambda job: _folded(job, (i for s in shares for i in unpack(s))))
 
-    def fold_partition(
-        self, item: bytes, batches: Iterable[pa.RecordBatch]
-    ) -> Iterator[pa.RecordBatch]:
+    def fold_partition(self, item: bytes, batches: Iterable[pa.RecordBatch]) -> Iterator[Piece]:
         context = TaskContext.get()
         assert context, "this runs in a task"
-        state = self._guarded(
-            lambda job: _folded(job, [unpack(item)(context.partitionId(), batches)])
-        )
-        yield pa.record_batch({"state": pa.array([state], pa.binary())})
+        task = context.partitionId()
+        return self._run(task, lambda job: _folded(job, [unpack(item)(task, batches)]))
 
-    def merge(self, keyed: Iterable[tuple[int, bytes]]) -> Iterator[bytes]:
-        yield self._guarded(lambda job: merged(job, (state for _, state in keyed)))
+    def merge(self, task: int, pieces: Iterable[Piece]) -> Iterator[Piece]:
+        return self._run(task, lambda job: merged(job, pieces), counts=False)
 
-    def _guarded(self, work: Callable[[Fold[Any, Any]], Any]) -> bytes:
-        """Our own errors travel as values. Raised, they would be retried, then lose their type."""
+    def _run(
+        self, task: int, work: Callable[[Fold[Any, Any]], Folded], counts: bool = True
+    ) -> Iterator[Piece]:
         try:
-            return pack(work(unpack(self.job)))
+            folded = work(unpack(self.job))
+            packed, rows, failure = pack(folded), folded.rows * counts, b""
+            del folded
         except TilecubeError as error:
-            self.alarm.add(packed := pack(_Failure(error)))
-            return packed
+            if not self.tell:
+                raise
+            # As a value, our own error is not tried again.
+            packed = failure = pack(error)
+            rows = 0
+        if self.tell:
+            self.tell(rows, failure)
+        starts = range(0, len(packed), PIECE_BYTES)
+        for number, start in enumerate(starts):
+            yield Piece(task, number, len(starts), packed[start : start + PIECE_BYTES])
 
 
-@dataclass(frozen=True)
-class _Failure:
-    error: TilecubeError
-
-
-def _folded(job: Fold[Any, Any], items: Iterable[Any]) -> Any:
+def _folded(job: Fold[Any, Any], items: Iterable[Any]) -> Folded:
+    take_count()  # That of a task that failed.
     state = job.empty()
     for item in items:
         state = job.fold(state, item)
-    return state
+    return Folded(state, take_count())
 
 
-def opened(packed: bytes) -> Any:
-    """A task's state. Raises its error, if it had one."""
-    if isinstance(state := unpack(packed), _Failure):
-        raise state.error
-    return state
-
-
-def merged(job: Fold[Any, Any], packed: Iterable[bytes]) -> Any:
-    state = job.empty()
-    for other in packed:
-        state = job.merge(state, opened(other))
-    return state
-
-
-class FirstOf(AccumulatorParam[bytes]):
-    """An accumulator that keeps the first error."""
-
-    def zero(self, value: bytes) -> bytes:
-        return b""
-
-    def addInPlace(self, value1: bytes, value2: bytes) -> bytes:
-        return value1 or value2
-
-
-class Reported(AccumulatorParam[int]):
-    """A sum that, on the driver, also reports what each task added."""
-
-    def __init__(self, report: Callable[[int], None] | None = None) -> None:
-        self.report = report
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Reported, ()
-
-    def zero(self, value: int) -> int:
-        return 0
-
-    def addInPlace(self, value1: int, value2: int) -> int:
-        if self.report and value2:
-            self.report(value2)
-        return value1 + value2
+def merged(job: Fold[Any, Any], pieces: Iterable[Piece]) -> Folded:
+    """Raises the error of a task that had one."""
+    state, rows = job.empty(), 0
+    # A shuffle keeps each task's pieces together, though Spark does not promise that.
+    held: dict[int, list[Piece]] = {}
+    for piece in pieces:
+        held.setdefault(piece.task, []).append(piece)
+        if len(held[piece.task]) == piece.of:
+            other = unpack(b"".join(each.data for each in sorted(held.pop(piece.task))))
+            if isinstance(other, TilecubeError):
+                raise other
+            state, rows = job.merge(state, other.state), rows + other.rows
+            del other
+    assert not held, "a state arrived in part"
+    return Folded(state, rows)

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import pyarrow as pa
+
 from ....specs.errors import InputError, quote
 from ..tables.table import Table
 from .in_memory import is_dataframe, open_in_memory
@@ -23,15 +25,23 @@ def open_catalog_table(table: CatalogTable, context: OpenContext) -> Table:
 
 def open_spark_dataframe(dataframe: Any, context: OpenContext) -> Table:
     if context.spark is None:
-        # A draft has no engine, and reads it as an Arrow stream.
-        return open_in_memory(dataframe, context)
-    if is_dataframe(dataframe, "pyspark.sql.connect"):
-        raise InputError(
-            "data: a Spark Connect DataFrame cannot run tilecube's tasks. "
-            "Use a classic session, or write the rows to Parquet and build from that."
-        )
+        # A draft has no engine, and reads it as Arrow data.
+        return open_in_memory(_as_arrow(dataframe), context)
     if is_dataframe(dataframe, "pyspark.pandas"):
         raise InputError("data: this is a pandas-on-Spark dataframe. Call to_spark() on it first.")
-    from .spark_table import SparkTable
+    from .spark_table import SparkTable, reported_at
 
-    return SparkTable("the DataFrame", dataframe, context)
+    # A Connect DataFrame is not checked until its columns are asked for.
+    with reported_at("data"):
+        return SparkTable("the DataFrame", dataframe, context)
+
+
+def _as_arrow(dataframe: Any) -> Any:
+    """A stream where PySpark has one, and otherwise all of the rows."""
+    offered = dir(type(dataframe))
+    if "__arrow_c_stream__" in offered or is_dataframe(dataframe, "pyspark.pandas"):
+        return dataframe
+    if "toArrow" in offered:
+        return dataframe.toArrow()
+    batches = dataframe._collect_as_arrow()  # Spark 3.5 has no public way.
+    return pa.Table.from_batches(batches) if batches else pa.table({})

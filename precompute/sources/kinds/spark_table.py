@@ -5,17 +5,17 @@ import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial, reduce
+from operator import getitem
 from typing import Any, cast
 
 import pyarrow as pa
-from py4j.protocol import Py4JError
 from pyspark.errors import PySparkException
 from pyspark.sql import Column, DataFrame
 from pyspark.sql.pandas.types import to_arrow_type
 from pyspark.sql.types import DataType, StructType
 
-from ....aggregate.engines.spark.engine import Partitions
-from ....aggregate.engines.spark.failures import cause
+from ....aggregate.engines.spark.failures import cause, spark_errors
+from ....aggregate.engines.spark.run import Partitions
 from ....specs.errors import InputError, quote
 from ..formats.arrow import RecordBatches
 from ..formats.readers import Reader, leaves
@@ -76,7 +76,10 @@ class SparkTable(Table):
     def _column(self, name: str) -> Column:
         root, *members = leaves(self._schema)[name][0]
         try:
-            return reduce(Column.getField, members, self.dataframe[identifier(root)])
+            column = reduce(getitem, members, self.dataframe[identifier(root)])
+            # A Connect client leaves names to the server, and asks it only for a schema.
+            self.dataframe.select(column).schema  # noqa: B018
+            return column
         except PySparkException:
             raise InputError(
                 f"{self._name} has more than one column called {quote(name)}. Rename one."
@@ -126,6 +129,6 @@ def reported_at(place: str, syntax_hint: str = "") -> Iterator[None]:
     """Report Spark's errors as a mistake at that place in the spec."""
     try:
         yield
-    except (Py4JError, PySparkException) as error:
+    except spark_errors() as error:
         why = cause(error)
         raise InputError(f"{place}: {why}.{syntax_hint * ('PARSE_SYNTAX' in why)}") from None

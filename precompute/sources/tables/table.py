@@ -29,6 +29,8 @@ class Table:
     arrow: pa.Table | None = None
     """The rows, if they are all in memory. SQL engines use this and `dataframe` without a copy."""
     dataframe: Any = None
+    inputs: Sequence["Table"] = ()
+    """For the result of a query, the tables that it reads."""
 
     def __init__(
         self,
@@ -120,6 +122,9 @@ class Table:
         splits = self.splits(self.parts, [Field(name, "raw", "source.sql") for name in names])
         kinds = raw_types(self.settled)
         return splits, pa.schema({name: kinds[name] for name in names})
+
+    def opened_files(self, parts: Sequence[SourcePart]) -> list[OpenedFile]:
+        return self._open(parts)
 
     def _open(self, parts: Sequence[SourcePart]) -> list[OpenedFile]:
         new = [part for part in parts if part.name not in self._opened]

@@ -1,4 +1,4 @@
-"""Folds and scans on a cluster of two executors."""
+"""Folds and scans on a cluster of two executors, from its driver and through Spark Connect."""
 
 import json
 import subprocess
@@ -6,14 +6,18 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import reduce
 from http.client import HTTPConnection
+from types import SimpleNamespace
 from typing import Any
 from urllib.request import Request, urlopen
 
+import numpy as np
 import psutil
 import pytest
 from nightly import COMMAND, SPEC, VALUES, assert_cells, by_km_and_city, frames, sql, write_nights
 from spark import (
+    client,
     cluster,
     first_time,
     kill_own_executor,
@@ -23,14 +27,16 @@ from spark import (
 )
 from tilecube.aggregate import Job
 from tilecube.aggregate.engines.scheduler import ScanFailed, Stopped
-from tilecube.aggregate.engines.spark import engine as spark
+from tilecube.aggregate.engines.spark import classic, connect, tasks
 from tilecube.aggregate.engines.spark.engine import SparkEngine
+from tilecube.aggregate.engines.spark.pickling import pack
 from tilecube.aggregate.job import Fold
 from tilecube.aggregate.queries import Query
 from tilecube.aggregate.scan.progressive import Scan
 from tilecube.precompute import build
 from tilecube.specs.errors import InputError
 from tilecube.tiles.cube import Cube
+from tilecube.tiles.storage.store import NoRoom
 
 
 @dataclass
@@ -52,10 +58,13 @@ class Gather(Fold):
         return state + other
 
 
-@pytest.fixture
-def engine():
+@pytest.fixture(params=["classic", "connect"])
+def engine(request):
     wait_for_executors(cluster())
-    return cluster()
+    return cluster() if request.param == "classic" else client()
+
+
+only_classic = pytest.mark.parametrize("engine", ["classic"], indirect=True)
 
 
 @pytest.fixture(scope="module")
@@ -66,15 +75,55 @@ def built(tmp_path_factory):
     return folder / "cube", rows
 
 
-def idle(engine):
-    return not engine.session.sparkContext.statusTracker().getActiveJobsIds()
+def idle():
+    return not cluster().session.sparkContext.statusTracker().getActiveJobsIds()
 
 
 def test_the_driver_merges_few_states_however_many_tasks_there_are(engine, monkeypatch):
-    monkeypatch.setattr(spark, "FAN_IN", 3)
+    for module in (classic, connect):
+        monkeypatch.setattr(module, "FAN_IN", 3)
     job = Gather()
     assert sorted(engine.run(job, range(160))) == list(range(160))
-    assert job.merges == 2, "ten tasks, then four, then two"
+    assert job.merges == (2 if engine is cluster() else 1), "ten tasks, then four, two and one"
+
+
+def test_states_travel_in_pieces(engine):
+    class Noise(Gather):
+        def fold(self, state, item):
+            return [*state, (item, np.random.default_rng(item).bytes(tasks.PIECE_BYTES * 3 // 2))]
+
+    expected = reduce(Noise().fold, range(4), [])
+    assert sorted(engine.run(Noise(), range(4))) == expected
+
+
+def test_pieces_may_arrive_in_any_order(monkeypatch):
+    monkeypatch.setattr(tasks, "PIECE_BYTES", 10)
+    folding = tasks.Tasks(pack(Gather()))
+    pieces = [piece for task in range(3) for piece in folding.fold(task, [pack([task])])]
+    np.random.default_rng(0).shuffle(pieces)
+    assert len(pieces) > 9 and sorted(tasks.merged(Gather(), pieces).state) == [0, 1, 2]
+
+
+def test_progress_is_reported_during_a_run_and_ends_exact(engine, tmp_path):
+    class Counting(Gather):
+        def fold(self, state, item):
+            while item.last and not (tmp_path / "reported").exists():
+                time.sleep(0.05)
+            self.first.add(item.rows + item.last)  # More than it is said to have.
+            return state
+
+    seen = []
+    counter = engine.counter(lambda rows: (seen.append(rows), (tmp_path / "reported").touch()))
+    engine.run(Counting(counter), [SimpleNamespace(rows=10, last=i == 3) for i in range(4)])
+    assert len(seen) > 1 and sum(seen) == 41
+
+
+def test_an_error_of_ours_keeps_its_kind(engine):
+    def full(item):
+        raise NoRoom('cannot write to "a: b". Is the disk full?')
+
+    with pytest.raises(NoRoom, match=r'\Acannot write to "a: b"\. Is the disk full\?\Z'):
+        engine.map(full, [0])
 
 
 def test_map_keeps_the_order(engine):
@@ -89,8 +138,9 @@ def test_a_mistake_ends_a_run_without_waiting_for_the_other_tasks(engine):
         time.sleep(3600)
 
     with pytest.raises(InputError, match=r"\Ano good\Z"):
-        engine.run(Gather(refuse_or_hang), range(4))
-    until(lambda: idle(engine))
+        # Through Connect the task must fail on each try, for which it needs a free core.
+        engine.run(Gather(refuse_or_hang), range(4 if engine is cluster() else 2))
+    until(idle)
 
 
 def test_snapshots_end_exact(engine, built):
@@ -100,6 +150,7 @@ def test_snapshots_end_exact(engine, built):
     assert_cells(snapshots[-1].records(), by_km_and_city(rows))
 
 
+@only_classic
 def test_an_executor_is_killed_mid_scan(engine, built, tmp_path, monkeypatch):
     monkeypatch.setattr(
         "tilecube.aggregate.scan.progressive.BATCH_ROWS", 2**12
@@ -128,6 +179,7 @@ def test_an_executor_is_killed_mid_scan(engine, built, tmp_path, monkeypatch):
     assert sample.state == pytest.approx(expected, rel=1e-9)
 
 
+@only_classic
 def test_a_failure_is_tried_again_and_one_that_lasts_is_an_error(engine, tmp_path):
     def fail_once(item):
         if item == 5 and first_time(tmp_path / "failed"):
@@ -170,7 +222,7 @@ def test_a_stopped_wave_is_cancelled_and_others_run_meanwhile(engine, tmp_path):
             stop.set()
         with pytest.raises(Stopped):
             hanging.result()
-    until(lambda: idle(engine))
+    until(idle)
 
 
 JOBS = """

@@ -22,6 +22,7 @@ from .layers import open_layers
 from .open_inputs import open_inputs
 from .progress import Progress, counting
 from .refresh.changes import compare
+from .refresh.corrections import corrected
 from .refresh.cuboids import Forecast, Planner, tiled_needs
 from .refresh.refresh import Refresh, Refreshed, plan_for
 from .refresh.sample import Drawn, SourceSampler
@@ -73,6 +74,7 @@ def build(
         kept = None if full else before
         stale = bool(kept and (layers.stale(kept) or _lacks_cuboids(spec, kept)))
         changes = compare(spec, table.parts, kept, stale)
+        changes = corrected(changes, spec, table, kept)
         if before and changes.nothing:
             sweep(store, check_lock)  # The last build may have been killed once it had published.
             return _report(before, began, len(table.parts))

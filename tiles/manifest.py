@@ -9,6 +9,9 @@ from .dimensions.bins import Dimension
 from .plan import TileLayout
 from .record import FORMAT, Record
 
+REVISION = 1
+"""Raised when some file comes to be read otherwise, so that a refresh can correct its rows."""
+
 
 class Pointer(Record):
     """cube.json, which names the current build and the kept ones."""
@@ -232,6 +235,8 @@ class Ledger(Record):
     indexes: dict[str, StoredIndex] = {}
     layers: str | None = None
     """A hash of the files that layers read for themselves."""
+    revision: int = 0
+    """The `REVISION` by whose rules all the parts were read."""
     compound: Compound | None = None
     sample: StoredSample | None = None
 

@@ -11,13 +11,14 @@ from ...specs.errors import InputError, quote
 from ...specs.spec import Spec
 from ...tiles.cube import Cube
 from ...tiles.dimensions.bins import Dimension
-from ...tiles.manifest import StoredIndex, StoredSegment, StoredTablet
+from ...tiles.manifest import REVISION, StoredIndex, StoredSegment, StoredTablet
 from ...tiles.storage.store import Store, digest
 from ..columns import hash_of
 from ..open_inputs import open_inputs
 from ..progress import Progress, counting
 from ..shapes import Shapes
 from ..sources import Split, Table
+from ..sources.tables.instants import has_instants
 from ..sources.values.natural_types import raw_types
 from .description import Described, describe_canvas, describe_layer
 from .own_source import Reading, resolved
@@ -82,6 +83,8 @@ class Layers:
     def stale(self, before: Cube) -> bool:
         if not self._spec.canvases:
             return False
+        if any(self._misread(key, before) for key in self._tables):
+            return True
         wanted = {path for path in before.files() if path.startswith("indexes/")}
         lost = wanted.difference(before.store.list("indexes"))
         return bool(lost) or self.stamp is None or self.stamp != before.ledger.layers
@@ -127,6 +130,7 @@ class Layers:
         for key, plan in self._plans.items():
             earlier = before.ledger.indexes.get(key) if before else None
             if plan.source:
+                earlier = None if before and self._misread(key, before) else earlier
                 index = self._own_index(key, earlier, store, progress, built.warnings)
             else:
                 kept = earlier.segments if earlier else []
@@ -151,6 +155,10 @@ class Layers:
         for name, canvas in spec.canvases.items():
             built.canvases[name] = describe_canvas(name, canvas, layers[name])
         return built
+
+    def _misread(self, key: str, before: Cube) -> bool:
+        fields = list(self._plans[key].fields.values())
+        return before.ledger.revision < REVISION and has_instants(self._tables[key], fields)
 
     def _has(self, key: str, column: str) -> bool:
         with _in_layer(self._plans[key]):

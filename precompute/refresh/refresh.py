@@ -13,7 +13,15 @@ from ...specs.errors import InputError
 from ...specs.spec import Spec
 from ...tiles.cube import Cube
 from ...tiles.dimensions.bins import Dimension
-from ...tiles.manifest import Compound, Ledger, Manifest, StoredCuboid, StoredPart, StoredSample
+from ...tiles.manifest import (
+    REVISION,
+    Compound,
+    Ledger,
+    Manifest,
+    StoredCuboid,
+    StoredPart,
+    StoredSample,
+)
 from ...tiles.plan import Plan, plan_tiles
 from ...tiles.pyramid_plan import plan_pyramids
 from ...tiles.record import Record
@@ -146,6 +154,7 @@ class Refresh:
             layers=self.layers.stamp,
             compound=compound,
             sample=sample,
+            revision=REVISION,
         )
         contents = {index: joined.content for index, joined in shapes.items()}
         manifest = assemble(
@@ -196,7 +205,7 @@ class Refresh:
         """Survey the new parts, unless an interrupted build already has."""
         files = [(part.name, part.fingerprint) for part in self.table.parts]
         about = [spec_hash(self.spec), self.before and self.before.build, files, list(changes.kept)]
-        path = f"receipts/{hash_of(about)}.receipt"
+        path = f"receipts/{hash_of([REVISION, about])}.receipt"
         try:
             return _Surveyed.model_validate_json(self.store.read(path) or b"").dimensions
         except ValidationError:
@@ -218,7 +227,7 @@ class Refresh:
         # A time axis may move without changing any code.
         free = {"title", "labels", "start", "bins", "view"}
         codes = {name: dimension.model_dump(exclude=free) for name, dimension in dimensions.items()}
-        how = hash_of([reading_hash(self.spec), codes, self.table.settled])
+        how = hash_of([REVISION, reading_hash(self.spec), codes, self.table.settled])
         return {
             part.name: hash_of([how, part.name, part.fingerprint])
             for part in changes.to_read

@@ -11,11 +11,13 @@ import pyarrow.parquet as pq
 from ....specs.source import Source
 from ..files.file import File
 from .readers import BATCH_ROWS, Batch, Reader, group_rows, leaf, leaves, rows_from
+from .spark_footer import spark_instants, with_instants
 
 _MOST_PREFETCHED = 128 << 20
 _DAY = 86_400 * 10**6
 _JULIAN_START = -2_440_588 * _DAY
 _WRAP = (2**32 * _DAY + 2**64 // 1000) % 2**64
+_NO_ZONE = "has INT96 times and no schema from Spark, so they are taken as written, with no zone"
 
 
 def _open(data: Any, **options: Any) -> pq.ParquetFile:
@@ -39,6 +41,16 @@ def _without_overflow(times: pa.Array) -> pa.Array:
     return pa.array(np.where(wrapped, micros - _WRAP, micros), mask=missing).cast(times.type)
 
 
+def _schema(parquet: pq.ParquetFile) -> pa.Schema:
+    return with_instants(parquet.schema_arrow, spark_instants(parquet.metadata.metadata) or set())
+
+
+def _as_instants(array: pa.Array, kind: pa.DataType) -> pa.Array:
+    """The array in the type that `_schema` gives, unless it is read as a dictionary."""
+    timed = pa.types.is_timestamp(array.type) or pa.types.is_nested(array.type)
+    return array.cast(kind) if timed and array.type != kind else array
+
+
 def is_parquet(file: File) -> bool:
     return file.start(4) == b"PAR1"
 
@@ -49,7 +61,12 @@ class ParquetReader(Reader):
         with file.seekable() as data:
             parquet = _open(data)
             metadata = parquet.metadata
-            self.describe(file.name, parquet.schema_arrow)
+            self.describe(file.name, _schema(parquet))
+            stored = leaves(parquet.schema_arrow)
+        self.instants = {name for name, kind in self.types.items() if kind != stored[name][1]}
+        int96 = any(column.physical_type == "INT96" for column in metadata.schema)
+        if int96 and spark_instants(metadata.metadata) is None:
+            self.notes = [*self.notes, _NO_ZONE]
         self._sizes = [metadata.row_group(i).num_rows for i in range(metadata.num_row_groups)]
 
     def fragments(self) -> list["RowGroups"]:
@@ -69,7 +86,7 @@ class RowGroups:
     def _read(self, file: File, columns: Sequence[str], labels: Set[str]) -> Generator[Batch]:
         with file.seekable() as data:
             parquet = _open(data)
-            known, metadata = leaves(parquet.schema_arrow), parquet.metadata
+            known, metadata = leaves(_schema(parquet)), parquet.metadata
             if metadata.num_row_groups < self.groups.stop or not known.keys() >= set(columns):
                 raise self.file.damaged("it changed during the build")
             paths = [known[name][0] for name in columns]
@@ -98,6 +115,7 @@ class RowGroups:
                         _without_overflow(a) if c in int96 else a
                         for a, c in zip(arrays, columns, strict=True)
                     ]
+                    arrays = list(map(_as_instants, arrays, (known[c][1] for c in columns)))
                     yield Batch(batch.num_rows, arrays, rows_from(self.start + done))
                     done += batch.num_rows
             if done != self.rows:

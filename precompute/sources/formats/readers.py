@@ -59,6 +59,8 @@ class Reader:
     """Whether the file leaves its columns' types to be inferred."""
     loose = False
     """Whether each value has a type of its own, as in JSON."""
+    instants: Set[str] = frozenset()
+    """The columns that hold times in UTC, though the type that they are stored in has no zone."""
     delimiter: str | None = None
     rows = None
 

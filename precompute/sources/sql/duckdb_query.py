@@ -17,11 +17,10 @@ from ..formats.readers import BATCH_ROWS, Reader
 from ..kinds.origins import OpenContext
 from ..tables.splits import SourcePart, record_batches
 from ..tables.table import Table
-from ..values.conversion import convert
-from ..values.fields import Convention, Field
-from ..values.natural_types import natural_type, shown_type
 from ..values.problems import Problems
 from .duckdb_connection import connect, identifier, literal
+from .duckdb_instants import select_instants
+from .partitions import partition_text, typed
 from .syntax import RESULT_NAME, fingerprint, with_absolute_paths
 
 _FILE = "tilecube_file"
@@ -31,7 +30,9 @@ def query_duckdb(sql: str, inputs: Mapping[str, Table], base: str, context: Open
     """The query's result. It runs only once its rows or columns are wanted."""
     run = partial(_run, sql, inputs, base, context.scratch)
     part = SourcePart("sql", fingerprint(sql, inputs, context.source), run)
-    return Table(RESULT_NAME, [part], context.source, context.strict)
+    table = Table(RESULT_NAME, [part], context.source, context.strict)
+    table.inputs = list(inputs.values())
+    return table
 
 
 def _run(
@@ -87,23 +88,17 @@ def _scan_parquet(connection: Any, name: str, table: Table, folder: str) -> str:
                 shutil.copyfileobj(data, copy, 1 << 23)
     listed = ", ".join(literal(glob.escape(path)) for path in paths)
     scan = f"read_parquet([{listed}], union_by_name = true, hive_partitioning = false"
-    given = [part.partition_values for part in table.parts]
-    keys = dict.fromkeys(key for each in given for key in each)
+    keys = texts = partition_text(table.parts)
     if keys:
         stored = {row[0].lower() for row in connection.execute(f"DESCRIBE FROM {scan})").fetchall()}
         keys = [key for key in keys if key.lower() not in stored]
     if not keys:
-        return f"FROM {scan})"
-    values = {key: _typed(key, [each.get(key) for each in given]) for key in keys}
+        return select_instants(connection, f"FROM {scan})", table.files, paths)
+    values = {key: typed(key, texts[key]) for key in keys}
     partitions = f"tilecube_partitions_of_{name}"
     connection.register(partitions, pa.table({_FILE: paths, **values}))
-    return (
+    select = (
         f"SELECT * EXCLUDE ({_FILE}) FROM {scan}, filename = '{_FILE}') "
         f"JOIN {identifier(partitions)} USING ({_FILE})"
     )
-
-
-def _typed(key: str, values: list[str | None]) -> pa.Array:
-    text = pa.array(values, pa.string())
-    usual = Convention(".", raw_type=shown_type(natural_type(text, Convention("."))))
-    return convert(text, Field(key, "raw", "source.sql"), Problems(), usual)
+    return select_instants(connection, select, table.files, paths)

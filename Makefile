@@ -6,7 +6,7 @@ CLIENT := $(shell find static -name node_modules -prune -o -type f -print)
 # The many packages for development are compiled as they are first used, and so only once.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick prerequisites check check-python check-client format docs bench
+.PHONY: demo test pytest smoke quick prerequisites check check-python check-client format docs bench
 
 demo: .venv/demo viewer/assets/index.html
 	$(BIN)/tilecube demo flights $(ARGS)
@@ -14,7 +14,13 @@ demo: .venv/demo viewer/assets/index.html
 test: .venv/dev
 	$(MAKE) --jobs 2 check-python prerequisites check-client
 	$(MAKE) viewer/assets/index.html
+	$(MAKE) --jobs 2 pytest $(if $(ARGS),,smoke)
+
+pytest: .venv/dev viewer/assets/index.html
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
+
+smoke: .venv/dev viewer/assets/index.html
+	$(BIN)/python tests/smoke/run.py $(ARGS)
 
 # Java and Chromium are hidden, so a test that needs one and is not marked fails here.
 quick: .venv/dev viewer/assets/index.html

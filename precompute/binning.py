@@ -76,7 +76,9 @@ def bin_numbers(array: pa.Array, dimension: NumberDimension) -> Codes:
     finest = dimension.at(dimension.zoom)
     if pa.types.is_integer(array.type) and max(-finest.edges[0], finest.edges[-1]) >= 2**53:
         return _bin_large_integers(array, finest)
-    precision = array.type.to_pandas_dtype() if pa.types.is_floating(array.type) else np.float64
+    precision = np.dtype(
+        f"f{array.type.byte_width if pa.types.is_floating(array.type) else 8}"
+    ).type
     values, codes = frozen(floats(array)), recycled(len(array), np.min_scalar_type(finest.size - 1))
     _bin(values, frozen(finest.scale.forward(values)), *_starts_and_fit(finest, precision), codes)
     return codes

@@ -50,7 +50,8 @@ def value_type(kind: pa.DataType) -> pa.DataType:
 
 def blank(array: pa.Array, where: pa.Array) -> pa.Array:
     """The array with nulls where the mask is true."""
-    return pc.if_else(where, pa.scalar(None, array.type), array) if where.true_count else array
+    # Given a scalar and a slice of text, pyarrow before 24 garbles the text.
+    return pc.if_else(where, pa.nulls(len(array), array.type), array) if where.true_count else array
 
 
 def present(text: pa.Array) -> pa.Array:

@@ -61,7 +61,7 @@ def test_an_executor_is_killed_mid_build(tmp_path, as_frame):
     @contextmanager
     def die_late(split):
         yield
-        if (split.number == 6) if as_frame else (split.part == "078.parquet"):
+        if split.file.startswith("partition 6 ") if as_frame else (split.part == "078.parquet"):
             kill_own_executor(marker)
 
     engine = engine_with(die_late)

@@ -53,7 +53,8 @@ class ConnectRun(Run):
         with ExitStack() as stack:
             session.addTag(self.id)
             if hasattr(session, "registerProgressHandler"):  # From Spark 4.
-                session.registerProgressHandler(handler := self._on_progress)
+                handler: Any = self._on_progress
+                session.registerProgressHandler(handler)
                 stack.callback(session.removeProgressHandler, handler)
             return merged(self.job, map(from_row, states.toLocalIterator()))
 

@@ -1,4 +1,5 @@
 import type { Device, Shader } from "./device";
+import plot from "./shaders/marks/plot.glsl";
 
 /** Red, green, blue and alpha, from 0 to 1. */
 export type Colour = readonly [number, number, number, number];
@@ -6,7 +7,12 @@ export type Colour = readonly [number, number, number, number];
 /** In device pixels, from the canvas's bottom left. */
 export type Box = readonly [x: number, y: number, width: number, height: number];
 
-/** One chart's part of the canvas. */
+export const markShader = (vertex: string, fragment: string): Shader => ({
+  vertex: plot + vertex,
+  fragment,
+});
+
+/** One chart's part of the canvas: `box` is its plot, and `clip` what of that is on the canvas. */
 export class Viewport {
   constructor(
     private readonly device: Device,
@@ -25,13 +31,16 @@ export class Viewport {
     const gl = this.bind();
     if (blend) gl.enable(gl.BLEND);
     else gl.disable(gl.BLEND);
-    this.device.draw(shader, vertices, { size: this.box.slice(2), ratio: this.ratio, ...uniforms });
+    const [[x, y, ...size], [left, bottom, width, height]] = [this.box, this.clip];
+    const shown = [left - x, y + size[1] - bottom - height, width, height];
+    this.device.draw(shader, vertices, { size, shown, ratio: this.ratio, ...uniforms });
   }
 
   private bind(): WebGL2RenderingContext {
     const { gl } = this.device;
     gl.bindFramebuffer(gl.FRAMEBUFFER, null);
-    gl.viewport(...this.box);
+    // Not the whole plot, which may be larger than a viewport can be.
+    gl.viewport(...this.clip);
     gl.enable(gl.SCISSOR_TEST);
     gl.scissor(...this.clip);
     return gl;

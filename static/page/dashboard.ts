@@ -69,7 +69,7 @@ export function mountDashboard(cube: Cube, tabulator: Tabulator, root: HTMLEleme
     ),
   );
   stage.painted.listen(() =>
-    stage.failure ? notices.show("stage", stage.failure.message) : notices.hide("stage"),
+    stage.fault ? notices.show("stage", stage.fault.message) : notices.hide("stage"),
   );
   const tabs = new Tabs(cube.manifest.views, grid);
   const added = createAdded(cube, tabs.names);

@@ -10,6 +10,7 @@ import pytest
 import visits
 from browser import chromium, open_page  # noqa: F401
 from checkins import checkins, checkins_cube, checkins_url, map_page  # noqa: F401
+from passes import passes  # noqa: F401
 from serving import served
 from short_suite import sites  # noqa: F401
 from tilecube.precompute import build

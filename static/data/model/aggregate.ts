@@ -117,7 +117,7 @@ const DEFINITIONS = {
     adjective: "Lowest",
     rough: { sign: "≤", badge: "At most this" },
     parts: ["n", "min"],
-    shader: "extremeOf",
+    shader: "minOf",
     value: ([, min]) => min,
   },
   max: {
@@ -126,7 +126,7 @@ const DEFINITIONS = {
     adjective: "Highest",
     rough: { sign: "≥", badge: "At least this" },
     parts: ["n", "max"],
-    shader: "extremeOf",
+    shader: "maxOf",
     value: ([, max]) => max,
   },
   std: {

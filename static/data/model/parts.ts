@@ -11,12 +11,13 @@ export type Plane = Uint8Array | Uint16Array | Uint32Array | Float64Array;
 /** The planes of one measure. Only those that the aggregate needs are there. */
 export type Planes = Record<PartName, Plane>;
 
-/** Planes as the inputs of the roll-up shader. */
+/** Planes as the inputs of the roll-up shader. Each part has its own, so an aggregate may take any. */
 export interface Inputs {
   count: Words;
-  /** Rows where the measure is present. */
-  present?: Words;
-  value?: Words;
+  n?: Words;
+  sum?: Words;
+  min?: Words;
+  max?: Words;
   /** Each cell's mean and m2. */
   moments?: Words;
   /** Squared distances from `centre`. They add up, unlike m2. */
@@ -38,19 +39,16 @@ interface Part {
   updates?: PartName[];
   /** `free` is the shape of the leading axes, which a roll-up sums over. */
   encode(planes: Planes, free: readonly number[]): Partial<Inputs>;
-  /** The input that its total is read back from. */
-  input: "count" | "present" | "value" | "moments";
 }
 
-function added(name: PartName, input: Part["input"], fold: Part["fold"]): Part {
+function added(name: PartName, fold: Part["fold"]): Part {
   return {
     empty: 0,
     fold,
     merge({ [name]: into }, { [name]: from }, sources, cells) {
       for (let i = 0; i < sources.length; i++) into[cells[i]] += from[sources[i]];
     },
-    encode: (planes, free) => ({ [input]: encodeSums(planes[name], free, input !== "value") }),
-    input,
+    encode: (planes, free) => ({ [name]: encodeSums(planes[name], free, name !== "sum") }),
   };
 }
 
@@ -65,8 +63,7 @@ function extreme(name: PartName, sign: 1 | -1): Part {
     empty: -sign * Infinity,
     fold,
     merge: (into, from, sources, cells) => fold(into, from[name], sources, cells),
-    encode: (planes) => ({ value: encodeExtremes(planes[name], sign) }),
-    input: "value",
+    encode: (planes) => ({ [name]: encodeExtremes(planes[name], sign) }),
   };
 }
 
@@ -104,13 +101,13 @@ function encodeSpread({ n, sum, m2 }: Planes, free: readonly number[]): Partial<
 }
 
 export const PARTS: Record<PartName, Part> = {
-  count: added("count", "count", ({ count }, _, rows, cells) => {
+  count: added("count", ({ count }, _, rows, cells) => {
     for (let i = 0; i < rows.length; i++) count[cells[i]]++;
   }),
-  n: added("n", "present", ({ n }, values, rows, cells) => {
+  n: added("n", ({ n }, values, rows, cells) => {
     for (let i = 0; i < rows.length; i++) if (!Number.isNaN(values[rows[i]])) n[cells[i]]++;
   }),
-  sum: added("sum", "value", ({ sum }, values, rows, cells) => {
+  sum: added("sum", ({ sum }, values, rows, cells) => {
     for (let i = 0; i < rows.length; i++) sum[cells[i]] += values[rows[i]] || 0;
   }),
   min: extreme("min", -1),
@@ -140,7 +137,6 @@ export const PARTS: Record<PartName, Part> = {
     },
     updates: ["n", "sum"],
     encode: encodeSpread,
-    input: "moments",
   },
 };
 

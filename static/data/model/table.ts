@@ -1,10 +1,10 @@
 import { sum } from "d3-array";
 import { AGGREGATES, type Aggregate, planesOf, type Sample } from "./aggregate";
-import { type Inputs, joinM2, PARTS, type Planes } from "./parts";
+import { type Inputs, joinM2, PARTS, type PartName, type Planes } from "./parts";
 import type { Question } from "./question";
 import type { Range, Ranges } from "./ranges";
 import type { Tile } from "./tile";
-import { countAt, type Words } from "./word-encoding";
+import { countAt, difference, Encoding, merged, type Words } from "./word-encoding";
 
 /** A tile, laid out for the roll-up shader. */
 export interface Table extends Inputs {
@@ -48,8 +48,8 @@ export function tabulate(
   };
 }
 
-export function wordsOf({ count, present, value, moments, squares }: Table): Words[] {
-  return [count, present, value, moments, squares].filter((words) => words !== undefined);
+export function wordsOf({ count, n, sum, min, max, moments, squares }: Table): Words[] {
+  return [count, n, sum, min, max, moments, squares].filter((words) => words !== undefined);
 }
 
 export const bytesOf = (table: Table) => sum(wordsOf(table), ({ data }) => data.byteLength);
@@ -75,13 +75,13 @@ export function countRows(table: Table, first?: Ranges, second?: Ranges): number
 
 /** The m2 of a cell of the axes in some ranges of the free dimensions, with a float64's digits. */
 export function m2In(table: Table, cell: number, first?: Ranges, second?: Ranges): number {
-  if (!table.moments || !table.present) return Number.NaN;
+  if (!table.moments || !table.n) return Number.NaN;
   const moments = new Float64Array(table.moments.data.buffer);
   let [n, mean, m2] = [0, 0, 0];
   for (const [[a0, a1], [b0, b1]] of rectangles(table, first, second)) {
     for (let a = a0; a < a1; a++) {
       for (let b = b0; b < b1; b++) {
-        const size = countIn(table, table.present, cell, [a, a + 1], [b, b + 1]);
+        const size = countIn(table, table.n, cell, [a, a + 1], [b, b + 1]);
         if (size === 0) continue;
         const at = 2 * indexOf(table, a, b, cell);
         m2 = joinM2(n, mean, size, moments[at], m2 + moments[at + 1]);
@@ -91,6 +91,37 @@ export function m2In(table: Table, cell: number, first?: Ranges, second?: Ranges
     }
   }
   return m2;
+}
+
+/** The total of any part in the same way: what the roll-up shader finds, but on the CPU. */
+export function totalIn(
+  table: Table,
+  part: PartName,
+  cell: number,
+  first?: Ranges,
+  second?: Ranges,
+): number {
+  if (part === "m2") return m2In(table, cell, first, second);
+  const words = table[part];
+  if (!words) return Number.NaN;
+  const brushed = rectangles(table, first, second);
+  if (words.encoding !== Encoding.Fixed) {
+    return merged(words, (visit) => {
+      for (const [[a0, a1], [b0, b1]] of brushed)
+        for (let a = a0; a < a1; a++)
+          for (let b = b0; b < b1; b++) visit(indexOf(table, a, b, cell));
+    });
+  }
+  const [added, taken]: number[][] = [[], []];
+  const before = (a: number, b: number, side: number[]) =>
+    a && b && side.push(indexOf(table, a - 1, b - 1, cell));
+  for (const [[a0, a1], [b0, b1]] of brushed) {
+    before(a1, b1, added);
+    before(a0, b0, added);
+    before(a0, b1, taken);
+    before(a1, b0, taken);
+  }
+  return difference(words, added, taken);
 }
 
 /** Whether any row lies in a slot of an axis, in a table without free dimensions. */

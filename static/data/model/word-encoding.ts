@@ -3,8 +3,11 @@
  * half of each encoding.
  */
 
-/** Cells in a row of a table's texture. */
-export const ROW = 4096;
+import { Adder } from "d3-array";
+
+/** Cells in a row of a table's texture, and in a layer. The largest tile fits any WebGL2 device. */
+export const ROW = 2048;
+export const LAYER = 32 * ROW;
 
 export enum Encoding {
   /** Two's complement times 2^exponent, as a summed-area table over the free dimensions. */
@@ -38,7 +41,8 @@ const float = new Float64Array(1);
 const bits = new Uint32Array(float.buffer);
 
 function allocate(cells: number, width: number): Uint32Array {
-  return new Uint32Array((cells <= ROW ? cells : Math.ceil(cells / ROW) * ROW) * width);
+  const whole = cells > LAYER ? LAYER : cells > ROW ? ROW : 1;
+  return new Uint32Array(Math.ceil(cells / whole) * whole * width);
 }
 
 export function wholeWords(values: ArrayLike<number>): Words {
@@ -170,7 +174,7 @@ function integerAt(data: Uint32Array, at: number, width: number): number {
   return Number(BigInt.asIntN(32 * width, integer));
 }
 
-/** The number in the four words that a roll-up of this plane wrote at `at`. */
+/** The number in the words that a roll-up of this plane wrote at `at`. */
 export function decode({ encoding, exponent }: Words, data: Uint32Array, at: number): number {
   if (encoding === Encoding.Fixed) return scaled(integerAt(data, at, 4), exponent);
   if (encoding === Encoding.Floating) {
@@ -182,6 +186,41 @@ export function decode({ encoding, exponent }: Words, data: Uint32Array, at: num
   bits[0] = negative ? ~data[at] : data[at];
   bits[1] = negative ? ~data[at + 1] : data[at + 1] ^ SIGN;
   return encoding === Encoding.Least ? -float[0] : float[0];
+}
+
+/** The sum of some cells of a fixed-point plane, less the sum of others. */
+export function difference(words: Words, added: number[], taken: number[]): number {
+  const { data, width, exponent } = words;
+  const total = new Uint32Array(width);
+  for (let k = 0, carry = 0; k < width; k++) {
+    for (const cell of added) carry += data[cell * width + k];
+    for (const cell of taken) carry -= data[cell * width + k];
+    total[k] = carry;
+    carry = Math.floor(carry / WORD);
+  }
+  return scaled(width === 1 ? total[0] | 0 : integerAt(total, 0, width), exponent);
+}
+
+/** The total of the cells that `each` visits, in a plane of extremes or of floating sums. */
+export function merged(words: Words, each: (visit: (cell: number) => void) => void): number {
+  const { data, encoding } = words;
+  if (encoding === Encoding.Floating) {
+    const finite = new Adder();
+    let infinite = 0;
+    each((cell) => {
+      if (data[cell * 4 + 3] === INFINITE) infinite += decode(words, data, cell * 4);
+      else if (data[cell * 4] | data[cell * 4 + 1] | data[cell * 4 + 2])
+        finite.add(decode(words, data, cell * 4));
+    });
+    return infinite === 0 ? Number(finite) : infinite;
+  }
+  let [low, high] = [0, 0];
+  each((cell) => {
+    if (data[cell * 2 + 1] < high || (data[cell * 2 + 1] === high && data[cell * 2] <= low)) return;
+    low = data[cell * 2];
+    high = data[cell * 2 + 1];
+  });
+  return decode(words, Uint32Array.of(low, high), 0);
 }
 
 /** A cell of a count plane, which has one or two words. */

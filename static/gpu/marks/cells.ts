@@ -1,13 +1,12 @@
 /** Heatmaps and binned scatterplots: one colour for each mark of a grid. */
 
-import type { Shader } from "../device";
 import type { Scratch } from "../scratch";
 import cellsFragment from "../shaders/marks/cells.frag.glsl";
 import cellsVertex from "../shaders/marks/cells.vert.glsl";
-import { type MarkSegment, packSegments, type Viewport } from "../viewport";
+import { type MarkSegment, markShader, packSegments, type Viewport } from "../viewport";
 import { type Coloured, type ColourRule, colourise, type Palette } from "./colours";
 
-const CELLS: Shader = { vertex: cellsVertex, fragment: cellsFragment };
+const CELLS = markShader(cellsVertex, cellsFragment);
 
 interface Cells extends Coloured {
   across: readonly MarkSegment[];

@@ -42,15 +42,8 @@ export interface Coloured {
   selected?: { field: Field; extent: Field };
 }
 
-const uploaded = new WeakMap<Device, Map<Palette, WebGLTexture>>();
-
-function rampTexture(device: Device, palette: Palette): WebGLTexture {
-  const textures = uploaded.get(device) ?? new Map<Palette, WebGLTexture>();
-  const texture =
-    textures.get(palette) ?? device.texture(device.gl.RGBA8, 256, RAMPS.length, palette.ramps);
-  uploaded.set(device, textures.set(palette, texture));
-  return texture;
-}
+const rampTexture = (device: Device, { ramps }: Palette) =>
+  device.uploaded(ramps, () => device.texture(device.gl.RGBA8, 256, RAMPS.length, ramps));
 
 /** A texture with one colour for each mark. */
 export function colourise(

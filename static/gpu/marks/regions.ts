@@ -1,20 +1,19 @@
 /** Choropleths: one colour for each region, looked up for each pixel. */
 import type { Words } from "../../data/model/word-encoding";
-import type { Shader } from "../device";
 import type { Field } from "../passes/field";
 import { gather, type Order } from "../passes/gather";
 import type { Scratch } from "../scratch";
 import regionsFragment from "../shaders/marks/regions.frag.glsl";
 import regionsVertex from "../shaders/marks/regions.vert.glsl";
-import type { Viewport } from "../viewport";
+import { markShader, type Viewport } from "../viewport";
 import { type Coloured, type ColourRule, colourise, type Palette } from "./colours";
 
-const REGIONS: Shader = { vertex: regionsVertex, fragment: regionsFragment };
+const REGIONS = markShader(regionsVertex, regionsFragment);
 
 /** A cell for each region, in two dimensions so that any number of colours fit a texture. */
 export function byRegion(scratch: Scratch, field: Field, order: Order): Field {
-  const { name, target } = gather(scratch, field, order);
-  return { name, target, shape: [target.height, target.width] };
+  const gathered = gather(scratch, field, order);
+  return { ...gathered, shape: [gathered.target.height, gathered.target.width] };
 }
 
 /** `numbers` has, for each of `pixels`, one more than its cell of the fields from `byRegion`. */

@@ -9,12 +9,18 @@ import lineFragment from "../shaders/marks/line.frag.glsl";
 import lineVertex from "../shaders/marks/line.vert.glsl";
 import shared from "../shaders/marks/series.glsl";
 import solid from "../shaders/marks/solid.frag.glsl";
-import { type Colour, type MarkSegment, packSegments, type Viewport } from "../viewport";
+import {
+  type Colour,
+  type MarkSegment,
+  markShader,
+  packSegments,
+  type Viewport,
+} from "../viewport";
 
-const BARS: Shader = { vertex: shared + barsVertex, fragment: solid };
-const AREA: Shader = { vertex: shared + areaVertex, fragment: areaFragment };
-const LINE: Shader = { vertex: shared + lineVertex, fragment: lineFragment };
-const DOTS: Shader = { vertex: shared + dotsVertex, fragment: lineFragment };
+const BARS = markShader(shared + barsVertex, solid);
+const AREA = markShader(shared + areaVertex, areaFragment);
+const LINE = markShader(shared + lineVertex, lineFragment);
+const DOTS = markShader(shared + dotsVertex, lineFragment);
 
 export interface Series {
   field: Field;

@@ -1,79 +1,47 @@
-import { type Pass, passShader, type Scratch, type Target } from "../scratch";
-import percentileSource from "../shaders/passes/percentile.frag.glsl";
-import poolSource from "../shaders/passes/pool.frag.glsl";
+import { type Pass, type Scratch, sizeFor, type Target } from "../scratch";
 
-const POOL = passShader(poolSource);
-const PERCENTILE = passShader(percentileSource);
-/** Cells that one fragment of a reduction visits. Fewer passes beat wider ones at chart sizes. */
-const FAN_IN = 256;
-const LAST_STEP = 4096;
+/** As `shaders/field.glsl` has them. */
+export const HUGE = 3e38;
+const EMPTY = [HUGE, -HUGE, HUGE, -HUGE];
 
 /** Values on the GPU, ready to draw: see `shaders/field.glsl`. */
 export interface Field {
   name: string;
   target: Target;
   shape: readonly [number, number];
+  /** Works the same values out on the CPU, into empty cells, for where they cannot be read back. */
+  compute(floats: Float32Array): void;
 }
 
-type FieldPass = Pick<Field, "name" | "shape"> & Pick<Pass, "shader" | "inputs" | "uniforms">;
+type FieldPass = Omit<Field, "target"> & Pick<Pass, "shader" | "inputs" | "uniforms">;
 
-/** Runs a pass that writes a field, and `attachments` - 1 more textures of words for its cells. */
-export function writeField(scratch: Scratch, pass: FieldPass, attachments = 1): Field {
-  const { name, shape } = pass;
-  const cells = shape[0] * shape[1];
-  // Nearly square, because fragments are shaded in blocks and a single row wastes half of each.
-  const width = 2 ** Math.ceil(Math.log2(cells) / 2);
-  const formats = Array(attachments).fill(scratch.device.gl.RGBA32UI);
-  const target = scratch.run(name, { ...pass, size: [width, Math.ceil(cells / width)], formats });
-  return { name, target, shape };
+/** Runs a pass that writes a field. `more` says which further attachments get a texture of words. */
+export function writeField(scratch: Scratch, pass: FieldPass, more: boolean[] = []): Field {
+  const { name, shape, compute, shader, inputs, uniforms } = pass;
+  const { RGBA32UI, NONE } = scratch.device.gl;
+  const formats = [true, ...more].map((wanted) => (wanted ? RGBA32UI : NONE));
+  const size = sizeFor(shape[0] * shape[1]);
+  const target = scratch.run(name, { shader, inputs, uniforms, size, formats });
+  return { name, target, shape, compute };
 }
 
-/** The slots before an axis's bins, its bins, and how many of them share a mark. */
-export type Pooling = readonly [first: number, bins: number, group: number];
+const known = new WeakMap<object, Float32Array>();
 
-const UNPOOLED: Pooling = [0, 1, 1];
-
-function poolAs(scratch: Scratch, name: string, field: Field, across: Pooling, down: Pooling) {
-  const marks = (slots: number, [, bins, group]: Pooling) => slots - bins + Math.ceil(bins / group);
-  const shape = [marks(field.shape[0], across), marks(field.shape[1], down)] as const;
-  const inputs = [field.target.version, across[2], down[2]];
-  const [texture] = field.target.textures;
-  const uniforms = () => ({ field: texture, shape: field.shape, pooled: shape, across, down });
-  return writeField(scratch, { name, shape, shader: POOL, inputs, uniforms });
-}
-
-/** The field with one cell for each mark. */
-export function pool(scratch: Scratch, field: Field, across: Pooling, down = UNPOOLED): Field {
-  if (across[2] === 1 && down[2] === 1) return field;
-  return poolAs(scratch, `${field.name} pooled`, field, across, down);
-}
-
-/** A field of one cell: the least and greatest value of another. */
-export function reduce(scratch: Scratch, field: Field): Field {
-  let rest = field;
-  for (let cells = field.shape[0] * field.shape[1]; cells > 1; cells = rest.shape[0]) {
-    const row: Field = { ...rest, shape: [cells, 1] };
-    const group = cells <= LAST_STEP ? cells : FAN_IN;
-    rest = poolAs(scratch, `${rest.name} reduced`, row, [0, cells, group], UNPOOLED);
+/** Four floats for each cell. It waits for the GPU the first time, so never call it in a drag. */
+export function floatsOf(scratch: Scratch, { target, shape, compute }: Field): Float32Array {
+  let floats = known.get(target.version);
+  if (floats) return floats;
+  const words = scratch.read(target);
+  floats = words ? new Float32Array(words.buffer) : new Float32Array(4 * shape[0] * shape[1]);
+  if (!words) {
+    for (let at = 0; at < floats.length; at++) floats[at] = EMPTY[at % 4];
+    compute(floats);
   }
-  return rest;
+  known.set(target.version, floats);
+  return floats;
 }
 
-/** For each slot of x in a roll-up, a percentile of y, counted in bins. */
-export function percentile(scratch: Scratch, { target, shape }: Field, percent: number): Field {
-  return writeField(scratch, {
-    name: `percentile ${percent}`,
-    shape: [shape[0], 1],
-    shader: PERCENTILE,
-    inputs: [target.version],
-    uniforms: () => ({ rows: target.textures[1], shape, share: percent / 100 }),
-  });
-}
-
-const floatsOf = (scratch: Scratch, { target }: Field) =>
-  new Float32Array(scratch.read(target).buffer);
-
-/** Reads back how far from zero each cell that has a value is. */
+/** How far from zero each cell that has a value is. */
 export function readMagnitudes(scratch: Scratch, field: Field): number[] {
   const floats = floatsOf(scratch, field);
   const magnitudes: number[] = [];
@@ -83,7 +51,7 @@ export function readMagnitudes(scratch: Scratch, field: Field): number[] {
   return magnitudes;
 }
 
-/** Reads back a cell: least value, greatest value, and the ends of the interval. */
+/** A cell's least value, its greatest value, and the ends of their interval. */
 export function readField(scratch: Scratch, field: Field, cell = 0): number[] | undefined {
   const values = [...floatsOf(scratch, field).subarray(cell * 4, cell * 4 + 4)];
   return values[0] <= values[1] ? values : undefined;

@@ -7,30 +7,35 @@ import {
   scaleOf,
   Z,
 } from "../../data/model/aggregate";
-import { PARTS } from "../../data/model/parts";
-import { MAX_RANGES } from "../../data/model/question";
-import { m2In, type Table } from "../../data/model/table";
+import type { PartName } from "../../data/model/parts";
+import { contains } from "../../data/model/ranges";
+import { type Table, totalIn } from "../../data/model/table";
 import { decode, type Words } from "../../data/model/word-encoding";
 import type { Reading } from "../../selection/feed";
 import type { Shader } from "../device";
-import { passShader, type Scratch } from "../scratch";
+import type { Scratch } from "../scratch";
 import aggregates from "../shaders/aggregates.glsl";
 import parts from "../shaders/parts.glsl";
 import source from "../shaders/passes/rollup.frag.glsl";
-import { type Field, writeField } from "./field";
+import { type Field, HUGE, writeField } from "./field";
+import { type Partials, partialsOf } from "./partials";
+import { brushUniforms, inputUniforms, itemsOf, tableShader, tableUniforms } from "./totals";
 
-const shaders = new Map<string, Shader>();
+const SOURCE = parts + aggregates + source;
 
-/** A program for each aggregate and encoding, so that none pays for the loops of the others. */
-function shaderOf({ shader, counting, fewestValues }: Aggregate, table: Table): Shader {
+/** Where the shader writes a part's exact total: the attachment, and the first of its words. */
+const OUTPUTS = { count: [1, 0], n: [1, 2], sum: [2, 0], min: [3, 0], max: [3, 2] } as const;
+
+function shaderOf({ shader, parts, fewestValues }: Aggregate, table: Table): Shader {
+  const takes = (["n", "sum", "min", "max", "m2"] as const).map(
+    (part) => `TAKES_${part.toUpperCase()} = ${parts.includes(part)}`,
+  );
   const constants = `#define AGGREGATE ${shader}
-const bool COUNTING = ${counting};
-const int VALUE_ENCODING = ${table.value?.encoding ?? 0}, SQUARE_ENCODING = ${table.squares?.encoding ?? 0};
+const bool ${takes.join(", ")};
+const int SUM_ENCODING = ${table.sum?.encoding ?? 0}, SQUARES_ENCODING = ${table.squares?.encoding ?? 0};
 const float FEWEST_VALUES = float(${fewestValues}), Z = ${Z};
 `;
-  const found = shaders.get(constants) ?? passShader(constants + parts + aggregates + source);
-  shaders.set(constants, found);
-  return found;
+  return tableShader(constants, SOURCE);
 }
 
 /** A field with the exact words behind it. */
@@ -59,76 +64,90 @@ export function wholeExtent({ table, question }: Reading): [number, number] | un
   return extent && [extent[0] * scale, extent[1] * scale];
 }
 
-function brushUniforms({ table, question: { free, axes }, filters }: Reading) {
-  const ranges = new Int32Array(8 * MAX_RANGES);
-  const starts = [0];
-  for (const [d, name] of [free[0], free[1], axes[0], axes[1]].entries()) {
-    const selected = filters.get(name) ?? [[0, table.shape[d]]];
-    ranges.set(selected.flat(), 2 * starts[d]);
-    starts.push(starts[d] + selected.length);
-  }
-  return { ranges, starts };
-}
-
-export function rollUp(scratch: Scratch, name: string, reading: Reading, unit: number): RollUp {
-  const { device } = scratch;
+function uniformsOf(scratch: Scratch, name: string, reading: Reading, unit: number): object {
   const { table } = reading;
   const { aggregate } = reading.question;
   const { rows, total } = table.sample ?? { rows: 1, total: 1 };
   const spreadUnit = table.moments?.exponent ?? 0;
-  const texture = (words?: Words) => (words ? device.plane(words) : device.blank);
-  const size = (words?: Words) => [words?.width ?? 0, words?.exponent ?? 0];
+  const brush = brushUniforms(reading);
+  const inputs = tableUniforms(scratch, name, reading, brush);
+  // An interval is drawn well enough from the squares, so these need no upload for one.
+  const moments = aggregate.parts.includes("m2") ? table.moments : undefined;
+  const uniforms = (earlier?: Partials) => ({
+    ...inputs,
+    ...inputUniforms(scratch.device, "moments", moments, earlier),
+    unit: Math.round(Math.log2(unit)),
+    spreadUnit,
+    centre: (table.centre ?? 0) / 2 ** spreadUnit,
+    scalesWithSample: aggregate.scalesWithSample,
+    sampled: rows,
+    seen: rows / total,
+    unseen: 1 - rows / total,
+  });
+  if (!moments) return uniforms();
+  const merge = { name: `${name} moments`, shader: shaderOf(aggregate, table), uniforms };
+  return uniforms(partialsOf(scratch, { ...merge, ...itemsOf(brush, moments) }));
+}
+
+export function rollUp(scratch: Scratch, name: string, reading: Reading, unit: number): RollUp {
+  const { table } = reading;
   const shape = [table.shape[2], table.shape[3]] as const;
   const pass = {
     name,
     shape,
-    shader: shaderOf(aggregate, table),
+    shader: shaderOf(reading.question.aggregate, table),
     inputs: [reading, unit],
-    uniforms: () => ({
-      ...brushUniforms(reading),
-      shape: table.shape,
-      counts: texture(table.count),
-      countSize: size(table.count),
-      presents: texture(table.present),
-      presentSize: size(table.present),
-      values: texture(table.value),
-      valueSize: size(table.value),
-      squares: texture(table.squares),
-      squareSize: size(table.squares),
-      // An interval is drawn well enough from the squares, so these need no upload for one.
-      moments: texture(aggregate.parts.includes("m2") ? table.moments : undefined),
-      unit: Math.round(Math.log2(unit)),
-      spreadUnit,
-      centre: (table.centre ?? 0) / 2 ** spreadUnit,
-      scalesWithSample: aggregate.scalesWithSample,
-      sampled: rows,
-      seen: rows / total,
-      unseen: 1 - rows / total,
-    }),
+    uniforms: () => uniformsOf(scratch, name, reading, unit),
+    compute(floats: Float32Array) {
+      const cellAt = cellsOf(reading, computedTotals(reading));
+      const held = (value: number) => Math.max(Math.min(value / unit, HUGE), -HUGE);
+      for (let cell = 0; cell < shape[0] * shape[1]; cell++) {
+        const { value, interval } = cellAt(cell) ?? {};
+        if (value == null || !(Math.abs(value / unit) < HUGE)) continue;
+        floats.set([value, value, ...(interval ?? [value, value])].map(held), 4 * cell);
+      }
+    },
   };
-  return { ...writeField(scratch, pass, 3), reading, unit };
+  const more = [true, Boolean(table.sum), Boolean(table.min ?? table.max)];
+  return { ...writeField(scratch, pass, more), reading, unit };
 }
 
-/** Reads a roll-up back. The function gives nothing for a cell without rows. */
-export function readCells(scratch: Scratch, rolled: RollUp): (cell: number) => Cell | undefined {
-  const { table, question, filters } = rolled.reading;
-  const { value: words, sample } = table;
-  const [counts, exact] = (words ? [1, 2] : [1]).map((n) => scratch.read(rolled.target, n));
-  const brushed = question.free.map((name) => filters.get(name));
-  const read = {
-    count: (cell: number) => counts[cell * 4] + counts[cell * 4 + 1] * 2 ** 32,
-    present: (cell: number) => counts[cell * 4 + 2] + counts[cell * 4 + 3] * 2 ** 32,
-    value: (cell: number) => decode(words as Words, exact, cell * 4),
-    moments: (cell: number) => m2In(table, cell, ...brushed),
-  };
-  const readers = partsOf(question.aggregate, sample !== undefined).map(
-    (part) => read[PARTS[part].input],
-  );
+/** For a part, its total in each cell of the chart. */
+type Totals = (part: PartName) => (cell: number) => number;
 
-  return (cell) => {
-    const rows = read.count(cell) * scaleOf(COUNT, sample);
+function computedTotals({ table, question: { free, axes }, filters }: Reading): Totals {
+  const [first, second, xs, ys] = [free[0], free[1], axes[0], axes[1]].map((d) => filters.get(d));
+  const down = table.shape[3];
+  const passes = (cell: number) =>
+    (!xs || contains(xs, Math.floor(cell / down))) && (!ys || contains(ys, cell % down));
+  return (part) => (cell) => (passes(cell) ? totalIn(table, part, cell, first, second) : 0);
+}
+
+/** The totals that the GPU wrote, where it wrote them exactly and they can be read back. */
+function totalsOf(scratch: Scratch, { reading, target }: RollUp): Totals {
+  const computed = computedTotals(reading);
+  return (part) => {
+    if (part === "m2") return computed(part);
+    const [attachment, first] = OUTPUTS[part];
+    const words = scratch.read(target, attachment);
+    if (!words) return computed(part);
+    if (part === "count" || part === "n")
+      return (cell) => words[cell * 4 + first] + words[cell * 4 + first + 1] * 2 ** 32;
+    return (cell) => decode(reading.table[part] as Words, words, cell * 4 + first);
+  };
+}
+
+function cellsOf({ table: { sample }, question: { aggregate } }: Reading, totals: Totals) {
+  const count = totals("count");
+  const readers = partsOf(aggregate, sample !== undefined).map(totals);
+  return (cell: number): Cell | undefined => {
+    const rows = count(cell) * scaleOf(COUNT, sample);
     if (rows === 0) return undefined;
-    const totals = readers.map((reader) => reader(cell));
-    return { rows, ...estimate(question.aggregate, totals, sample) };
+    const own = readers.map((reader) => reader(cell));
+    return { rows, ...estimate(aggregate, own, sample) };
   };
 }
+
+/** A roll-up's exact numbers. The function gives nothing for a cell without rows. */
+export const readCells = (scratch: Scratch, rolled: RollUp) =>
+  cellsOf(rolled.reading, totalsOf(scratch, rolled));

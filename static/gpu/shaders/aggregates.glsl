@@ -1,5 +1,5 @@
 // The functions that data/model/aggregate.ts names, with the same formulas. Each gives a cell's
-// value and the ends of its 95% interval, from the number of its values and their exact total.
+// value and the ends of its 95% interval, from the number of its values and parts.glsl.
 
 // The field holds values divided by 2^unit, to fit a float32.
 uniform int unit;
@@ -13,7 +13,7 @@ vec3 around(float value, float error) {
   return value + vec3(0.0, -margin, margin);
 }
 
-vec3 countOf(float n, uvec4 total, int cell) {
+vec3 countOf(float n, int cell) {
   if (unseen == 0.0) return vec3(n);
   float z2 = Z * Z * unseen;
   float margin = sqrt(z2 * (n * (1.0 - n / sampled) + z2 / 4.0));
@@ -22,30 +22,28 @@ vec3 countOf(float n, uvec4 total, int cell) {
 }
 
 // One function for both, since this program takes the longest to compile.
-vec3 sumOrMeanOf(float n, uvec4 total, int cell) {
-  float value = toFloat(total, valueFormat, unit), divisor = scalesWithSample ? seen : n;
+vec3 sumOrMeanOf(float n, int cell) {
+  float value = sumOver(unit), divisor = scalesWithSample ? seen : n;
   if (abs(value) < HUGE) value /= divisor;
   if (unseen == 0.0) return vec3(value);
   // One value says nothing about the spread.
   float draws = scalesWithSample ? sampled : n;
   if (draws < 2.0) return vec3(value, -HUGE, HUGE);
-  float mean = toFloat(total, valueFormat, spreadUnit) / n;
+  float mean = sumOver(spreadUnit) / n;
   // To a sum, each sampled row outside the cell is one more value, which is zero.
-  float m2 = quickM2(n, mean, cell).x + mean * mean * n * ((draws - n) / draws);
-  return around(value, sqrt(m2 / (1.0 - 1.0 / draws)) / divisor);
+  float spread = quickM2(n, mean, cell).x + mean * mean * n * ((draws - n) / draws);
+  return around(value, sqrt(spread / (1.0 - 1.0 / draws)) / divisor);
 }
 
-vec3 extremeOf(float n, uvec4 total, int cell) {
-  return vec3(toFloat(total, valueFormat, unit));
+vec3 minOf(float n, int cell) {
+  return vec3(minOver(unit));
 }
 
-vec3 deviationOf(float n, uvec4 total, int cell) {
-  float sum = toFloat(total, valueFormat, spreadUnit);
-  if (!(abs(sum) < HUGE)) return vec3(HUGE);
-  vec2 quick = quickM2(n, sum / n, cell);
-  float m2 = quick.x;
-  // Only a spread that is small beside the values themselves needs the slow way.
-  if (m2 <= 3e4 * quick.y) m2 = visitM2(cell);
+vec3 maxOf(float n, int cell) {
+  return vec3(maxOver(unit));
+}
+
+vec3 deviationOf(float n, int cell) {
   float deviation = sqrt(m2 / (n - 1.0));
   float value = deviation * twoTo(ivec4(spreadUnit - unit)).x;
   return max(around(value, deviation / sqrt(2.0 * (n - 1.0))), 0.0);

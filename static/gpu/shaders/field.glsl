@@ -3,9 +3,14 @@
 // A field holds, for each cell or mark, the least and greatest value in it and the ends of their
 // 95% interval. They are float bits in an integer texture, which needs no extension to render to.
 // Cells lie row by row, in a texture whose width is a power of two.
+
+// A driver may give anything less than highp only 16 bits. Some do that to the members of a struct
+// whatever it says, so no shader has one.
 precision highp float;
 precision highp int;
+precision highp sampler2D;
 precision highp usampler2D;
+precision highp usampler2DArray;
 
 const float HUGE = 3e38;
 const vec4 EMPTY = vec4(HUGE, -HUGE, HUGE, -HUGE);
@@ -15,6 +20,11 @@ const uvec4 EMPTY_BITS = uvec2(floatBitsToUint(HUGE), floatBitsToUint(-HUGE)).xy
 uvec4 wordsAt(usampler2D cells, int index) {
   int width = textureSize(cells, 0).x;
   return texelFetch(cells, ivec2(index % width, index / width), 0);
+}
+
+// A cell of the words that the CPU has encoded.
+uvec4 planeAt(usampler2DArray plane, int index) {
+  return texelFetch(plane, ivec3(index % ROW, index % LAYER / ROW, index / LAYER), 0);
 }
 
 vec4 fieldAt(usampler2D field, int index) {
@@ -32,15 +42,4 @@ vec4 merged(vec4 a, vec4 b) {
 // The value that stands for a mark of several bins: the one furthest from zero.
 float peak(vec4 cell) {
   return -cell.x > cell.y ? cell.x : cell.y;
-}
-
-// The corners of a quad that is drawn as six vertices.
-vec2 cornerOf(int vertex) {
-  int corner = vertex % 6;
-  return vec2((0x32 >> corner) & 1, (0x2c >> corner) & 1);
-}
-
-// Pixels count from the top left, as in CSS.
-vec4 clipSpace(vec2 pixel, vec2 size) {
-  return vec4(2.0 * pixel.x / size.x - 1.0, 1.0 - 2.0 * pixel.y / size.y, 0.0, 1.0);
 }

@@ -3,7 +3,7 @@ import { asError } from "../../data/transport/http";
 import { keysOf, State } from "../../views/core/state";
 import type { Context } from "../../views/core/view";
 import { button, html } from "../../views/dom/elements";
-import { savePicture } from "../../views/saving/picture";
+import { savePicture } from "../../views/saving/png";
 import { ADDED_ID } from "../layout/added";
 import type { Pin } from "../link/link";
 import { type PinImage, PinRenderer, pinImageOf } from "./pin-renderer";
@@ -66,7 +66,14 @@ export class Pins {
     const figure = html("figure", "", blank, actions);
     const place = ({ picture, name, losses = [] }: PinImage) => {
       blank.replaceWith(Object.assign(picture, { role: "img", ariaLabel: name }));
-      actions.prepend(button("Save", () => savePicture(picture, name), "link"));
+      const problem = html("span", { className: "losses", role: "alert" });
+      const save = () =>
+        savePicture(picture, name).then(
+          () => problem.remove(),
+          (thrown) =>
+            actions.prepend(Object.assign(problem, { textContent: asError(thrown).message })),
+        );
+      actions.prepend(button("Save", save, "link"));
       if (losses.length > 0) actions.prepend(html("span", "losses", losses.join(" ")));
       if (fresh) element.scrollLeft = element.scrollWidth;
     };

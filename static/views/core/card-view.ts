@@ -22,7 +22,7 @@ export abstract class CardView<Spec extends ViewSpec> extends Lifecycle implemen
 
   protected showStatus(): void {
     const { unavailable: message } = this;
-    this.card.show(message ? { state: "unavailable", message } : this.status());
+    this.card.show(message ? { state: "unavailable", message } : (this.blank ?? this.status()));
   }
 
   protected override refresh(): void {

@@ -118,7 +118,12 @@ export abstract class Chart extends Figure implements Brushable {
     if (!visible) return;
     const { body, surface } = this.card;
     const { clientWidth: width, clientHeight: height } = body;
-    this.room = { width, height, ratio: devicePixelRatio, scroll: surface.scrollTop };
+    this.room = {
+      width,
+      height,
+      ratio: this.context.stage.canvas.ratio,
+      scroll: surface.scrollTop,
+    };
     this.layOut();
   }
 
@@ -148,7 +153,8 @@ export abstract class Chart extends Figure implements Brushable {
     const { layout } = this;
     const { width = 0, height = 0 } = layout?.plot ?? {};
     const inside = at && at[0] <= width + 4 && at[1] >= -4 && at[1] <= height + 4;
-    const rolled = inside && !context.selection.dragging && !this.zoom?.moving && this.model.roll();
+    const still = !context.selection.dragging && !this.zoom?.moving;
+    const rolled = inside && still && !this.blank && this.model.roll();
     const slots = at && layout && rolled && this.slotsAt(layout, rolled, at);
     if (!at || !layout || !rolled || !slots) {
       if (this.pointed) context.tooltip.hide();

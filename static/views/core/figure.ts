@@ -14,6 +14,7 @@ import type { Context } from "./view";
 
 /** A view of an aggregate over one or two dimensions: it gets its tile and rolls it up. */
 export abstract class Figure extends CardView<ChartSpec> {
+  override readonly drawsMarks = true;
   readonly menu: ChartMenu;
   readonly feed: Feed;
   readonly focus?: Focus;

@@ -1,5 +1,5 @@
 import { LatestRequest, type Load, type TrackedRequest } from "../../data/transport/latest-request";
-import type { Painter } from "../../gpu/stage";
+import type { Blank, Painter } from "../../gpu/stage";
 import type { Viewport } from "../../gpu/viewport";
 import { setData } from "../dom/elements";
 import { failureOf, type Status } from "./status";
@@ -25,7 +25,10 @@ export abstract class Lifecycle implements Member, Painter {
   readonly element: HTMLElement;
   readonly plot: HTMLElement;
   readonly requests = new Set<TrackedRequest>();
+  readonly drawsMarks: boolean = false;
   visible = false;
+  /** Why the stage does not show its marks, as the status that takes the place of its own. */
+  blank?: Status;
   /** Why this page can never supply it, such as a static copy. It then never wakes. */
   protected unavailable?: string;
 
@@ -60,7 +63,7 @@ export abstract class Lifecycle implements Member, Painter {
   }
 
   get failure(): string | undefined {
-    return failureOf(this.status());
+    return failureOf(this.blank ?? this.status());
   }
 
   abstract values(): Promise<object[]>;
@@ -76,6 +79,12 @@ export abstract class Lifecycle implements Member, Painter {
   }
 
   paint(_view: Viewport): void {}
+
+  showBlank(blank?: Blank): void {
+    if (Boolean(blank) === Boolean(this.blank) && blank?.message === this.blank?.message) return;
+    this.blank = blank && { ...blank, state: blank.message ? "failed" : "loading" };
+    this.refresh();
+  }
 
   /** A tracked request that ends with the view. By default it waits for a drag to rest. */
   request<Params, Answer>(
@@ -95,10 +104,13 @@ export abstract class Lifecycle implements Member, Painter {
 
   retry(): void {
     for (const request of this.requests) request.retry();
+    if (!this.blank) return;
+    this.context.stage.canvas.reclaim();
+    this.context.stage.invalidate(this);
   }
 
   protected refresh(): void {
-    setData(this.element, "state", this.status().state);
+    setData(this.element, "state", (this.blank ?? this.status()).state);
     this.context.stage.invalidate(this);
   }
 

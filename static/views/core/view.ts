@@ -97,6 +97,7 @@ export function afterPaint(
         reject(error);
       }
     };
+    stage.canvas.hold(controller.signal);
     stage.painted.listen(check, controller.signal);
     source.changed.listen(() => stage.schedule(), controller.signal);
     removed?.addEventListener("abort", check, { signal: controller.signal });

@@ -1,6 +1,6 @@
 import { type Dimension, MISSING } from "../../data/model/dimensions/dimension";
 import { clip, type Range, type Ranges, union } from "../../data/model/ranges";
-import type { Pooling } from "../../gpu/passes/field";
+import type { Pooling } from "../../gpu/passes/pool";
 import type { MarkSegment } from "../../gpu/viewport";
 import { clamp } from "./extents";
 

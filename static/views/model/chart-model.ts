@@ -3,9 +3,9 @@ import type { Cube } from "../../data/model/cube";
 import type { Ranges } from "../../data/model/ranges";
 import { BLOCK_MEAN } from "../../data/transport/steps";
 import type { Device } from "../../gpu/device";
-import { extentWithin } from "../../gpu/passes/extent";
-import { type Field, pool, readField, reduce } from "../../gpu/passes/field";
+import { type Field, readField } from "../../gpu/passes/field";
 import { gather } from "../../gpu/passes/gather";
+import { pool, reduce } from "../../gpu/passes/pool";
 import { type RollUp, readCells, rollUp, unitFor, wholeExtent } from "../../gpu/passes/rollup";
 import { Scratch } from "../../gpu/scratch";
 import type { Reading } from "../../selection/feed";
@@ -54,17 +54,15 @@ export class ChartModel {
     readonly aggregate: Aggregate,
     private readonly readings: () => Layers<Reading> | undefined,
     readonly context: ModelContext,
-    signal: AbortSignal,
-  ) {
-    signal.addEventListener("abort", () => this.scratch?.dispose());
-  }
+    private readonly signal: AbortSignal,
+  ) {}
 
   /** Passes whose inputs have not changed are skipped, so this is cheap to call again. */
   roll(): Rolled | undefined {
     const { device } = this.context.stage;
     const readings = this.readings();
     if (!device || !readings) return undefined;
-    if (this.scratch?.device !== device) this.scratch = new Scratch(device);
+    if (this.scratch?.device !== device) this.scratch = new Scratch(device, this.signal);
     const unit = unitFor(readings.totals.table);
     const totals = rollUp(this.scratch, "totals", readings.totals, unit);
     if (readings.selected === readings.totals) return { totals, selected: totals };
@@ -85,8 +83,7 @@ export class ChartModel {
 
   /** A field of one cell: the least and greatest value among some slots, or else those in view. */
   extentOf(field: Field, slots = this.inView?.()): Field {
-    const { scratch } = this;
-    return slots ? extentWithin(scratch, field, slots) : reduce(scratch, this.marksOf(field));
+    return reduce(this.scratch, slots ? field : this.marksOf(field), slots);
   }
 
   /** The same as numbers; nothing if there is no value. For the selection, ask `knows` first. */

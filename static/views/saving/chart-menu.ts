@@ -5,7 +5,8 @@ import { menu } from "../dom/choices";
 import { button, html, icon, setText } from "../dom/elements";
 import { csvOf, type Numbers } from "./csv";
 import { download } from "./download";
-import { pictureOf, savePicture } from "./picture";
+import { pictureOf } from "./picture";
+import { savePicture } from "./png";
 
 const DOTS = "M3 8h.01M8 8h.01M13 8h.01";
 
@@ -30,7 +31,7 @@ export class ChartMenu {
     this.panel.append(this.problem);
     this.offer("Save as PNG", async () => {
       const fold = view.unfold?.();
-      savePicture(await pictureOf(view.element, id, context).finally(fold), name);
+      await savePicture(await pictureOf(view.element, id, context).finally(fold), name);
     });
     const { numbers } = view;
     if (!numbers) return;

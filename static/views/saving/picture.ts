@@ -3,7 +3,7 @@ import { afterPaint, type Context } from "../core/view";
 import { html } from "../dom/elements";
 import { cssColour } from "../dom/theme";
 import { brushLabel } from "../guides/labels";
-import { download } from "./download";
+import { blankPicture } from "./png";
 import { trace, traceBehind } from "./tracing";
 
 const MARGIN = 14;
@@ -59,8 +59,7 @@ function compose(
   images: Map<Element, CanvasImageSource>,
   { stage, display, cube }: Context,
 ): HTMLCanvasElement {
-  const picture = html("canvas");
-  const ctx = picture.getContext("2d") as CanvasRenderingContext2D;
+  const ruler = html("canvas").getContext("2d") as CanvasRenderingContext2D;
   const box = element.getBoundingClientRect();
   const height = Math.min(bottomOf(element), box.bottom) - box.top;
   const style = getComputedStyle(element);
@@ -68,19 +67,19 @@ function compose(
   // The page cuts a long title short. Here it grows upwards, clear of the badge.
   const title = element.querySelector("h2")?.textContent ?? cube.manifest.title ?? "";
   const crowded = element.querySelector("figcaption .badge")?.textContent;
-  const heading = [...wrap(ctx, bold, title, box.width), ...(crowded ? [""] : [])];
-  const foot = notes.flatMap((note) => wrap(ctx, small, note, box.width));
+  const heading = [...wrap(ruler, bold, title, box.width), ...(crowded ? [""] : [])];
+  const foot = notes.flatMap((note) => wrap(ruler, small, note, box.width));
   const above = MARGIN + (heading.length - 1) * LINE.title;
-  const ratio = devicePixelRatio;
-  picture.width = Math.round((box.width + 2 * MARGIN) * ratio);
-  picture.height = Math.round((above + height + foot.length * LINE.note + MARGIN) * ratio);
+  const below = foot.length * LINE.note + MARGIN;
+  const { ctx, ratio } = blankPicture(box.width + 2 * MARGIN, above + height + below);
+  const picture = ctx.canvas;
   ctx.fillStyle = cssColour(display.theme.paper);
   ctx.fillRect(0, 0, picture.width, picture.height);
   // Whole pixels, or the marks would be blurred.
   const [x, y] = [MARGIN - box.left, above - box.top].map((shift) => Math.round(shift * ratio));
   ctx.setTransform(ratio, 0, 0, ratio, x, y);
   traceBehind(ctx, element, images);
-  stage.copy(ctx, box);
+  stage.copy(ctx, element, ratio);
   trace(ctx, element, images);
   const write = (lines: string[], font: string, colour: string, top: number, pitch: number) => {
     Object.assign(ctx, { font, fillStyle: style.getPropertyValue(colour) });
@@ -98,15 +97,12 @@ export async function pictureOf(element: HTMLElement, owner: string, context: Co
   const images = await Promise.all([...element.querySelectorAll("img")].map(readable));
   const loading = ({ visible, feed, element: own }: Member) =>
     visible && feed?.state === "loading" && element.contains(own);
-  stage.include(element);
+  const done = new AbortController();
+  stage.include(element, done.signal);
   try {
     await afterPaint(context, () => ![...members.values()].some(loading));
     return compose(element, footnotes(owner, context), new Map(images.flat()), context);
   } finally {
-    stage.include(undefined);
+    done.abort();
   }
-}
-
-export function savePicture(picture: HTMLCanvasElement, title: string): void {
-  picture.toBlob((blob) => blob && download(blob, title, "png"));
 }

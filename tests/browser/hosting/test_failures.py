@@ -130,6 +130,7 @@ def test_charts_that_cannot_be_painted_say_so(open_page, trips_url, trips):
     expect(notice).to_have_count(0)
     trips.check(page, carriers="carrier = 'B6'")
 
+    page.page.evaluate("() => { HTMLCanvasElement.prototype.getContext = () => null }")
     page.page.evaluate("gl.getExtension('WEBGL_lose_context').loseContext()")
     expect(notice).to_contain_text("Load the page again", timeout=20_000)
     with pytest.raises(Error, match="stopped drawing"):

@@ -69,16 +69,20 @@ def test_two_fingers_zoom_and_never_brush(open_page, checkins_url):
 
 TEXTURES = """{
   const { prototype } = WebGL2RenderingContext;
-  const { texImage2D, deleteTexture } = prototype;
+  const { deleteTexture } = prototype;
   const sizes = new Map();
   window.textures = { made: 0, held: 0, most: 0 };
-  prototype.texImage2D = function (target, level, format, width, height, ...rest) {
-    const bytes = width * height * ({ [this.RGBA32UI]: 16, [this.RG32UI]: 8 }[format] ?? 4);
-    sizes.set(this.getParameter(this.TEXTURE_BINDING_2D), bytes);
-    textures.made += bytes;
-    textures.most = Math.max(textures.most, (textures.held += bytes));
-    return texImage2D.call(this, target, level, format, width, height, ...rest);
-  };
+  for (const [name, binding] of [["texImage2D", "2D"], ["texImage3D", "2D_ARRAY"]]) {
+    const upload = prototype[name];
+    prototype[name] = function (target, level, format, width, height, ...rest) {
+      const cells = width * height * (name === "texImage3D" ? rest[0] : 1);
+      const bytes = cells * ({ [this.RGBA32UI]: 16, [this.RG32UI]: 8 }[format] ?? 4);
+      sizes.set(this.getParameter(this[`TEXTURE_BINDING_${binding}`]), bytes);
+      textures.made += bytes;
+      textures.most = Math.max(textures.most, (textures.held += bytes));
+      return upload.call(this, target, level, format, width, height, ...rest);
+    };
+  }
   prototype.deleteTexture = function (texture) {
     textures.held -= sizes.get(texture) ?? 0;
     sizes.delete(texture);

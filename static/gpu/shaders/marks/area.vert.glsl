@@ -3,8 +3,10 @@
 out vec2 heights;
 
 void main() {
-  Mark mark = markAt(gl_VertexID / 6);
-  vec4 here = valuesAt(mark.index), next = mark.last ? EMPTY : valuesAt(mark.index + 1);
+  vec2 edges;
+  bool last;
+  int mark = markAt(gl_VertexID / 6, edges, last);
+  vec4 here = valuesAt(mark), next = last ? EMPTY : valuesAt(mark + 1);
   if (isEmpty(here) || isEmpty(next)) {
     gl_Position = NOWHERE;
     return;
@@ -13,5 +15,5 @@ void main() {
   float base = pixelOf(0.0, ends), left = pixelOf(peak(here), ends), right = pixelOf(peak(next), ends);
   float y = mix(min(base, min(left, right)), max(base, max(left, right)), corner.y);
   heights = vec2(y - base, y - mix(left, right, corner.x));
-  gl_Position = clipSpace(vec2(mix(mark.start, mark.end, 0.5 + corner.x), y), size);
+  gl_Position = clipSpace(vec2(mix(edges.x, edges.y, 0.5 + corner.x), y));
 }

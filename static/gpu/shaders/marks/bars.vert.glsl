@@ -5,8 +5,10 @@ uniform vec2 thickness;
 uniform bool whiskers;
 
 void main() {
-  Mark mark = markAt(gl_VertexID / 6);
-  vec4 cell = fieldAt(field, mark.index);
+  vec2 edges;
+  bool last;
+  int mark = markAt(gl_VertexID / 6, edges, last);
+  vec4 cell = fieldAt(field, mark);
   if (isEmpty(cell)) {
     gl_Position = NOWHERE;
     return;
@@ -21,8 +23,8 @@ void main() {
     span = downwards ? vec2(span.y - least, span.y) : vec2(span.x, span.x + least);
   }
 
-  vec2 band = round(vec2(min(mark.start, mark.end), max(mark.start, mark.end)));
-  float width = abs(mark.end - mark.start);
+  vec2 band = round(vec2(min(edges.x, edges.y), max(edges.x, edges.y)));
+  float width = abs(edges.y - edges.x);
   float gap = round(width - min(width * thickness.x, thickness.y * ratio));
   if (thickness.x < 1.0 && width >= 4.0 * ratio) gap = max(gap, round(ratio));
   band += vec2(floor(gap / 2.0), -ceil(gap / 2.0));
@@ -30,5 +32,5 @@ void main() {
 
   vec2 corner = cornerOf(gl_VertexID);
   vec2 pixel = vec2(mix(band.x, band.y, corner.x), mix(span.x, span.y, corner.y));
-  gl_Position = clipSpace(horizontal ? pixel.yx : pixel, size);
+  gl_Position = clipSpace(horizontal ? pixel.yx : pixel);
 }

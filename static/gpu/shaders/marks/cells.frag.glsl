@@ -1,4 +1,4 @@
-uniform mediump sampler2D colours;
+uniform sampler2D colours;
 
 in vec2 place;
 out vec4 colour;

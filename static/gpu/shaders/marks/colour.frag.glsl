@@ -3,7 +3,7 @@ const int COUNTS = 0, DIVERGING = 2;
 
 uniform usampler2D field, totals, extent;
 uniform ivec2 shape;
-uniform mediump sampler2D ramps;
+uniform sampler2D ramps;
 uniform int ramp;
 // The range of the colours; where its ends are reversed, the extent is used.
 uniform vec2 range;

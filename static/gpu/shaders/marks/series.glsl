@@ -1,6 +1,5 @@
 // Put before the vertex shaders that draw one value for each mark along an axis.
 uniform usampler2D field;
-uniform vec2 size;
 uniform float ratio;
 // First mark, number of marks, first pixel and last pixel of each stretch of the axis.
 uniform vec4 segments[4];
@@ -16,20 +15,14 @@ uniform bool additive;
 // Outside the clip space, for the vertices of a mark that is not drawn.
 const vec4 NOWHERE = vec4(2.0, 2.0, 0.0, 1.0);
 
-struct Mark {
-  int index;
-  float start;
-  float end;
-  bool last;
-};
-
-Mark markAt(int drawn) {
+// The cell of the field for a mark, with the pixels of its edges and whether it ends its segment.
+int markAt(int drawn, out vec2 edges, out bool last) {
   int segment = 0;
   for (; segment < 3 && drawn >= int(segments[segment].y); segment++) drawn -= int(segments[segment].y);
   vec4 r = segments[segment];
-  float width = (r.w - r.z) / r.y;
-  return Mark(int(r.x) + drawn, r.z + width * float(drawn), r.z + width * float(drawn + 1),
-              drawn + 1 == int(r.y));
+  edges = r.z + (r.w - r.z) / r.y * vec2(drawn, drawn + 1);
+  last = drawn + 1 == int(r.y);
+  return int(r.x) + drawn;
 }
 
 vec4 valuesAt(int index) {

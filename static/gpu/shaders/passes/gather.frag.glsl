@@ -2,7 +2,7 @@
 uniform usampler2D field;
 uniform ivec2 shape, gathered;
 // For each new slot of an axis, its old slot plus one, or zero to stay empty.
-uniform usampler2D across, down;
+uniform usampler2DArray across, down;
 uniform bvec2 moves;
 
 out uvec4 result;
@@ -12,7 +12,7 @@ void main() {
   result = EMPTY_BITS;
   if (mark >= gathered.x * gathered.y) return;
   ivec2 slot = ivec2(mark / gathered.y, mark % gathered.y);
-  if (moves.x) slot.x = int(wordsAt(across, slot.x).x) - 1;
-  if (moves.y) slot.y = int(wordsAt(down, slot.y).x) - 1;
+  if (moves.x) slot.x = int(planeAt(across, slot.x).x) - 1;
+  if (moves.y) slot.y = int(planeAt(down, slot.y).x) - 1;
   if (slot.x >= 0 && slot.y >= 0) result = wordsAt(field, slot.x * shape.y + slot.y);
 }

@@ -65,7 +65,10 @@ export class Matrix implements View {
     this.scroller = scroller;
     this.heatmaps = new SharedLegend("heatmap", context, signal);
     this.scatterplots = new SharedLegend("scatter", context, signal);
-    this.note = new StatusNote(() => context.source.retry());
+    this.note = new StatusNote(() => {
+      context.source.retry();
+      for (const cell of this.cells.all) cell.retry();
+    });
     this.cells = new KeyedChildren(signal);
     this.fields = new KeyedChildren(signal);
     const legends = html("div", "keys", this.heatmaps.element, this.scatterplots.element);
@@ -167,7 +170,7 @@ export class Matrix implements View {
     const narrow = container.clientWidth < NARROW;
     container.classList.toggle("narrow", narrow);
     const height = container.clientHeight - (narrow ? INFOBOX.height : 0);
-    const room = { width: container.clientWidth, height, ratio: devicePixelRatio };
+    const room = { width: container.clientWidth, height, ratio: this.context.stage.canvas.ratio };
     const tracks = this.fields.all.map(({ track }) => track);
     const inputs = [arrangement, JSON.stringify(room), ...tracks];
     if (inputs.every((input, index) => input === this.laidOutFor[index])) return;
@@ -194,7 +197,8 @@ export class Matrix implements View {
     const counts = this.fields.all
       .map(({ feed }) => feed)
       .filter(({ state }) => state === "failed");
-    const status = statusOfAll([...feeds, ...counts], this.context.cube);
+    const blank = cells.find((cell) => cell.visible && cell.blank)?.blank;
+    const status = blank ?? statusOfAll([...feeds, ...counts], this.context.cube);
     this.note.show(status);
     setData(this.note.element, "state", status.state);
     this.scroller.labelBars(this.state.get().scales === "shared");

@@ -15,7 +15,7 @@ import { Ranking } from "./ranking";
 
 /** A list of categories scrolls rather than squeeze its rows below this height. */
 const ROW = { least: 13.5, scrolling: 17, most: 64 };
-/** With the rest of the window, still within the canvases of all graphics cards. */
+/** At two pixels to each, still within what a phone lets a picture be. */
 const TALLEST_PICTURE = 3000;
 const MARGIN = { top: 6, right: 8, scrollbar: 18 };
 

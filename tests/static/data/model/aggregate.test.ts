@@ -7,7 +7,7 @@ import {
   partsOf,
 } from "../../../../static/data/model/aggregate";
 import { emptyPlanes, PARTS, type PartName, updaters } from "../../../../static/data/model/parts";
-import { m2In, tabulate } from "../../../../static/data/model/table";
+import { m2In, tabulate, totalIn } from "../../../../static/data/model/table";
 import { fold } from "../../../../static/data/model/tile";
 import aggregates from "../../../cases/aggregates.json";
 import merges from "../../../cases/merges.json";
@@ -37,9 +37,12 @@ describe.each(aggregates.cases)("$name", ({ parts, rows, total, expected }) => {
   });
 });
 
-test.each(KINDS)("no two parts of %s share an input of the shader", (kind) => {
-  const inputs = partsOf(aggregateOf(kind, "m"), true).map((part) => PARTS[part].input);
-  expect(inputs).toEqual([...new Set(inputs)]);
+test("a table has words of their own for a sum, a minimum and a maximum together", () => {
+  const given = { count: [2, 1], n: [2, 1], sum: [7, -4], min: [2, -4], max: [5, -4] };
+  const parts = ["n", "sum", "min", "max"] as const;
+  const aggregate = { ...aggregateOf("max", "m"), parts };
+  const table = tabulate({ shape: [2], planes: given }, { aggregate, free: ["a"] });
+  expect(parts.map((part) => totalIn(table, part, 0))).toEqual([3, 3, -4, 5]);
 });
 
 describe.each(merges.cases)("$name", ({ groups, parts }) => {

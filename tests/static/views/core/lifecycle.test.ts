@@ -12,7 +12,8 @@ function blankStage() {
   const painted = new Emitter();
   const schedule = () => void Promise.resolve().then(() => painted.emit());
   const failure = undefined as Error | undefined;
-  return { painted, schedule, invalidate: schedule, add: vi.fn(), current: true, failure };
+  const canvas = { hold: vi.fn(), reclaim: vi.fn() };
+  return { painted, schedule, invalidate: schedule, add: vi.fn(), current: true, failure, canvas };
 }
 
 class Rows extends Lifecycle {

@@ -33,6 +33,7 @@ const boundsOf = (field: Dimension) => [field.edge(0), field.edge(field.bins)] a
 
 /** One chart of the matrix. Its totals are the rows under the drill-downs. */
 export class Cell extends Lifecycle implements Surface {
+  override readonly drawsMarks = true;
   readonly brushFocus: Focus;
   readonly outline = new Outline(this.plot);
   readonly colours: ColourScale;
@@ -178,10 +179,10 @@ export class Cell extends Lifecycle implements Surface {
   /** A chart out of sight stays awake for a shared scale, or scrolling would change that scale. */
   protected update(): void {
     const needed = this.peers.some(({ visible }) => visible);
-    for (const { drilled, selected, awake, element } of this.peers) {
+    for (const { drilled, selected, awake, element, blank } of this.peers) {
       drilled.wake(awake || needed);
       selected.wake(awake || needed);
-      setData(element, "state", worstOf([selected, drilled]).state);
+      setData(element, "state", (blank ?? worstOf([selected, drilled])).state);
     }
   }
 

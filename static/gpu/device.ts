@@ -74,7 +74,9 @@ export class Device {
 
   /** The texture of some data, which is kept while there is room for it. */
   uploaded(data: ArrayBufferView, upload: () => WebGLTexture): WebGLTexture {
-    const texture = this.uploads.get(data) ?? upload();
+    const kept = this.uploads.get(data);
+    if (kept) return kept;
+    const texture = upload();
     this.uploads.set(data, texture);
     return texture;
   }

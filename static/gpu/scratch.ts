@@ -25,7 +25,7 @@ export interface Pass {
   formats: readonly number[];
   /** If given, the pass is skipped while these stay the same. */
   inputs?: readonly unknown[];
-  /** It may run other passes. */
+  /** Values by name, or a list of such. It may run other passes. */
   uniforms: () => object;
 }
 
@@ -71,7 +71,7 @@ export class Scratch {
     }
     if (same(pass.inputs, target.inputs)) return target;
 
-    const uniforms = { width, runs: 1, ...pass.uniforms() };
+    const uniforms = [{ width, runs: 1 }, pass.uniforms()];
     gl.bindFramebuffer(gl.FRAMEBUFFER, target.framebuffer);
     gl.viewport(0, 0, width, pass.cells ? Math.ceil(pass.cells / width) : height);
     gl.disable(gl.SCISSOR_TEST);

@@ -13,13 +13,14 @@ export interface Field {
   compute(floats: Float32Array): void;
 }
 
-type FieldPass = Omit<Field, "target"> & Pick<Pass, "shader" | "inputs" | "uniforms">;
+type FieldPass = Omit<Field, "target"> &
+  Pick<Pass, "shader" | "inputs" | "uniforms"> &
+  Partial<Pick<Pass, "formats">>;
 
-/** Runs a pass that writes a field. `more` says which further attachments get a texture of words. */
-export function writeField(scratch: Scratch, pass: FieldPass, more: boolean[] = []): Field {
+/** Runs a pass that writes a field, and any further attachments that its `formats` name. */
+export function writeField(scratch: Scratch, pass: FieldPass): Field {
   const { name, shape, compute, shader, inputs, uniforms } = pass;
-  const { RGBA32UI, NONE } = scratch.device.gl;
-  const formats = [true, ...more].map((wanted) => (wanted ? RGBA32UI : NONE));
+  const { formats = [scratch.device.gl.RGBA32UI] } = pass;
   const size = sizeFor(shape[0] * shape[1]);
   const target = scratch.run(name, { shader, inputs, uniforms, size, formats });
   return { name, target, shape, compute };

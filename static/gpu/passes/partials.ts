@@ -15,12 +15,14 @@ interface Merge extends Pick<Pass, "shader"> {
   items: number;
   /** The most that there could be, so that a drag keeps its textures. */
   most?: number;
+  /** Of the pass that follows, if it has the same shader: a driver may compile it again for others. */
+  formats?: Pass["formats"];
   uniforms(earlier?: Partials): object;
 }
 
 /** Merges runs of items until one fragment can merge the rest. Nothing if it can from the start. */
 export function partialsOf(scratch: Scratch, merge: Merge): Partials | undefined {
-  const { name, shader, cells } = merge;
+  const { name, shader, cells, formats = [scratch.device.gl.RGBA32UI] } = merge;
   let { items, most = items } = merge;
   let partials: Partials | undefined;
   for (let step = 1; items > FAN_IN; step++) {
@@ -31,8 +33,8 @@ export function partialsOf(scratch: Scratch, merge: Merge): Partials | undefined
       shader,
       size: sizeFor(most * cells),
       cells: runs * cells,
-      formats: [scratch.device.gl.RGBA32UI],
-      uniforms: () => ({ ...merge.uniforms(earlier), runs }),
+      formats,
+      uniforms: () => [merge.uniforms(earlier), { runs }],
     });
     partials = { texture: textures[0], count: runs };
     items = runs;

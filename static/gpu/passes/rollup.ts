@@ -26,7 +26,15 @@ const SOURCE = parts + aggregates + source;
 /** Where the shader writes a part's exact total: the attachment, and the first of its words. */
 const OUTPUTS = { count: [1, 0], n: [1, 2], sum: [2, 0], min: [3, 0], max: [3, 2] } as const;
 
+const formatsOf = ({ device: { gl } }: Scratch, { sum, min, max }: Table) =>
+  [true, true, sum, min ?? max].map((written) => (written ? gl.RGBA32UI : gl.NONE));
+
+/** A chart asks several times in each frame. */
+const shaders = new WeakMap<Table, Shader>();
+
 function shaderOf({ shader, parts, fewestValues }: Aggregate, table: Table): Shader {
+  const known = shaders.get(table);
+  if (known) return known;
   const takes = (["n", "sum", "min", "max", "m2"] as const).map(
     (part) => `TAKES_${part.toUpperCase()} = ${parts.includes(part)}`,
   );
@@ -35,7 +43,9 @@ const bool ${takes.join(", ")};
 const int SUM_ENCODING = ${table.sum?.encoding ?? 0}, SQUARES_ENCODING = ${table.squares?.encoding ?? 0};
 const float FEWEST_VALUES = float(${fewestValues}), Z = ${Z};
 `;
-  return tableShader(constants, SOURCE);
+  const made = tableShader(constants, SOURCE);
+  shaders.set(table, made);
+  return made;
 }
 
 /** A field with the exact words behind it. */
@@ -73,9 +83,7 @@ function uniformsOf(scratch: Scratch, name: string, reading: Reading, unit: numb
   const inputs = tableUniforms(scratch, name, reading, brush);
   // An interval is drawn well enough from the squares, so these need no upload for one.
   const moments = aggregate.parts.includes("m2") ? table.moments : undefined;
-  const uniforms = (earlier?: Partials) => ({
-    ...inputs,
-    ...inputUniforms(scratch.device, "moments", moments, earlier),
+  const own = {
     unit: Math.round(Math.log2(unit)),
     spreadUnit,
     centre: (table.centre ?? 0) / 2 ** spreadUnit,
@@ -83,10 +91,17 @@ function uniformsOf(scratch: Scratch, name: string, reading: Reading, unit: numb
     sampled: rows,
     seen: rows / total,
     unseen: 1 - rows / total,
-  });
+  };
+  const uniforms = (earlier?: Partials) => [
+    brush,
+    inputs,
+    own,
+    inputUniforms(scratch.device, "moments", moments, earlier),
+  ];
   if (!moments) return uniforms();
   const merge = { name: `${name} moments`, shader: shaderOf(aggregate, table), uniforms };
-  return uniforms(partialsOf(scratch, { ...merge, ...itemsOf(brush, moments) }));
+  const formats = formatsOf(scratch, table);
+  return uniforms(partialsOf(scratch, { ...merge, formats, ...itemsOf(brush, moments) }));
 }
 
 export function rollUp(scratch: Scratch, name: string, reading: Reading, unit: number): RollUp {
@@ -96,6 +111,7 @@ export function rollUp(scratch: Scratch, name: string, reading: Reading, unit: n
     name,
     shape,
     shader: shaderOf(reading.question.aggregate, table),
+    formats: formatsOf(scratch, table),
     inputs: [reading, unit],
     uniforms: () => uniformsOf(scratch, name, reading, unit),
     compute(floats: Float32Array) {
@@ -108,8 +124,7 @@ export function rollUp(scratch: Scratch, name: string, reading: Reading, unit: n
       }
     },
   };
-  const more = [true, Boolean(table.sum), Boolean(table.min ?? table.max)];
-  return { ...writeField(scratch, pass, more), reading, unit };
+  return { ...writeField(scratch, pass), reading, unit };
 }
 
 /** For a part, its total in each cell of the chart. */

@@ -4,6 +4,7 @@ import { MAX_RANGES } from "../../data/model/question";
 import { Encoding, type Words } from "../../data/model/word-encoding";
 import type { Reading } from "../../selection/feed";
 import type { Device, Shader } from "../device";
+import { FAN_IN } from "../limits";
 import { passShader, type Scratch } from "../scratch";
 import brush from "../shaders/brush.glsl";
 import source from "../shaders/passes/partials.frag.glsl";
@@ -45,31 +46,38 @@ export function itemsOf({ shape, starts, brushed }: Brush, { encoding }: Words) 
     : { cells, items: brushed[0] * brushed[1], most: shape[0] * shape[1] };
 }
 
-export function inputUniforms(device: Device, name: string, words?: Words, partials?: Partials) {
-  return {
-    [`${name}Plane`]: device.plane(words),
-    [`${name}Partials`]: partials?.texture ?? device.blank,
-    [`${name}Size`]: [words?.width ?? 0, words?.exponent ?? 0, partials?.count ?? 0],
-  };
+const NAMES = Object.fromEntries(
+  [...INPUTS, "moments", "own"].map((input) => [
+    input,
+    ["Plane", "Partials", "Size"].map((suffix) => input + suffix),
+  ]),
+);
+
+export function inputUniforms(device: Device, input: string, words?: Words, earlier?: Partials) {
+  const [plane, partials, size] = NAMES[input];
+  const uniforms: Record<string, unknown> = {};
+  uniforms[plane] = device.plane(words);
+  uniforms[partials] = earlier?.texture ?? device.blank;
+  uniforms[size] = [words?.width ?? 0, words?.exponent ?? 0, earlier?.count ?? 0];
+  return uniforms;
 }
 
 /** The inputs of a roll-up. One with too many items for a fragment is totalled in passes first. */
 export function tableUniforms(scratch: Scratch, name: string, { table }: Reading, brush: Brush) {
   const { device } = scratch;
-  const reduced = (input: string, words: Words) =>
-    partialsOf(scratch, {
-      ...itemsOf(brush, words),
-      name: `${name} ${input}`,
-      shader: tableShader(`const int ENCODING = ${words.encoding};\n`, source),
-      uniforms: (earlier) => ({
-        ...brush,
-        ...inputUniforms(device, "count", table.count),
-        ...inputUniforms(device, "own", words, earlier),
-      }),
-    });
-  const inputs = INPUTS.map((input) => {
+  const reduced = (input: string, words: Words) => {
+    const { cells, items, most } = itemsOf(brush, words);
+    if (items <= FAN_IN) return undefined;
+    const shader = tableShader(`const int ENCODING = ${words.encoding};\n`, source);
+    const uniforms = (earlier?: Partials) => [
+      brush,
+      inputUniforms(device, "count", table.count),
+      inputUniforms(device, "own", words, earlier),
+    ];
+    return partialsOf(scratch, { name: `${name} ${input}`, shader, cells, items, most, uniforms });
+  };
+  return INPUTS.map((input) => {
     const words = table[input];
     return inputUniforms(device, input, words, words && reduced(input, words));
   });
-  return Object.assign({}, brush, ...inputs) as object;
 }

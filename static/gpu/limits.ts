@@ -21,7 +21,7 @@ export function limitsOf(gl: WebGL2RenderingContext): Limits {
       `These charts need ${needed} ${what}, and this graphics driver offers ${offered}. Try another browser or device.`,
     );
   };
-  atLeast(14, "texture units", gl.MAX_TEXTURE_IMAGE_UNITS);
+  atLeast(8, "texture units", gl.MAX_TEXTURE_IMAGE_UNITS);
   atLeast(2, "vertex texture units", gl.MAX_VERTEX_TEXTURE_IMAGE_UNITS);
   atLeast(4, "draw buffers", gl.MAX_DRAW_BUFFERS, gl.MAX_COLOR_ATTACHMENTS);
   atLeast(176, "uniform vectors", gl.MAX_FRAGMENT_UNIFORM_VECTORS);

@@ -23,6 +23,8 @@ export interface Pass {
   cells?: number;
   /** One for each attachment, or `NONE`. */
   formats: readonly number[];
+  /** Whether its textures are arrays of one layer, which can stand in for a table's planes. */
+  layered?: boolean;
   /** If given, the pass is skipped while these stay the same. */
   inputs?: readonly unknown[];
   /** Values by name, or a list of such. It may run other passes. */
@@ -109,19 +111,25 @@ export class Scratch {
     for (const name of this.targets.keys()) this.delete(name);
   }
 
-  private create({ size, formats }: Pick<Pass, "size" | "formats">, words?: Uint32Array): Target {
+  private create(
+    { size, formats, layered }: Pick<Pass, "size" | "formats" | "layered">,
+    words?: Uint32Array,
+  ): Target {
     const { device } = this;
     const { gl } = device;
     const [width, height] = size;
     const textures = formats.map((format) =>
-      format === gl.NONE ? device.blank : device.texture(format, width, height, words),
+      format === gl.NONE
+        ? device.blank
+        : device.texture(format, width, height, words, layered ? 1 : undefined),
     );
     const framebuffer = gl.createFramebuffer();
     gl.bindFramebuffer(gl.FRAMEBUFFER, framebuffer);
     const attachments = textures.map((texture, index) => {
       if (texture === device.blank) return gl.NONE;
       const attachment = gl.COLOR_ATTACHMENT0 + index;
-      gl.framebufferTexture2D(gl.FRAMEBUFFER, attachment, gl.TEXTURE_2D, texture, 0);
+      if (layered) gl.framebufferTextureLayer(gl.FRAMEBUFFER, attachment, texture, 0, 0);
+      else gl.framebufferTexture2D(gl.FRAMEBUFFER, attachment, gl.TEXTURE_2D, texture, 0);
       return attachment;
     });
     gl.drawBuffers(attachments);

@@ -10,16 +10,16 @@
   };
   const refuse = (what) => console.error(`The device cannot have ${what}.`);
 
-  /** All that WebGL2 promises. */
+  /** All that WebGL2 promises, but half the texture units, as Firefox has against fingerprinting. */
   const MINIMUMS = {
     MAX_TEXTURE_SIZE: 2048,
     MAX_RENDERBUFFER_SIZE: 2048,
     MAX_VIEWPORT_DIMS: Int32Array.of(2048, 2048),
     MAX_3D_TEXTURE_SIZE: 256,
     MAX_ARRAY_TEXTURE_LAYERS: 256,
-    MAX_TEXTURE_IMAGE_UNITS: 16,
-    MAX_VERTEX_TEXTURE_IMAGE_UNITS: 16,
-    MAX_COMBINED_TEXTURE_IMAGE_UNITS: 32,
+    MAX_TEXTURE_IMAGE_UNITS: 8,
+    MAX_VERTEX_TEXTURE_IMAGE_UNITS: 8,
+    MAX_COMBINED_TEXTURE_IMAGE_UNITS: 16,
     MAX_FRAGMENT_UNIFORM_VECTORS: 224,
     MAX_VERTEX_UNIFORM_VECTORS: 256,
     MAX_VARYING_VECTORS: 15,
@@ -98,7 +98,7 @@
         if (name.includes("SAMPLER")) samplers += size;
         else vectors += size * (name.includes("MAT") ? 4 : 1);
       }
-      if (samplers > 16 || vectors > 224) refuse(`${samplers} samplers and ${vectors} uniforms`);
+      if (samplers > 8 || vectors > 224) refuse(`${samplers} samplers and ${vectors} uniforms`);
     });
   }
 

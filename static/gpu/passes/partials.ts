@@ -8,7 +8,7 @@ export interface Partials {
   count: number;
 }
 
-interface Merge extends Pick<Pass, "shader"> {
+interface Merge extends Pick<Pass, "shader" | "layered"> {
   name: string;
   cells: number;
   /** How many each cell has to merge. */
@@ -31,6 +31,7 @@ export function partialsOf(scratch: Scratch, merge: Merge): Partials | undefined
     most = Math.ceil(most / FAN_IN);
     const { textures } = scratch.run(`${name}, step ${step}`, {
       shader,
+      layered: merge.layered,
       size: sizeFor(most * cells),
       cells: runs * cells,
       formats,

@@ -19,7 +19,7 @@ import parts from "../shaders/parts.glsl";
 import source from "../shaders/passes/rollup.frag.glsl";
 import { type Field, HUGE, writeField } from "./field";
 import { type Partials, partialsOf } from "./partials";
-import { brushUniforms, inputUniforms, itemsOf, tableShader, tableUniforms } from "./totals";
+import { brushUniforms, itemsOf, tableShader, tableUniforms } from "./totals";
 
 const SOURCE = parts + aggregates + source;
 
@@ -96,12 +96,18 @@ function uniformsOf(scratch: Scratch, name: string, reading: Reading, unit: numb
     brush,
     inputs,
     own,
-    inputUniforms(scratch.device, "moments", moments, earlier),
+    {
+      momentsPlane: scratch.device.plane(moments),
+      momentsSize: [0, 0, earlier?.count ?? 0],
+      weights: earlier?.texture ?? scratch.device.plane(moments && table.n),
+    },
   ];
   if (!moments) return uniforms();
   const merge = { name: `${name} moments`, shader: shaderOf(aggregate, table), uniforms };
   const formats = formatsOf(scratch, table);
-  return uniforms(partialsOf(scratch, { ...merge, formats, ...itemsOf(brush, moments) }));
+  return uniforms(
+    partialsOf(scratch, { ...merge, formats, layered: true, ...itemsOf(brush, moments) }),
+  );
 }
 
 export function rollUp(scratch: Scratch, name: string, reading: Reading, unit: number): RollUp {

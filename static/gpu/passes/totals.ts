@@ -47,17 +47,13 @@ export function itemsOf({ shape, starts, brushed }: Brush, { encoding }: Words) 
 }
 
 const NAMES = Object.fromEntries(
-  [...INPUTS, "moments", "own"].map((input) => [
-    input,
-    ["Plane", "Partials", "Size"].map((suffix) => input + suffix),
-  ]),
+  [...INPUTS, "own"].map((input) => [input, [`${input}Plane`, `${input}Size`]]),
 );
 
-export function inputUniforms(device: Device, input: string, words?: Words, earlier?: Partials) {
-  const [plane, partials, size] = NAMES[input];
+function inputUniforms(device: Device, input: string, words?: Words, earlier?: Partials) {
+  const [plane, size] = NAMES[input];
   const uniforms: Record<string, unknown> = {};
-  uniforms[plane] = device.plane(words);
-  uniforms[partials] = earlier?.texture ?? device.blank;
+  uniforms[plane] = earlier?.texture ?? device.plane(words);
   uniforms[size] = [words?.width ?? 0, words?.exponent ?? 0, earlier?.count ?? 0];
   return uniforms;
 }
@@ -74,7 +70,8 @@ export function tableUniforms(scratch: Scratch, name: string, { table }: Reading
       inputUniforms(device, "count", table.count),
       inputUniforms(device, "own", words, earlier),
     ];
-    return partialsOf(scratch, { name: `${name} ${input}`, shader, cells, items, most, uniforms });
+    const merge = { name: `${name} ${input}`, shader, cells, items, most, uniforms };
+    return partialsOf(scratch, { ...merge, layered: true });
   };
   return INPUTS.map((input) => {
     const words = table[input];

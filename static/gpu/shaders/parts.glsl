@@ -1,7 +1,9 @@
 // The parts that an aggregate may take, for one cell of the chart. The inputs are those of
 // data/model/parts.ts, and totals.glsl describes their formats.
 uniform usampler2DArray countPlane, nPlane, sumPlane, minPlane, maxPlane, squaresPlane, momentsPlane;
-uniform usampler2D countPartials, nPartials, sumPartials, minPartials, maxPartials, squaresPartials, momentsPartials;
+// The plane of n beside that of moments, or else the partial results of `momentsOf`. Firefox
+// allows a shader only these 8 samplers when it resists fingerprinting.
+uniform usampler2DArray weights;
 uniform ivec3 countSize, nSize, sumSize, minSize, maxSize, squaresSize, momentsSize;
 #define countFormat ivec4(FIXED, countSize)
 #define nFormat ivec4(FIXED, nSize)
@@ -32,7 +34,7 @@ float maxOver(int shift) {
 
 // The m2 of `n` values, from four look-ups. The second component bounds its rounding error.
 vec2 quickM2(float n, float mean, int cell) {
-  uvec4 squares = totalOf(squaresPlane, squaresPartials, squaresFormat, cell, 0);
+  uvec4 squares = totalOf(squaresPlane, squaresFormat, cell, 0);
   float total = toFloat(squares, squaresFormat, 2 * spreadUnit);
   float offset = abs(mean - centre), slip = 2.4e-7 * abs(mean);
   float error = 2.4e-7 * total + n * slip * (2.0 * offset + slip);
@@ -61,11 +63,11 @@ uvec4 momentsOf(int cell, int run) {
     int index = indexOf(a.x, b.x, cell);
     vec3 own = vec3(0.0);
     if (partial) {
-      uvec4 words = wordsAt(momentsPartials, (run * FAN_IN + k) * cellsInChart() + cell);
+      uvec4 words = partialAt(weights, (run * FAN_IN + k) * cellsInChart() + cell);
       index = int(words.x);
       own = uintBitsToFloat(words.yzw);
     } else {
-      own.x = toCount(sumIn(nPlane, nSize.x, a.xx + ivec2(0, 1), b.xx + ivec2(0, 1), cell));
+      own.x = toCount(sumIn(weights, nSize.x, a.xx + ivec2(0, 1), b.xx + ivec2(0, 1), cell));
       advance(a, b);
     }
     if (own.x == 0.0) continue;

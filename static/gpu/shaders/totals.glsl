@@ -2,8 +2,8 @@
 // data/model/word-encoding.ts describes the encodings.
 //
 // A plane's format is its encoding, its words in a cell, its exponent, and how many partial totals
-// an earlier pass has left for each cell. The encoding is a constant, so that the code for the
-// others is left out.
+// an earlier pass has left for each cell, whose texture then takes the plane's place. The encoding
+// is a constant, so that the code for the others is left out.
 const int FIXED = 0, FLOATING = 1, GREATEST = 2, LEAST = 3;
 
 uvec4 negate(uvec4 a) {
@@ -54,14 +54,19 @@ uvec4 merge(int encoding, uvec4 a, uvec4 b) {
   return b.y > a.y || (b.y == a.y && b.x > a.x) ? b : a;
 }
 
+uvec4 partialAt(usampler2DArray partials, int index) {
+  int across = textureSize(partials, 0).x;
+  return texelFetch(partials, ivec3(index % across, index / across, 0), 0);
+}
+
 // The total of one run of items: of partial totals if there are any, or else of the brush's
 // rectangles, or of its cells where the encoding has no inverse.
-uvec4 totalOf(usampler2DArray plane, usampler2D partials, ivec4 format, int cell, int run) {
+uvec4 totalOf(usampler2DArray plane, ivec4 format, int cell, int run) {
   uvec4 total = uvec4(0u, 0u, 0u, format.x == FLOATING ? uint(-4096) : 0u);
   int first = run * FAN_IN;
   if (format.w > 0) {
     for (int k = first, end = first + lengthOf(run, format.w); k < end; k++)
-      total = merge(format.x, total, wordsAt(partials, k * cellsInChart() + cell));
+      total = merge(format.x, total, partialAt(plane, k * cellsInChart() + cell));
   } else if (format.x == FIXED) {
     int across = starts[2] - starts[1];
     for (int k = first, end = first + lengthOf(run, starts[1] * across); k < end; k++)

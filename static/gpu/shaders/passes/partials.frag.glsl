@@ -1,6 +1,5 @@
 // Totals one plane over a run of the brush, for a roll-up that would have too much to merge.
 uniform usampler2DArray ownPlane, countPlane;
-uniform usampler2D ownPartials;
 uniform ivec3 ownSize, countSize;
 
 out uvec4 result;
@@ -13,5 +12,5 @@ void main() {
   ivec2 a = ivec2(ranges[0].x, ranges[starts[1] - 1].y);
   ivec2 b = ivec2(ranges[starts[1]].x, ranges[starts[2] - 1].y);
   if (sumIn(countPlane, countSize.x, a, b, cell) == uvec4(0u)) return;
-  result = totalOf(ownPlane, ownPartials, ivec4(ENCODING, ownSize), cell, run);
+  result = totalOf(ownPlane, ivec4(ENCODING, ownSize), cell, run);
 }

@@ -11,14 +11,14 @@ void main() {
   rows = sum = extremes = uvec4(0u);
   if (run >= runs || !passes(cell)) return;
 
-  rows = totalOf(countPlane, countPartials, countFormat, cell, 0).xyxy;
-  if (TAKES_N) rows.zw = totalOf(nPlane, nPartials, nFormat, cell, 0).xy;
+  rows = totalOf(countPlane, countFormat, cell, 0).xyxy;
+  if (TAKES_N) rows.zw = totalOf(nPlane, nFormat, cell, 0).xy;
   float n = toCount(rows.zwzw);
   if (n < FEWEST_VALUES) return;
 
-  if (TAKES_SUM) exactSum = totalOf(sumPlane, sumPartials, sumFormat, cell, 0);
-  if (TAKES_MIN) exactMin = totalOf(minPlane, minPartials, minFormat, cell, 0);
-  if (TAKES_MAX) exactMax = totalOf(maxPlane, maxPartials, maxFormat, cell, 0);
+  if (TAKES_SUM) exactSum = totalOf(sumPlane, sumFormat, cell, 0);
+  if (TAKES_MIN) exactMin = totalOf(minPlane, minFormat, cell, 0);
+  if (TAKES_MAX) exactMax = totalOf(maxPlane, maxFormat, cell, 0);
   sum = exactSum;
   extremes = uvec4(exactMin.xy, exactMax.xy);
   if (TAKES_M2) {

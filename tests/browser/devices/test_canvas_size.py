@@ -6,6 +6,10 @@ from devices import device
 from PIL import Image
 
 
+def top_bars(page):
+    return page.painted(page.box("shops") | {"height": 380}, "--accent")
+
+
 def test_marks_stay_beside_their_labels_on_the_page_and_in_a_picture(make_cube, open_cube):
     names = [f"shop {index:03}" for index in range(120)]
     table = pa.table({"shop": np.repeat(names, np.arange(120) + 1)})
@@ -17,13 +21,13 @@ def test_marks_stay_beside_their_labels_on_the_page_and_in_a_picture(make_cube, 
     bars, pictures = [], []
     for before in (None, device("smallBuffer", 700), device("minimums")):
         page = open_cube(cube, size=(1200, 640), device_scale_factor=2, before=before)
-        bars.append(page.painted(page.box("shops"), "--accent"))
+        bars.append(top_bars(page))
         page.chart("shops").get_by_label("Menu of").click()
         with page.page.expect_download() as saved:
             page.chart("shops").get_by_role("button", name="PNG").click()
         pictures.append(np.asarray(Image.open(saved.value.path()).convert("RGB"), dtype=np.int16))
         page.idle()
-        assert (page.painted(page.box("shops"), "--accent") != bars[-1]).mean() < 0.01
+        assert (top_bars(page) != bars[-1]).mean() < 0.01
 
     # Each bar is longer than the next, and the last is a single row.
     accent = np.abs(pictures[0] - page.colours("--accent")[0]).max(axis=2) < 20

@@ -6,6 +6,7 @@ import statistics
 import time
 from collections import Counter, defaultdict
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -60,12 +61,14 @@ class Load:
     def _scan(self, kind: str, manifest: str, chance: random.Random) -> str:
         (c0, c1), (d0, d1) = (sorted(chance.sample(range(54), 2)) for _ in "cd")
         query = {"dimensions": ["a", "b"], "where": {"c": [[c0, c1]], "d": [[d0, d1]]}}
+        frames = self.server.stream({"manifest": manifest, "queries": [query]})
         try:
-            for frame in self.server.stream({"manifest": manifest, "queries": [query]}):
-                if kind == "aborted scan" or "error" in frame.header:
-                    return frame.header.get("error", kind)
+            with closing(frames):
+                frame = next(frames) if kind == "aborted scan" else list(frames)[-1]
         except Refused as status:
             return f"status {status}"
+        if kind == "aborted scan" or "error" in frame.header:
+            return frame.header.get("error", kind)
         sums = self.oracles[frame.header["total"]]
         expected = sums[c1, d1] - sums[c0, d1] - sums[c1, d0] + sums[c0, d0]
         return kind if np.array_equal(frame.counts(0), expected) else "wrong answer"

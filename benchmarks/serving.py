@@ -6,7 +6,7 @@ import struct
 import subprocess
 import sys
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -45,7 +45,7 @@ class Served(NamedTuple):
             measure.agree(response.status == 200, f"{path} gave {response.status}")
             return response.read()
 
-    def stream(self, request: dict[str, Any], prefetch: bool = False) -> Iterator[Frame]:
+    def stream(self, request: dict[str, Any], prefetch: bool = False) -> Generator[Frame]:
         """Up to the frame that is exact or has an error. Leaving sooner aborts the scan."""
         with self._connect() as connection:
             connection.request("POST", "/api/stream" + "?prefetch" * prefetch, json.dumps(request))
@@ -67,8 +67,8 @@ class Served(NamedTuple):
 def served(cube: Path) -> Iterator[Served]:
     """Entered as soon as the server prints its address."""
     command = [sys.executable, "-m", "tilecube.cli", "serve", cube, "--port", "0", "--no-open"]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-    with psutil.Popen(command, text=True, **pipes) as server:
+    out, quiet = subprocess.PIPE, subprocess.DEVNULL
+    with psutil.Popen(command, text=True, stdout=out, stderr=quiet) as server:
         try:
             yield Served(server, urlsplit(server.stdout.readline().split()[-1]).port or 0)
         finally:

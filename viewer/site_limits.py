@@ -38,6 +38,8 @@ def _brush_limits(manifest: Manifest, cuboids: Sequence[Cuboid]) -> Iterator[str
         if manifest.tablets or len(manifest.cuboids) > len(cuboids):
             way += f" {'A larger ' * bool(cuboids)}--compound-mb may do with less."
         yield f"some {which} need --tablets, which publishes every row's bins and measures.{way}"
+        if cuboids:
+            yield "the page holds brushes together only if every chart of the tab can follow them."
     elif cuboids and not finest:
         yield "under several brushes, charts do not zoom to their finest level."
 

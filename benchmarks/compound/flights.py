@@ -29,7 +29,7 @@ def run(rows: int) -> None:
     what = f"of {len(many)} steps under other brushes"
     measure.report_within(f"Median {what}", statistics.median(many), statistics.median(few), 1.5)
     slow = [float(np.percentile(seconds, 95)) for seconds in (many, few)]
-    measure.report_within(f"95th percentile {what}", *slow, 2)
+    measure.report_within(f"95th percentile {what}", *slow, limit=2)
     for cube, done in zip(cubes, replays, strict=True):
         check(FLIGHTS, cube, done)
 

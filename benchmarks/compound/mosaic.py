@@ -42,7 +42,7 @@ def run(rows: int) -> None:
                 measure.agree(bars == other.charts[id], f"{id} under {mine.step}")
             measure.report_faster(f"  brush {len(mine.step)}", mine.seconds, other.seconds)
         medians = [statistics.median(each.seconds for each in side[1:]) for side in (ours, theirs)]
-        measure.report_faster(f"Median under other brushes, {table.name}", *medians, 30)
+        measure.report_faster(f"Median under other brushes, {table.name}", *medians, target=30)
 
 
 if __name__ == "__main__":

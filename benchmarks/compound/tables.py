@@ -1,7 +1,7 @@
 """The two tables for many brushes: one that falls into few cells, and one that does not."""
 
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,7 +55,7 @@ class Generator(NamedTuple):
 
     def source(self, rows: int) -> Table:
         schema = self.batch(0, 1, 1).schema
-        return generated(schema, rows, lambda *span: self.batches(*span, rows), str(rows))
+        return generated(schema, rows, partial(self.batches, total=rows), str(rows))
 
 
 @cache

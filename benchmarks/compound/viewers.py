@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -105,7 +106,7 @@ def _check(cube: Cube, entries: list[Entry]) -> None:
 def run(rows: int) -> None:
     cube, trial = opened(FLIGHTS, rows), measure.is_trial(rows)
     thinking, seconds, alone = (0.5, 0.5, 5) if trial else (THINKING_SECONDS, 40, 100)
-    with served(cube.store.root) as server, ThreadPoolExecutor(VIEWERS) as pool:
+    with served(Path(cube.store.root)) as server, ThreadPoolExecutor(VIEWERS) as pool:
         viewers = Viewers(server, cube)
         # The first sequence warms the server.
         one = list(map(viewers.enter, itertools.islice(viewers.steps(VIEWERS), 5 + alone)))[5:]
@@ -118,7 +119,7 @@ def run(rows: int) -> None:
     refused = len(many) - len(answered)
     measure.report("Refused", f"{refused}{measure.against(not refused, 'none')}")
     slow = [float(np.percentile([e.seconds for e in side], 95)) for side in (answered, one)]
-    measure.report_within("95th percentile, against one viewer's", *slow, 10)
+    measure.report_within("95th percentile, against one viewer's", *slow, limit=10)
     failed = [e.frame.header["error"] for e in answered if e.frame and "error" in e.frame.header]
     measure.agree(not failed, str(failed[:1]))
     _check(cube, checked := answered[:: -(-len(answered) // _CHECKED)])

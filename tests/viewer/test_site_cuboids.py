@@ -101,7 +101,7 @@ def test_a_small_size_buys_smaller_cuboids_and_says_what_is_missing(cubes, tmp_p
     for cuboid in cuboids:
         assert_equal_sql(cuboid)
     assert "% of charts under" in result.stdout
-    assert "A larger --compound-mb" in result.stderr
+    assert "A larger --compound-mb" in result.stderr and "only if every chart" in result.stderr
 
 
 def test_an_estimate_that_is_too_low_never_passes_the_size(cubes, tmp_path, monkeypatch):

@@ -61,7 +61,7 @@ bench: .venv/dev viewer/assets/index.html
 	touch $@
 
 .venv/dev: pyproject.toml setup.py | .venv/pyvenv.cfg
-	$(BIN)/pip install --quiet --no-compile --editable '.[demo,spark,dev]'
+	$(BIN)/pip install --quiet --no-compile --editable '.[demo,delta,iceberg,spark,dev]'
 	@# pyright cannot follow an editable install, so it gets the namespace as links.
 	mkdir -p .venv/links/tilecube
 	ln -sf $(addprefix $(CURDIR)/,cli viewer precompute aggregate tiles specs) .venv/links/tilecube

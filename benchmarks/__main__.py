@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 NAMES = [
-    *("build", "raster", "refresh", "scan", "flights", "matrix", "refinement", "canvas"),
+    *("build", "raster", "refresh", "lake", "scan", "flights", "matrix", "refinement", "canvas"),
     *("brushing", "frames", "maps", "startup", "load", "spark", "spark_sizing"),
     *("compound.flights", "compound.events", "compound.mosaic", "compound.build"),
     *("compound.memory", "compound.viewers", "compound.cold"),

@@ -49,13 +49,14 @@ def build_with_progress(**arguments: Any) -> "Report":
 
 def summary(report: "Report") -> list[str]:
     holds = f"{amount(report.rows, 'row')} in {amount(report.tiles, 'tile')}"
+    version = "" if report.version is None else f" from version {report.version} of the table"
     if not report.changed:
-        return [f"Nothing changed. The cube holds {holds}."]
+        return [f"Nothing changed. The cube holds {holds}{version}."]
     files = f"Read {amount(report.files_read, 'file')}"
     files += f" at {report.rows_read / report.seconds:,.0f} rows/s" if report.rows_read else ""
     files += f", reused {report.files_reused:,}" if report.files_reused else ""
     files += f", removed {report.files_removed:,}" if report.files_removed else ""
-    lines = [f"Built {holds} ({size(report.bytes)}) in {report.seconds:.1f} s. {files}."]
+    lines = [f"Built {holds} ({size(report.bytes)}){version} in {report.seconds:.1f} s. {files}."]
     for name, counts in report.dimensions.items():
         if spares := [f"{count:,} {slot}" for slot, count in counts.items() if count]:
             lines.append(f"  {name}: {', '.join(spares)}")

@@ -28,6 +28,7 @@ from .refresh.refresh import Refresh, Refreshed, plan_for
 from .refresh.sample import Drawn, SourceSampler
 from .report import Report, spare_counts
 from .shapes import read_shapes
+from .sources import Table
 
 _TINY = 1000
 """Up to so many rows, cuboids are not worth a new build."""
@@ -65,11 +66,13 @@ def build(
     began, spec, store = time.monotonic(), load_spec(spec), Store(out)
     with suppress(*[DamagedPointer] if full else []):
         read_pointer(store)
+    reading: dict[str, Any] = {"strict": strict, "snapshots": {}}
     with (
-        open_inputs(spec, data, engine, master, conf, strict=strict) as (runner, table),
-        open_layers(spec, data, runner, strict=strict) as layers,
+        open_inputs(spec, data, engine, master, conf, **reading) as (runner, table),
+        open_layers(spec, data, runner, **reading) as layers,
         locked(store) as check_lock,
     ):
+        table.depend_on(all_fields(spec))
         before = _current(store, full)
         kept = None if full else before
         stale = bool(kept and (layers.stale(kept) or _lacks_cuboids(spec, kept)))
@@ -77,7 +80,7 @@ def build(
         changes = corrected(changes, spec, table, kept)
         if before and changes.nothing:
             sweep(store, check_lock)  # The last build may have been killed once it had published.
-            return _report(before, began, len(table.parts))
+            return _report(before, began, table)
         done = Refresh(spec, table, layers, store, runner, kept, progress).run(changes)
         _guard(before, done.manifest.rows, spec.publish.max_drop if max_drop is None else max_drop)
         cube = publish(store, done.manifest, spec.publish.keep, check_lock)
@@ -85,7 +88,7 @@ def build(
         for warning in done.warnings:
             log.warning("%s", warning)
         gone = changes.removed.keys() - {part.name for part in table.parts}
-        return _report(cube, began, len(table.parts), done, len(gone), table.notes)
+        return _report(cube, began, table, done, len(gone))
 
 
 def plan(
@@ -166,10 +169,9 @@ def _guard(before: Cube | None, rows: int, max_drop: float | None) -> None:
 def _report(
     cube: Cube,
     began: float,
-    files: int,
+    table: Table,
     done: Refreshed | None = None,
     removed: int = 0,
-    notes: list[str] | None = None,
 ) -> Report:
     manifest, listed = cube.manifest, cube.store.list
     sizes = listed("tiles") | listed("tablets") | listed("indexes")
@@ -177,10 +179,11 @@ def _report(
     return Report(
         changed=done is not None,
         build=cube.build,
+        version=table.version,
         rows=manifest.rows,
         rows_read=done.rows_read if done else 0,
         files_read=files_read,
-        files_reused=files - files_read,
+        files_reused=len(table.parts) - files_read,
         files_removed=removed,
         tiles=len(manifest.tiles),
         bytes=sum(sizes.get(path, 0) for path in cube.files()),
@@ -194,7 +197,7 @@ def _report(
             if not manifest.stores(link.layout.dimensions, link.layout.planes)
         ],
         compound=compound.coverage.report(compound.with_more) if compound else {},
-        notes=[note for note in notes or [] if done and note not in done.warnings],
+        notes=[note for note in table.notes if done and note not in done.warnings],
         warnings=done.warnings if done else [],
         seconds=round(time.monotonic() - began, 3),
     )

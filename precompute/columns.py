@@ -55,6 +55,8 @@ def binning_hashes(spec: Spec) -> dict[str, str]:
 
 def reading_hash(spec: Spec) -> str:
     """A hash that stays the same for as long as an unchanged file gives the same tablets."""
-    source = spec.source.model_dump(mode="json", exclude={"path"}, exclude_defaults=True)
+    # These say which files there are, and not how one is read.
+    naming = {"path", "iceberg", "version"}
+    source = spec.source.model_dump(mode="json", exclude=naming, exclude_defaults=True)
     measures = {name: measure.column or name for name, measure in spec.measures.items()}
     return hash_of([source, binning_hashes(spec), measures, spec.kept_columns, spec.tablets])

@@ -9,9 +9,8 @@ from typing import Any
 from ..aggregate.engines.engine import Engine
 from ..aggregate.engines.opening import open_engine
 from ..specs.spec import Spec
-from .sources import Table, open_source
-from .sources.kinds.origins import origin_of
-from .sources.kinds.registry import kind_of
+from .sources import Snapshots, Table, open_source
+from .sources.kinds.registry import implies_spark
 
 
 @contextmanager
@@ -23,16 +22,19 @@ def open_inputs(
     conf: Mapping[str, str] | None = None,
     *,
     strict: bool = False,
+    snapshots: Snapshots | None = None,
 ) -> Iterator[tuple[Engine, Table]]:
     on_spark = engine == "spark" or hasattr(engine, "session")
-    if not on_spark and kind_of(origin_of(spec.source, spec.folder, data)).implies_spark:
+    if not on_spark and implies_spark(data):
         engine, on_spark = "spark", True
     given = data.sparkSession if hasattr(type(data), "sparkSession") else None
     with ExitStack() as stack:
         # As late as can be, so that a wrong path is reported without waiting for Spark to start.
         start: Any = cache(lambda: stack.enter_context(open_engine(engine, master, conf, given)))
         spark = (lambda: start().session) if on_spark else None
-        opening = open_source(spec.source, spec.folder, data, strict=strict, spark=spark)
+        opening = open_source(
+            spec.source, spec.folder, data, strict=strict, spark=spark, snapshots=snapshots
+        )
         table = stack.enter_context(opening)
         if on_spark and table.in_process:
             logging.getLogger("tilecube").warning(

@@ -37,6 +37,8 @@ class Report:
     """The `bytes` precomputed for several brushes; `instant_brushes`, how many need no scan, or
     "any"; the `shares` of charts that need none under one brush, two and so on; and `with_more`,
     the same for a larger budget, if that would help."""
+    version: int | None = None
+    """The version of the Delta table that was read, or the id of the Iceberg snapshot."""
 
     @property
     def drifting(self) -> bool:

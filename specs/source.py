@@ -13,11 +13,35 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal[".", ","]
 
 
+class IcebergTable(Model):
+    """A table in an Iceberg catalog."""
+
+    catalog: str = Field(min_length=1)
+    """The catalog's name in pyiceberg's own configuration."""
+
+    table: str
+    """The table's name with its namespace, such as `db.events`."""
+
+    @field_validator("table")
+    @classmethod
+    def _has_namespace(cls, name: str) -> str:
+        if "." not in name.strip("."):
+            raise ValueError(f'give {quote(name)} with its namespace, as in "db.events"')
+        return name
+
+
 class Source(Model):
     """The table to summarise. Whatever is left out is detected."""
 
     path: str | None = Field(default=None, min_length=1)
-    """A file, a glob or a folder, relative to the spec; or a URI such as s3://bucket/flights/."""
+    """A file, a glob or a folder, relative to the spec; or a URI such as s3://bucket/flights/.
+    A folder that is a Delta or Iceberg table is read as one."""
+
+    iceberg: IcebergTable | None = None
+    """A table in an Iceberg catalog, in place of `path`."""
+
+    version: int | None = Field(default=None, ge=0, lt=2**63)
+    """A Delta table's version or the id of an Iceberg snapshot, in place of the newest."""
 
     sql: str | None = Field(default=None, min_length=1)
     """A query whose result is the table. It sees `path` as the table `source`."""
@@ -83,8 +107,9 @@ class Source(Model):
 
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
-        if self.path and self.table:
-            raise ValueError('give either "path" or "table", not both')
+        given = [key for key in ("path", "table", "iceberg") if getattr(self, key)]
+        if len(given) > 1:
+            raise ValueError(f'give either "{given[0]}" or "{given[1]}", not both')
         if self.tables and not self.sql:
             raise ValueError('"tables" names the inputs of "sql". Add "sql", or use "path"')
         if "source" in map(str.lower, self.tables):

@@ -17,7 +17,7 @@ from ..columns import hash_of
 from ..open_inputs import open_inputs
 from ..progress import Progress, counting
 from ..shapes import Shapes
-from ..sources import Split, Table
+from ..sources import Snapshots, Split, Table
 from ..sources.tables.instants import has_instants
 from ..sources.values.natural_types import raw_types
 from .description import Described, describe_canvas, describe_layer
@@ -37,7 +37,12 @@ class Built(NamedTuple):
 
 @contextmanager
 def open_layers(
-    spec: Spec, data: Any, engine: Engine, *, strict: bool = False
+    spec: Spec,
+    data: Any,
+    engine: Engine,
+    *,
+    strict: bool = False,
+    snapshots: Snapshots | None = None,
 ) -> "Iterator[Layers]":
     """Lists the files of the layers' own sources, and reads none yet."""
     plans, tables = plan_indexes(spec), {}
@@ -48,7 +53,7 @@ def open_layers(
                     source, given = resolved(spec, plan.source, data)
                     own = spec.model_copy(update={"source": source})
                     _, tables[key] = stack.enter_context(
-                        open_inputs(own, given, engine, strict=strict)
+                        open_inputs(own, given, engine, strict=strict, snapshots=snapshots)
                     )
         yield Layers(spec, engine, plans, tables)
 

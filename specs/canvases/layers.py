@@ -102,7 +102,8 @@ class LayerSpec(Model):
     def _check_data(self) -> Self:
         if self.source and self.by is not None:
             raise Fault('"by" groups the cube\'s rows. Group a source in its "sql".', "by")
-        if self.source and not (self.source.path or self.source.sql or self.source.table):
+        source = self.source
+        if source and not (source.path or source.sql or source.table or source.iceberg):
             raise Fault('give it a "path" or "sql".', "source")
         if self.by and len(set(self.by)) < len(self.by):
             raise Fault("it names a dimension twice. Remove one.", "by")

@@ -155,6 +155,12 @@ class File:
             )
 
 
+def file_info(filesystem: fs.FileSystem, wanted: str | fs.FileSelector) -> Any:
+    """As `get_file_info`, outlasting passing faults."""
+    path = wanted if isinstance(wanted, str) else wanted.base_dir
+    return retried(lambda: filesystem.get_file_info(wanted), f"list {path}")
+
+
 def reason(error: BaseException) -> str:
     """The first line of a library's message, safe to print."""
     return quote(str(error).strip().partition("\n")[0].replace('"', "'").rstrip(".")).strip('"')

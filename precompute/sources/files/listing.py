@@ -1,19 +1,20 @@
 """Find a source's files, without opening any."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
-from typing import Any
 from urllib.parse import unquote
 
 import pyarrow as pa
 from pyarrow import fs
 
 from ....specs.errors import InputError, quote, some, suggest
-from ....tiles.storage.faults import retried
 from ....tiles.storage.folder import without_cubes
 from ....tiles.storage.location import is_uri, locate, public_name
-from .file import File, reason
+from .file import File, file_info, reason
+from .table_folders import MARKERS, TableFolder, enclosing_table, table_holding
 
 _WILD = re.compile(r"[*?\[]")
 _NOT_TABLES = re.compile(
@@ -29,11 +30,11 @@ _DOWNLOADING = re.compile(r"(?i)\.\w+\.(?!\d+$)[0-9a-f]{8}$")
 def list_files(path: str, base: str, max_ratio: float) -> tuple[dict[str, File], list[str]]:
     """The files that a path, folder or glob stands for, by relative name; and notes on them."""
     shown = public_name(path)
-    try:
+    with _listing(path):
         filesystem, root, found, folder = _find(path, base)
-    except (OSError, pa.ArrowException) as error:
-        raise InputError(f"cannot list {shown}: {reason(error)}. Check the path.") from None
-    names = {info.path.removeprefix(root).lstrip("/"): info for info in found}
+        if table := _table_below(filesystem, root, found):
+            raise table.refusal(shown, "Name that table's own folder, or only files outside it")
+    names = {info.path.removeprefix(root).lstrip("/"): info for info in found if info.is_file}
     names = {name: names[name] for name in without_cubes(names)}
     kept = tables_among(list(names)) if folder else list(names)
     if not kept:
@@ -54,18 +55,54 @@ def list_files(path: str, base: str, max_ratio: float) -> tuple[dict[str, File],
     return files, notes
 
 
-def _find(path: str, base: str) -> tuple[fs.FileSystem, str, list[fs.FileInfo], bool]:
+def table_around(path: str, base: str) -> TableFolder | None:
+    """The lake table whose folder the path names, or lies in."""
+    with _listing(path):
+        filesystem, full, _ = resolve(path, base)
+        return enclosing_table(filesystem, [full])
+
+
+def table_below(path: str, base: str) -> TableFolder | None:
+    """A lake table with files among those of a folder or a glob that starts above it."""
+    with _listing(path):
+        return _table_below(*_find(path, base)[:3])
+
+
+def _table_below(
+    filesystem: fs.FileSystem, root: str, found: list[fs.FileInfo]
+) -> TableFolder | None:
+    markers = [i.path for i in found if not i.is_file and i.path.rpartition("/")[0] != root]
+    return table_holding(filesystem, markers, (info.path for info in found if info.is_file))
+
+
+@contextmanager
+def _listing(path: str) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, pa.ArrowException) as error:
+        shown = public_name(path)
+        raise InputError(f"cannot list {shown}: {reason(error)}. Check the path.") from None
+
+
+def resolve(path: str, base: str) -> tuple[fs.FileSystem, str, int]:
+    """A path's filesystem, the whole path on it, and how much of its start holds no pattern."""
     rest = Path(path).expanduser().as_posix() if path.startswith("~/") else path
     # The folder that a relative path starts from is taken literally, whatever is in its name.
     origin = "" if is_uri(rest) or Path(rest).is_absolute() else base or "."
     filesystem, start = locate(origin or rest)
     full = (f"{start.rstrip('/')}/{rest}" if origin else start).rstrip("/") or "/"
+    return filesystem, full, len(start) if origin else 0
+
+
+def _find(path: str, base: str) -> tuple[fs.FileSystem, str, list[fs.FileInfo], bool]:
+    """Besides files, it gives the folders that it passed which may hold a lake table's log."""
+    filesystem, full, literal = resolve(path, base)
     info = file_info(filesystem, full)
     if info.type == fs.FileType.File:
         return filesystem, full.rpartition("/")[0], [info], False
     if info.type == fs.FileType.Directory:
         return filesystem, full, _walk(filesystem, full), True
-    wild = _WILD.search(full, len(start) if origin else 0)
+    wild = _WILD.search(full, literal)
     if not wild:
         parent, _, name = full.rpartition("/")
         near = [each.base_name for each in _children(filesystem, parent or "/")]
@@ -75,12 +112,6 @@ def _find(path: str, base: str) -> tuple[fs.FileSystem, str, list[fs.FileInfo], 
     root = full[: wild.start()].rpartition("/")[0]
     found = _glob(filesystem, root or "/", full[len(root) :].strip("/").split("/"))
     return filesystem, root, list({info.path: info for info in found}.values()), False
-
-
-def file_info(filesystem: fs.FileSystem, wanted: str | fs.FileSelector) -> Any:
-    """As `get_file_info`, outlasting passing faults."""
-    path = wanted if isinstance(wanted, str) else wanted.base_dir
-    return retried(lambda: filesystem.get_file_info(wanted), f"list {path}")
 
 
 def _children(filesystem: fs.FileSystem, folder: str) -> list[fs.FileInfo]:
@@ -94,14 +125,20 @@ def _walk(filesystem: fs.FileSystem, folder: str) -> list[fs.FileInfo]:
     return [
         info
         for info in file_info(filesystem, fs.FileSelector(folder, recursive=True))
-        if info.is_file and not any(map(is_hidden, info.path.removeprefix(folder).split("/")))
+        if _is_marker(info)
+        or (info.is_file and not any(map(is_hidden, info.path.removeprefix(folder).split("/"))))
     ]
+
+
+def _is_marker(info: fs.FileInfo) -> bool:
+    return info.type == fs.FileType.Directory and info.base_name in MARKERS
 
 
 def _glob(filesystem: fs.FileSystem, folder: str, pattern: list[str]) -> list[fs.FileInfo]:
     step, rest = pattern[0], pattern[1:]
     found = _glob(filesystem, folder, rest) if step == "**" and rest else []
     for info in _children(filesystem, folder):
+        found += [info] if _is_marker(info) else []
         if is_hidden(info.base_name) and not step.startswith(("_", ".")):
             continue
         if not fnmatchcase(info.base_name, step):

@@ -10,7 +10,7 @@ import pyarrow.parquet as pq
 
 from ....specs.source import Source
 from ..files.file import File
-from .readers import BATCH_ROWS, Batch, Reader, group_rows, leaf, leaves, rows_from
+from .readers import BATCH_ROWS, Batch, Reader, group_rows, leaf, leaves, readable, rows_from
 from .spark_footer import spark_instants, with_instants
 
 _MOST_PREFETCHED = 128 << 20
@@ -86,7 +86,7 @@ class RowGroups:
     def _read(self, file: File, columns: Sequence[str], labels: Set[str]) -> Generator[Batch]:
         with file.seekable() as data:
             parquet = _open(data)
-            known, metadata = leaves(_schema(parquet)), parquet.metadata
+            known, metadata = readable(_schema(parquet)), parquet.metadata
             if metadata.num_row_groups < self.groups.stop or not known.keys() >= set(columns):
                 raise self.file.damaged("it changed during the build")
             paths = [known[name][0] for name in columns]

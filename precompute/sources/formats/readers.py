@@ -54,6 +54,8 @@ class Reader:
     name: str
     """How messages refer to it."""
     types: dict[str, pa.DataType]
+    schema: pa.Schema
+    """As stored, in the formats that have one."""
     notes: Sequence[str] = ()
     untyped = False
     """Whether the file leaves its columns' types to be inferred."""
@@ -74,6 +76,7 @@ class Reader:
     def describe(self, name: str, schema: pa.Schema) -> None:
         """Take the name, types and notes from a schema."""
         twice = [each for each in dict.fromkeys(schema.names) if schema.get_field_index(each) < 0]
+        self.schema = schema
         self.name, self.types = name, {each: kind for each, (_, kind) in leaves(schema).items()}
         self.notes = [f"more than one column is named {n!r}, and the first is used" for n in twice]
 
@@ -109,6 +112,11 @@ def leaves(schema: Sequence[pa.Field]) -> dict[str, tuple[tuple[str, ...], pa.Da
         elif each.name not in found or len(found[each.name][0]) > 1:
             found[each.name] = ((each.name,), each.type)
     return found
+
+
+def readable(schema: Sequence[pa.Field]) -> dict[str, tuple[tuple[str, ...], pa.DataType]]:
+    """The leaves, and each struct as a whole."""
+    return {each.name: ((each.name,), each.type) for each in schema} | leaves(schema)
 
 
 def leaf(batch: pa.RecordBatch, path: Sequence[str]) -> pa.Array:

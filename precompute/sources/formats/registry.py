@@ -15,6 +15,7 @@ from ....specs.source import Format, Source
 from ..files.decoding import open_text
 from ..files.file import File, codec_of
 from ..files.listing import is_hidden, tables_among
+from ..files.table_folders import format_among, may_be_data_file
 from .arrow import open_arrow
 from .csv_reader import CsvReader
 from .json_reader import JsonReader
@@ -98,6 +99,11 @@ def _open_members(file: File, sizes: dict[str, int], source: Source) -> list[Rea
     members = tables_among(shown)
     if not members:
         raise InputError(f"{file.name}: the archive holds no tables. Check its contents.")
+    if (format := format_among(sizes)) and any(map(may_be_data_file, members)):
+        raise InputError(
+            f"{file.name}: the archive holds the folder of a table in the {format} format, where "
+            "only a log tells which rows are live. Unzip it, and name the table's folder."
+        )
     file.check_unpacked(sum(sizes[member] for member in members))
     files = (replace(file, member=member, name=f"{file.name}/{member}") for member in members)
     return [reader for each in files for reader in open_file(each, source)]

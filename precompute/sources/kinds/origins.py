@@ -2,10 +2,14 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
-from ....specs.source import Source
+from ....specs.source import IcebergTable, Source
+from ..files.listing import table_around
+from ..files.table_folders import TableFolder
+from ..lakes.snapshot import Snapshots
 
 
 @dataclass(frozen=True)
@@ -14,6 +18,20 @@ class Location:
 
     path: str
     base: str
+    version: int | None = None
+
+    @cached_property
+    def table(self) -> TableFolder | None:
+        """The lake table that it names, or lies in."""
+        return table_around(self.path, self.base)
+
+
+@dataclass(frozen=True)
+class IcebergName:
+    """A table in one of pyiceberg's catalogs."""
+
+    named: IcebergTable
+    version: int | None
 
 
 @dataclass(frozen=True)
@@ -33,14 +51,17 @@ class OpenContext:
     """Makes a temporary folder, which lasts as long as the table."""
     spark: Callable[[], Any] | None
     """Gives the Spark session, starting it if need be. None unless the build runs on Spark."""
+    snapshots: Snapshots = field(default_factory=dict)
 
 
 def origin_of(source: Source, base: str, data: object = None) -> object:
-    """A `Location`, a `CatalogTable` or the caller's own object; None if no rows are named."""
+    """One of the classes above or the caller's own object; None if no rows are named."""
     if isinstance(data, str | os.PathLike):
-        return Location(os.fspath(data), ".")
+        return Location(os.fspath(data), ".", source.version)
     if data is not None:
         return data
     if source.table:
         return CatalogTable(source.table)
-    return Location(source.path, base) if source.path else None
+    if source.iceberg:
+        return IcebergName(source.iceberg, source.version)
+    return Location(source.path, base, source.version) if source.path else None

@@ -11,7 +11,8 @@ from typing import Any
 
 from ..tables.table import Table
 from .in_memory import is_dataframe, open_in_memory
-from .origins import CatalogTable, Location, OpenContext
+from .lake_tables import in_table, open_iceberg_catalog, open_table_folder
+from .origins import CatalogTable, IcebergName, Location, OpenContext
 from .plain_files import open_files
 from .spark import open_catalog_table, open_spark_dataframe
 
@@ -26,6 +27,11 @@ class SourceKind:
 
 
 KINDS = {
+    "delta": SourceKind(in_table("Delta"), open_table_folder),
+    "iceberg": SourceKind(in_table("Iceberg"), open_table_folder),
+    # Only to refuse it by name.
+    "hudi": SourceKind(in_table("Hudi"), open_table_folder),
+    "iceberg catalog": SourceKind(lambda at: isinstance(at, IcebergName), open_iceberg_catalog),
     "files": SourceKind(lambda origin: isinstance(origin, Location), open_files),
     "catalog": SourceKind(lambda origin: isinstance(origin, CatalogTable), open_catalog_table),
     "spark": SourceKind(lambda data: is_dataframe(data, "pyspark"), open_spark_dataframe, True),
@@ -33,6 +39,10 @@ KINDS = {
     # Last, since it says what can be passed if the data is none of these.
     "memory": SourceKind(lambda _: True, open_in_memory),
 }
+
+
+def implies_spark(data: object) -> bool:
+    return any(kind.implies_spark and kind.accepts(data) for kind in KINDS.values())
 
 
 def kind_of(origin: object) -> SourceKind:

@@ -20,6 +20,7 @@ from ..tables.table import Table
 from ..values.problems import Problems
 from .duckdb_connection import connect, identifier, literal
 from .duckdb_instants import select_instants
+from .named_files import check_duckdb_files
 from .partitions import partition_text, typed
 from .syntax import RESULT_NAME, fingerprint, with_absolute_paths
 
@@ -52,7 +53,8 @@ def _run(
         notes: list[str] = []
         for name, table in inputs.items():
             notes += _register(connection, name, table, scratch())
-        result = connection.sql(with_absolute_paths(sql, inputs.keys(), base))
+        check_duckdb_files(connection, sql := with_absolute_paths(sql, inputs.keys(), base))
+        result = connection.sql(sql)
         fetch = getattr(result, "to_arrow_reader", None) or result.fetch_arrow_reader
         reader = SpoolReader(fetch(BATCH_ROWS // 2), folder, RESULT_NAME)
     reader.notes = [*reader.notes, *(f"draws on input where {note}" for note in notes)]

@@ -15,6 +15,7 @@ from .duckdb_connection import connect, literal
 
 RESULT_NAME = "the result of source.sql"
 _SELF_CONTAINED = {"range", "generate_series", "unnest"}
+_READ_ROWS = {"read_parquet", "parquet_scan", "query_table"}
 _CHANGING = re.compile(
     r"(?i)\b(current_(date|time|timestamp|localtime\w*)|localtime(stamp)?|tablesample|using\s+sample)\b|"
     r"\b(now|today|random|uuid\w*|gen_random_uuid|age|ago|getenv|get_current_\w+|"
@@ -38,7 +39,7 @@ def fingerprint(sql: str, inputs: Mapping[str, Table], source: Source) -> str | 
             return None
         if node.get("type") == "TABLE_FUNCTION" and _called(node) not in _SELF_CONTAINED:
             return None
-    options = source.model_dump(exclude={"path", "tables"})
+    options = source.model_dump(exclude={"path", "tables", "iceberg", "version"})
     return hashlib.sha256(repr((options, parts)).encode()).hexdigest()[:32]
 
 
@@ -51,13 +52,36 @@ def with_absolute_paths(sql: str, tables: Set[str], base: str) -> str:
         elif node.get("type") == "TABLE_FUNCTION" and re.match(
             r"read_|parquet_|glob$", _called(node)
         ):
-            arguments = node["function"].get("children") or node["function"].get("arguments") or []
-            names.update(_strings(arguments[:1]))
+            names.update(_strings(_arguments(node)[:1]))
     for name in names - tables:
         if not is_uri(name) and not name.startswith("~"):
             path = literal(str(Path(base, name).absolute()))
             sql = sql.replace(literal(name), path).replace(f'"{name}"', path)
     return sql
+
+
+def file_patterns(connection: Any, sql: str) -> Iterator[str]:
+    """The names and globs of the files whose rows the query may read, even if it computes them."""
+    for node in _parse(sql):
+        if node.get("type") == "BASE_TABLE" and "." in node["table_name"]:
+            yield node["table_name"]
+        elif node.get("type") == "TABLE_FUNCTION" and _called(node) in (*_READ_ROWS, "query"):
+            for value in _evaluated(connection, _arguments(node)[:1]):
+                yield from file_patterns(connection, value) if _called(node) == "query" else [value]
+
+
+def _evaluated(connection: Any, arguments: list[Any]) -> list[str]:
+    """The strings that a table function's argument comes to. Such an argument is constant."""
+    tree = json.loads(connection.execute("SELECT json_serialize_sql('SELECT 1')").fetchone()[0])
+    # From DuckDB 2, an argument is a name and an expression.
+    tree["statements"][0]["node"]["select_list"] = [a.get("expression", a) for a in arguments]
+    select = connection.execute("SELECT json_deserialize_sql(?)", [json.dumps(tree)]).fetchone()[0]
+    value = connection.execute(select).fetchone()[0]
+    return [each for each in (value if isinstance(value, list) else [value]) if each]
+
+
+def _arguments(node: dict[str, Any]) -> list[Any]:
+    return node["function"].get("children") or node["function"].get("arguments") or []
 
 
 def _parse(sql: str) -> list[dict[str, Any]]:

@@ -31,6 +31,8 @@ class Table:
     dataframe: Any = None
     inputs: Sequence["Table"] = ()
     """For the result of a query, the tables that it reads."""
+    version: int | None = None
+    """Of the Delta or Iceberg table that the rows come from."""
 
     def __init__(
         self,
@@ -69,6 +71,9 @@ class Table:
             for note, names in alike.items()
         ]
         return list(dict.fromkeys([*about, *self._notes]))
+
+    def depend_on(self, fields: Sequence[Field]) -> None:
+        """Promise that no other columns are read, so that fingerprints can leave the rest out."""
 
     def columns(self, *, thorough: bool = False) -> list[str]:
         """The union over all files, partition columns included.

@@ -1,0 +1,1 @@
+"""Delta and Iceberg tables. Their libraries read the log, and the Parquet reader the files."""

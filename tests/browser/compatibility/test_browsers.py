@@ -13,9 +13,6 @@ BROWSERS = {
     "firefox-resisting-fingerprinting": partial(firefox, resist_fingerprinting=True),
 }
 
-WAITING = [(name, "wide_brush") for name in BROWSERS]
-WAITING += [("firefox-resisting-fingerprinting", check.__name__) for check in CHECKS]
-
 
 @pytest.fixture(scope="module", params=BROWSERS)
 def window(request, tmp_path_factory):
@@ -24,10 +21,7 @@ def window(request, tmp_path_factory):
 
 
 @pytest.mark.parametrize("check", CHECKS)
-def test_other_browsers(check, window, sites, request):
-    if (request.node.callspec.params["window"], check.__name__) in WAITING:
-        pytest.skip("The shaders do not pass this yet.")
-
+def test_other_browsers(check, window, sites):
     def open_page(url):
         assert not window.uncaught()
         window.goto(url)

@@ -7,7 +7,7 @@ const OPTIONAL = [
   [/^no (cursor|resize)\b.* in safari_ios [\d.]+$/, "A touch screen has no use for it."],
   [/^no scrollbar-(width|color)\b/, "The scroll bars keep their usual look."],
   [/(legend|unmatched)\.ts:\d+: no name /, "Two of these panels can then be open at once."],
-  [/transport\/[\w-]+\.ts:\d+: no body /, "It is a response's, but declared as a request's."],
+  [/: no body in firefox /, "It is a response's, but declared as a request's."],
 ];
 
 /** A line for each thing in a TypeScript project or a style sheet that one of them lacks. */

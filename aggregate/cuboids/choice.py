@@ -26,6 +26,8 @@ _TIME_EACH = 30
 _MOST_TIME = 600
 """The nanoseconds a row that cuboids may add to a build, for each dimension and in all. Reading
 and binning a column takes about as long, so a build takes at most about twice its time."""
+_FIXED_NANOSECONDS = 10e6
+"""What choosing and writing a cuboid takes, however few the rows."""
 _MOST_MISSES = 8
 """Needs are tried from the smallest, until this many did not fit."""
 _TRIED, _ESTIMATED = 24, 3
@@ -51,6 +53,8 @@ class Choice:
 
     def __post_init__(self) -> None:
         self._root = self._choose_root()
+        self._room = self.budget - sum(map(self._bytes, self.cuboids))
+        self._time = self._allowed_time()
         if self.sizes.rows <= FEW_ROWS and not self.only_source:
             return
         source = self.cuboids[0].cells if self._root else self.sizes.rows
@@ -83,20 +87,23 @@ class Choice:
         needs.sort(key=lambda need: (self.sizes.space(levels_of(need)), -len(need)))
         while needs and misses < _MOST_MISSES:
             if found := self._around(needs[0], needs, limit):
-                cells = self.sizes.cells(levels_of(found), careful=True)
-                self.cuboids.append(self.workload.cuboid(found, cells))
+                large = self.sizes.space(levels_of(found)) > FEW_ROWS // 2
+                cuboid = self.workload.cuboid(found, self.sizes.cells(levels_of(found), large))
+                self.cuboids.append(cuboid)
+                self._room -= self._bytes(cuboid)
+                self._time -= self._time_of(cuboid)
             misses += not found
             needs = [need for need in needs[1:] if not need <= found]
 
     def _around(self, seed: Need, needs: list[Need], limit: float) -> Need:
         """Widen a need for as long as its cuboid serves more for what it costs. Empty if none."""
-        room, time = self._room(), self._time()
+        room, time = self._room, self._time
         self.short_of_room |= time < _TIME_EACH
         if room <= 0:
             return Need()
 
         def worth(need: Need, cuboid: Cuboid) -> float:
-            taken = fold_cost(cuboid, self.sizes.space(cuboid.levels))
+            taken = self._time_of(cuboid)
             served = sum(map(need.issuperset, needs))
             # Room and time count by how scarce they are.
             return served / (self._bytes(cuboid) / room + taken / time) if taken <= time else 0
@@ -129,16 +136,15 @@ class Choice:
         self.short_of_room |= self._bytes(cuboid) > room
         return cuboid if self._bytes(cuboid) <= room else None
 
-    def _room(self) -> float:
-        return self.budget - sum(map(self._bytes, self.cuboids))
-
-    def _time(self) -> float:
+    def _allowed_time(self) -> float:
         """A budget above the usual one allows as much more time."""
         usual = min(_TIME_EACH * len(self.sizes.axes), _MOST_TIME)
         allowed = usual * max(self.budget / COMPOUND_BYTES, 1)
-        allowed = max(allowed, self.spare_seconds * 1e9 / self.sizes.rows)
-        lattice = self.cuboids[bool(self._root) :]
-        return allowed - sum(fold_cost(c, self.sizes.space(c.levels)) for c in lattice)
+        return max(allowed, self.spare_seconds * 1e9 / self.sizes.rows)
+
+    def _time_of(self, cuboid: Cuboid) -> float:
+        fixed = 0 if self.only_source else _FIXED_NANOSECONDS / self.sizes.rows
+        return fold_cost(cuboid, self.sizes.space(cuboid.levels)) + fixed
 
     def _bytes(self, cuboid: Cuboid) -> int:
         slots = (self.sizes.space({name: level}) for name, level in cuboid.levels.items())

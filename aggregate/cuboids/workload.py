@@ -3,6 +3,7 @@
 import math
 import random
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from itertools import combinations, product
 
 from ...specs.aggregates.parts import PARTS, ROWS, with_needs
@@ -26,7 +27,8 @@ def need_of(levels: Mapping[str, int], planes: Iterable[str]) -> Need:
     return frozenset([*axes, *with_needs(planes)])
 
 
-def levels_of(need: Need) -> dict[str, int]:
+@lru_cache(maxsize=2**14)
+def levels_of(need: Need) -> Mapping[str, int]:
     return dict(sorted(item for item in need if isinstance(item, tuple)))
 
 

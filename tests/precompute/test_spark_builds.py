@@ -222,6 +222,7 @@ def test_a_mistake_in_the_source_is_one_line(session, tmp_path, source, message)
 
 def test_cuboids_are_those_that_threads_make(session, tmp_path, monkeypatch):
     monkeypatch.setattr("tilecube.aggregate.cuboids.choice.FEW_ROWS", 100)
+    monkeypatch.setattr("tilecube.aggregate.cuboids.choice._FIXED_NANOSECONDS", 0)
     (data := tmp_path / "data").mkdir()
     spec = {"dimensions": orders.DIMENSIONS | {"lon": {"column": "size", "type": "longitude"}}}
     spec |= {"budget": {"pyramids_mb": 0}}

@@ -36,6 +36,7 @@ COUNTS = {"dimensions": orders.DIMENSIONS}
 def small(monkeypatch):
     """Small tables get what large ones do: a lattice, several chunks and a stored sample."""
     monkeypatch.setattr("tilecube.aggregate.cuboids.choice.FEW_ROWS", 100)
+    monkeypatch.setattr("tilecube.aggregate.cuboids.choice._FIXED_NANOSECONDS", 0)
     monkeypatch.setattr("tilecube.aggregate.cuboids.folding.CHUNK_CELLS", 200)
     monkeypatch.setattr("tilecube.precompute.refresh.sample.SAMPLE_ROWS", 2048)
     monkeypatch.setattr("tilecube.precompute.refresh.sample.STORED_FROM", 2048)

@@ -72,9 +72,10 @@ def file_patterns(connection: Any, sql: str) -> Iterator[str]:
 
 def _evaluated(connection: Any, arguments: list[Any]) -> list[str]:
     """The strings that a table function's argument comes to. Such an argument is constant."""
-    tree = json.loads(connection.execute("SELECT json_serialize_sql('SELECT 1')").fetchone()[0])
-    # From DuckDB 2, an argument is a name and an expression.
-    tree["statements"][0]["node"]["select_list"] = [a.get("expression", a) for a in arguments]
+    # It stays the argument of a table function, since only there is a "name" taken for a string.
+    serialized = connection.execute("SELECT json_serialize_sql('FROM repeat(0, 1)')").fetchone()[0]
+    tree = json.loads(serialized)
+    _arguments(tree["statements"][0]["node"]["from_table"])[: len(arguments)] = arguments
     select = connection.execute("SELECT json_deserialize_sql(?)", [json.dumps(tree)]).fetchone()[0]
     value = connection.execute(select).fetchone()[0]
     return [each for each in (value if isinstance(value, list) else [value]) if each]

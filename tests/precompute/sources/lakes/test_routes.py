@@ -68,6 +68,8 @@ def test_files_that_only_lie_near_a_table_are_read(lake, read):
     near = ["lake/extra", "**/*.csv", "plain", "*.parquet", "lake/../plain", "p*/*/*.parquet"]
     for path in near:
         assert read(path, ID)["id"] == [7000], path
+    for named in ('"lake.parquet"', "['lake.parquet']", "'lake' || '.parquet'"):
+        assert read(rides(0), ID, sql=f"FROM read_parquet({named})")["id"] == [7000], named
 
 
 def test_queries_read_live_rows_or_are_refused(lake, read):
@@ -77,6 +79,7 @@ def test_queries_read_live_rows_or_are_refused(lake, read):
         "'lake/**/*.parquet'",
         '"lake/*/*.parquet"',
         "read_parquet(['lake/*/*.parquet'], union_by_name = true)",
+        'read_parquet("lake/*/*.parquet")',
         "parquet_scan('la' || 'ke/*/*.parquet')",
         "read_parquet('**/*.parquet')",
         "query('FROM ''lake/*/*.parquet''')",

@@ -16,6 +16,7 @@ from pathlib import Path
 
 import pytest
 from marionette_driver.marionette import Marionette
+from selenium.common import TimeoutException
 from selenium.webdriver import Remote, WebKitGTKOptions
 from selenium.webdriver.common.proxy import Proxy, ProxyType
 from selenium.webdriver.remote.client_config import ClientConfig
@@ -130,9 +131,16 @@ def _display(browser, folder):
 class _WebKitSession:
     def __init__(self, driver):
         self._driver = driver
-        self.navigate = driver.get
         self.run = driver.execute_async_script
         self.screenshot = driver.get_screenshot_as_png
+
+    def navigate(self, url):
+        """Now and then the driver waits for ever for a load, so it gets one more try."""
+        try:
+            self._driver.get(url)
+        except TimeoutException:
+            self._driver.get("about:blank")
+            self._driver.get(url)
 
     def perform(self, source):
         self._driver.execute(Command.W3C_ACTIONS, {"actions": [source]})
@@ -178,6 +186,7 @@ def webkit(folder: Path, dark=False):
             config = ClientConfig(f"http://{host}:{port}", proxy=_DIRECT, timeout=2 * SECONDS)
             with Remote(RemoteConnection(client_config=config), options=options) as driver:
                 driver.set_script_timeout(SECONDS)
+                driver.set_page_load_timeout(SECONDS / 4)
                 driver.set_window_size(*WINDOW)
                 yield WebDriverPage(_WebKitSession(driver))
 

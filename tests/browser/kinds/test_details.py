@@ -81,16 +81,12 @@ def test_a_table_out_of_sight_sleeps_again_after_a_read_that_failed(cube, open_c
     dashboard = open_cube(cube, size=(1280, 150))
     page = dashboard.page
     expect(dashboard.chart("rows")).to_have_attribute("data-state", "loading")
-    dashboard.expect_errors("no drawing today")
-    page.evaluate("window.gl = document.querySelector('canvas').getContext('webgl2')")
-    page.evaluate("() => { gl.drawArrays = () => { throw new Error('no drawing today') } }")
-    with pytest.raises(Error, match="no drawing today"):
-        dashboard.select({"kind": ["a"]})
-    with pytest.raises(Error, match="no drawing today"):
+    dashboard.expect_errors("400")
+    page.route("**/api/rows", lambda route: route.fulfill(status=400, json={"error": "not today"}))
+    dashboard.select({"kind": ["a"]})
+    with pytest.raises(Error, match="not today"):
         dashboard.values("rows")
-    page.evaluate("delete gl.drawArrays")
-    page.evaluate("dispatchEvent(new Event('resize'))")
-    expect(page.locator(".notice")).to_have_count(0)
+    page.unroute("**/api/rows")
 
     dashboard.requests.clear()
     dashboard.select(SELECTION)

@@ -1,6 +1,6 @@
 """Bring a cube's cuboids up to date. They are made from its tablets, never from the source."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -160,8 +160,9 @@ class CuboidRefresh:
         needs = {need_of(cuboid.levels, cuboid.planes): cuboid for cuboid in wanted}
         made = {need_of(cuboid.levels, cuboid.planes): cuboid for cuboid in done}
         roots = [n for n in needs if n not in made and not any(n < other for other in needs)]
-        old = [cuboid for cuboid in self.reusable if need_of(cuboid.levels, cuboid.planes) in roots]
-        made |= {need_of(cuboid.levels, cuboid.planes): cuboid for cuboid in self._updated(old)}
+        old = [cuboid for cuboid in self.reusable if self._is_own_source(cuboid, needs, made)]
+        updated = {need_of(cuboid.levels, cuboid.planes): cuboid for cuboid in self._updated(old)}
+        made |= updated
         fresh = [need for need in roots if need not in made]
         if fresh and (self.planner.spec.tablets or not self.changes.kept):
             kept = [Input(t, check=True) for p in self.changes.kept.values() for t in p.tablets]
@@ -171,9 +172,20 @@ class CuboidRefresh:
         for need in (need for need in needs if need not in made):
             parents = [cuboid for other, cuboid in made.items() if need < other]
             if parent := min(parents, key=lambda cuboid: cuboid.cells, default=None):
-                [cells] = self._folder.fold([needs[need]], chunks_of(parent, check=True))
+                [cells] = self._folder.fold(
+                    [needs[need]], chunks_of(parent, check=parent in updated.values())
+                )
                 made |= {need: self._folder.write(needs[need], cells)} if cells else {}
         return [made[n] for n in needs if n in made], [n for n in roots if n not in made]
+
+    def _is_own_source(
+        self, cuboid: Cuboid, needs: Mapping[Need, Cuboid], made: Container[Need]
+    ) -> bool:
+        """Whether it is wanted, and quicker to update than to roll up from a larger one."""
+        need, added = need_of(cuboid.levels, cuboid.planes), sum(t.rows for t in self.added)
+        parents = [parent.cells for other, parent in needs.items() if need < other]
+        quicker = not parents or (not self.changes.removed and added < min(parents))
+        return need in needs and need not in made and quicker
 
     def _updated(self, old: list[StoredCuboid]) -> Iterator[StoredCuboid]:
         """With the new rows appended and the removed ones taken out, where that can be told."""

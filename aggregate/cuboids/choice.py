@@ -25,7 +25,7 @@ _ROOT_SAVING, _SAVING = 3, 8
 _TIME_EACH = 30
 _MOST_TIME = 600
 """The nanoseconds a row that cuboids may add to a build, for each dimension and in all. Reading
-and binning a column takes about as long, so a build takes at most about twice its time."""
+and binning a column takes about as long, so a build takes two or three times as long."""
 _FIXED_NANOSECONDS = 10e6
 """What choosing and writing a cuboid takes, however few the rows."""
 _MOST_MISSES = 8
